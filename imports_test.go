@@ -20,7 +20,7 @@ const module = "github.com/prefetchlab/prefetchlab/"
 var layers = []struct{ name, packages string }{
 	{"decision code", "unit internal/dist internal/link internal/cache internal/hint internal/relay internal/browser internal/ask " +
 		"internal/content internal/workload internal/generate internal/pseudoserve internal/esi internal/dynamic predictor internal/registry " +
-		"internal/logformat internal/har internal/spare internal/suggest internal/tally"},
+		"internal/logformat internal/har internal/support/freelist internal/suggest internal/tally"},
 	{"files and formats", "event trace internal/logfile internal/readable internal/scenario internal/atomicfile internal/terminal internal/version " +
 		"internal/hooks internal/mirror internal/snapshot internal/source analyze internal/tradeoff internal/chart predictor/predictortest"},
 	{"roles", "internal/clock internal/pace internal/hop internal/admin internal/httpcache internal/forward shaper proxy surrogate clientemu " +

@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/spare"
 	"github.com/prefetchlab/prefetchlab/internal/tally"
 )
 
@@ -21,15 +20,11 @@ type client struct {
 type clients struct {
 	all    tally.Array[client]
 	index  map[string]int32
-	lately spare.Memo[int32]
 	byName []*client // replaces index once the run has ended
 }
 
 func (c *Collector) client(e *event.Event) (int32, *client) {
 	t := &c.clients
-	if i, ok := t.lately.Get(e.Client); ok {
-		return i, t.all.At(int(i))
-	}
 	if t.index == nil {
 		t.index = map[string]int32{}
 	}
@@ -39,7 +34,6 @@ func (c *Collector) client(e *event.Event) (int32, *client) {
 		t.index[e.Client] = i
 		t.all.Append(client{name: e.Client, sampled: c.drawing.Sample.Admit(e.Client)})
 	}
-	t.lately.Put(e.Client, i)
 	return i, t.all.At(int(i))
 }
 

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/prefetchlab/prefetchlab/internal/spare"
 	"github.com/prefetchlab/prefetchlab/internal/tally"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
@@ -16,7 +15,6 @@ const maxContentTypes = 12
 type groups struct {
 	rename  func(label string) string // nil keeps labels as they are
 	byLabel map[string]*group
-	lately  spare.Memo[*group]
 }
 
 type group struct {
@@ -25,16 +23,13 @@ type group struct {
 }
 
 func (g *groups) add(label string, a tally.Activity, bytes unit.Bytes) {
-	to, ok := g.lately.Get(label)
-	if !ok {
-		if g.byLabel == nil {
-			g.byLabel = map[string]*group{}
-		}
-		if to = g.byLabel[label]; to == nil {
-			to = &group{}
-			g.byLabel[label] = to
-		}
-		g.lately.Put(label, to)
+	if g.byLabel == nil {
+		g.byLabel = map[string]*group{}
+	}
+	to := g.byLabel[label]
+	if to == nil {
+		to = &group{}
+		g.byLabel[label] = to
 	}
 	*to = to.plus(group{a, int64(bytes)})
 }

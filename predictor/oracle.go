@@ -4,7 +4,6 @@ import (
 	"errors"
 	"net/http"
 
-	"github.com/prefetchlab/prefetchlab/internal/spare"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
 
@@ -34,7 +33,6 @@ type oracle struct {
 	atClient   bool
 
 	scripts map[string]*script
-	lately  spare.Memo[*script]
 	asked   map[workload.ObjectID]struct{} // scratch
 	hints   []Hint
 }
@@ -77,11 +75,7 @@ func (o *oracle) PrefetchInit(env Env) error {
 func (o *oracle) UpdateStats(Access) {}
 
 func (o *oracle) GetHints(a Access) []Hint {
-	s, ok := o.lately.Get(a.Client)
-	if !ok {
-		s = o.scripts[a.Client]
-		o.lately.Put(a.Client, s)
-	}
+	s := o.scripts[a.Client]
 	if s == nil {
 		return nil
 	}

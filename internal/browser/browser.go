@@ -7,7 +7,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/cache"
 	"github.com/prefetchlab/prefetchlab/internal/hint"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
-	"github.com/prefetchlab/prefetchlab/internal/spare"
+	"github.com/prefetchlab/prefetchlab/internal/support/freelist"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
@@ -21,9 +21,9 @@ type Config struct {
 	Driver    Driver
 	Predictor Predictor // the client's own; nil if it has none
 
-	// Spare, if set, is shared by the browsers of a driver that keeps no pointer
+	// FreeFetches, if set, is shared by the browsers of a driver that keeps no pointer
 	// into a Fetch once that has ended.
-	Spare *spare.List[Fetch]
+	FreeFetches *freelist.List[Fetch]
 }
 
 // Browser is one client.
@@ -36,7 +36,7 @@ type Browser struct {
 	predictor Predictor
 	guard     *hint.Guard // of predictor
 	pool      *Pool
-	spare     *spare.List[Fetch]
+	free      *freelist.List[Fetch]
 
 	user
 	prefetcher
@@ -59,7 +59,7 @@ func New(c Config) *Browser {
 func (b *Browser) Reset(c Config) {
 	old := *b
 	*b = Browser{
-		client: c.Client, names: c.Names, driver: c.Driver, predictor: c.Predictor, spare: c.Spare,
+		client: c.Client, names: c.Names, driver: c.Driver, predictor: c.Predictor, free: c.FreeFetches,
 		user:       user{byPage: c.Scenario.Workload.Pacing == scenario.PagePacing, idleSince: -1},
 		prefetcher: prefetcher{hints: old.hints[:0], running: old.running[:0]},
 		underWay:   old.underWay, urls: old.urls,
@@ -86,7 +86,7 @@ func (b *Browser) Wake(now time.Duration) {
 func (b *Browser) Done(now time.Duration, f *Fetch, r *Response) {
 	b.pool.Release(now, f, !r.Cut)
 	b.receive(now, f, r, "")
-	b.spare.Put(f)
+	b.free.Put(f)
 	b.settle(now)
 }
 

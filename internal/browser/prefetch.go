@@ -63,7 +63,7 @@ func (b *Browser) startPrefetches(now time.Duration) {
 		f := b.newFetch(now, h.object, h.from, stale)
 		f.Prefetch, f.Warmup, f.hintedBy = true, b.warmup, h.from
 		if !b.pool.TrySend(now, f, b.names.Object(h.object).Host) {
-			b.spare.Put(f)
+			b.free.Put(f)
 			break
 		}
 		b.reports = b.reports[:0]

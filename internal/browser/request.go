@@ -46,7 +46,7 @@ func (b *Browser) serve(now time.Duration, a ask, mayJoin bool) {
 }
 
 func (b *Browser) newFetch(now time.Duration, id, referer workload.ObjectID, stale held) *Fetch {
-	f := b.spare.Take()
+	f := b.free.Take()
 	*f = Fetch{Object: id, Referer: referer, Validator: stale.validator, purpose: purpose{start: now, stale: stale}}
 	for _, hit := range b.reports {
 		f.Reports = append(f.Reports, Report{Object: hit.object, Ago: now - hit.at})

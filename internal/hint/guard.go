@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/prefetchlab/prefetchlab/internal/dist"
-	"github.com/prefetchlab/prefetchlab/internal/spare"
 	"github.com/prefetchlab/prefetchlab/predictor"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
@@ -68,7 +67,6 @@ type Guard struct {
 	rules       Rules
 	recent, old map[string]*record // old is dropped when recent fills half of Memory
 	recentBytes unit.Bytes
-	lately      spare.Memo[*record] // of recent
 }
 
 // NewGuard makes a guard that has seen nothing.
@@ -131,7 +129,7 @@ func (g *Guard) Select(dst []string, a *predictor.Access, hints []predictor.Hint
 	room := g.rules.MaxBytes - fieldBytes(linkField, -len(separator))
 	for i := range hints {
 		name := hints[i].URL
-		r := g.findRecent(name)
+		r := g.recent[name]
 		if r == nil || site != "" && isPath(name) {
 			name = Resolve(a.URL, name)
 			r = g.find(name)

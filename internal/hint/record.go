@@ -23,7 +23,7 @@ type record struct {
 const recordBytes = 112
 
 func (g *Guard) find(name string) *record {
-	if r := g.findRecent(name); r != nil {
+	if r := g.recent[name]; r != nil {
 		return r
 	}
 	return g.old[name]
@@ -31,7 +31,7 @@ func (g *Guard) find(name string) *record {
 
 // record finds or makes a name's record, and keeps it from being forgotten next.
 func (g *Guard) record(name string) *record {
-	if r := g.findRecent(name); r != nil {
+	if r := g.recent[name]; r != nil {
 		return r
 	}
 	r := g.old[name]
@@ -44,18 +44,6 @@ func (g *Guard) record(name string) *record {
 	}
 	g.recent[r.name] = r
 	g.recentBytes += unit.Bytes(recordBytes + len(name) + 8*g.rules.MinClients)
-	return r
-}
-
-// findRecent uses the memo only where nothing is ever forgotten.
-func (g *Guard) findRecent(name string) *record {
-	if r, ok := g.lately.Get(name); ok {
-		return r
-	}
-	r := g.recent[name]
-	if r != nil && g.rules.Memory == 0 {
-		g.lately.Put(name, r)
-	}
 	return r
 }
 

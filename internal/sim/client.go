@@ -28,9 +28,9 @@ func (r *run) startClient(w *workload.Client) {
 	sc := r.scenario
 	_, settings := sc.Clients.Of(sc.Seed, w.Name)
 	dialer := r.hops.ClientDialer(w.Name)
-	c := r.spareClients.Take()
+	c := r.freeClients.Take()
 	c.network, c.run, c.name, c.protocol, c.end, c.predictor = &r.network, r, w.Name, settings.Protocol, newEnd(&dialer.Link), nil
-	config := browser.Config{Scenario: sc, Names: r.names, Client: w, Dialer: dialer, Driver: c, Spare: &r.spareFetches}
+	config := browser.Config{Scenario: sc, Names: r.names, Client: w, Dialer: dialer, Driver: c, FreeFetches: &r.freeFetches}
 	if settings.Predictor.Name != "" {
 		options := r.hookOptions(predictor.AtClient, sc.ClientKey(w.Name), settings.MaxHints)
 		options.Client = w
@@ -59,7 +59,7 @@ func (c *client) retireIfFinished() {
 		c.run.fail(c.predictor.Close())
 		delete(c.run.active, c)
 	}
-	c.run.spareClients.Put(c)
+	c.run.freeClients.Put(c)
 }
 
 func (c *client) WakeAt(at time.Duration) { c.at(at, c, 0) }
@@ -77,7 +77,7 @@ func (c *client) Send(id browser.ConnID, f *browser.Fetch) {
 	r := c.run
 	q := ask.For(f, c.name, r.names, r.site, c.now)
 	q.H2, q.ToProxy = c.protocol == scenario.H2, r.hops.KnownProxy()
-	x := c.spareExchanges.Take()
+	x := c.freeExchanges.Take()
 	*x = exchange{fetch: f, receiver: c, tellFrom: unit.Unlimited}
 	x.request = request{
 		Marks: q.Marks, object: f.Object, referer: f.Referer, mode: f.Mode, length: f.Length, validator: q.Validator,

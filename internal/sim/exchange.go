@@ -74,7 +74,7 @@ func (x *exchange) act(step int64) {
 		}
 		x.receiver.receive(x, unit.Bytes(step))
 		if whole { // nothing else is due for it, and no flight or line holds it
-			c.net.spareExchanges.Put(x)
+			c.net.freeExchanges.Put(x)
 		}
 	}
 }

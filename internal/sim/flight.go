@@ -102,7 +102,7 @@ func (f *flight) arrive(r *response, body unit.Bytes) {
 	for _, x := range f.waiters {
 		x.flight = nil
 	}
-	f.node.run.spareFlights.Put(f)
+	f.node.run.freeFlights.Put(f)
 }
 
 func (f *flight) takeHead(r *response) {

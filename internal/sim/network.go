@@ -7,18 +7,18 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/browser"
 	"github.com/prefetchlab/prefetchlab/internal/link"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
-	"github.com/prefetchlab/prefetchlab/internal/spare"
+	"github.com/prefetchlab/prefetchlab/internal/support/freelist"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
 // network is the connections of a run, on its clock.
 type network struct {
 	queue
-	tcp   link.TCP
-	conns []*conn // by ConnID
-	spare []browser.ConnID
+	tcp     link.TCP
+	conns   []*conn // by ConnID
+	freeIDs []browser.ConnID
 
-	spareExchanges spare.List[exchange]
+	freeExchanges freelist.List[exchange]
 }
 
 // end is a host's link, as its connections share it.
@@ -38,8 +38,8 @@ func newEnd(l *link.Link) *end {
 // open starts a connection whose requests s answers.
 func (n *network) open(dialer, listener *end, s server, d browser.Dial, protocol scenario.Protocol) browser.ConnID {
 	id := browser.ConnID(len(n.conns))
-	if last := len(n.spare) - 1; last >= 0 {
-		id, n.spare = n.spare[last], n.spare[:last]
+	if last := len(n.freeIDs) - 1; last >= 0 {
+		id, n.freeIDs = n.freeIDs[last], n.freeIDs[:last]
 	} else {
 		n.conns = append(n.conns, &conn{net: n})
 	}
@@ -58,7 +58,7 @@ func (n *network) open(dialer, listener *end, s server, d browser.Dial, protocol
 // Close ends a connection, whose memory the next one will use.
 func (n *network) Close(id browser.ConnID) {
 	n.conns[id].life++
-	n.spare = append(n.spare, id)
+	n.freeIDs = append(n.freeIDs, id)
 }
 
 // Cancel stops a fetch at once, at both ends, and returns the bytes sent.

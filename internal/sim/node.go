@@ -124,7 +124,7 @@ func (n *node) lookUp(x *exchange, mayJoin bool) {
 }
 
 func (n *node) forward(x *exchange) {
-	f := n.run.spareFlights.Take()
+	f := n.run.freeFlights.Take()
 	*f = flight{node: n, request: x.request}
 	f.asked = n.run.now
 	f.add(x)
@@ -137,7 +137,7 @@ func (n *node) newFill(q request, stale *stored) *flight {
 	if stale != nil {
 		q.validator = stale.reply.ETag
 	}
-	f := n.run.spareFlights.Take()
+	f := n.run.freeFlights.Take()
 	*f = flight{node: n, request: q, fills: true, stale: stale}
 	if n.flights[q.object] == nil {
 		n.flights[q.object] = f

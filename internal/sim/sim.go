@@ -12,7 +12,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/content"
 	"github.com/prefetchlab/prefetchlab/internal/hooks"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
-	"github.com/prefetchlab/prefetchlab/internal/spare"
+	"github.com/prefetchlab/prefetchlab/internal/support/freelist"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
 
@@ -36,13 +36,12 @@ type run struct {
 	ended   int // user requests
 	fault   error
 
-	spareClients spare.List[client]
-	spareFetches spare.List[browser.Fetch]
-	spareFlights spare.List[flight]
+	freeClients freelist.List[client]
+	freeFetches freelist.List[browser.Fetch]
+	freeFlights freelist.List[flight]
 
 	scratch event.Event
 	hinted  []workload.ObjectID
-	found   spare.Memo[workload.ObjectID]
 }
 
 // Run replays w under sc and gives sink every event. If progress is not nil, it
@@ -149,13 +148,7 @@ func (r *run) url(id workload.ObjectID) string {
 func (r *run) find(hints []string, from workload.ObjectID) []workload.ObjectID {
 	r.hinted = r.hinted[:0]
 	for _, url := range hints {
-		id, known := r.found.Get(url)
-		if !known {
-			if id = r.names.Find(url, r.names.Object(from).Host); r.url(id) == url { // a whole name means the same from any host
-				r.found.Put(url, id)
-			}
-		}
-		if id != workload.NoObject {
+		if id := r.names.Find(url, r.names.Object(from).Host); id != workload.NoObject {
 			r.hinted = append(r.hinted, id)
 		}
 	}

@@ -84,7 +84,7 @@ func (h *nextHop) Open(d browser.Dial) browser.ConnID {
 }
 
 func (h *nextHop) Send(id browser.ConnID, fetch *browser.Fetch) {
-	x := h.spareExchanges.Take()
+	x := h.freeExchanges.Take()
 	*x = exchange{request: h.flights[fetch].request, fetch: fetch, receiver: h}
 	x.leavesAfter = stays
 	x.bytes = h.node.relayedBytes(h.flights[fetch])
