@@ -1,7 +1,7 @@
 GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 FUZZTIME ?= 10s
 
-.PHONY: build test race lint integration bench fuzz dist clean
+.PHONY: build test race lint integration bench fuzz renew-released dist clean
 
 build:
 	go build -o bin/ ./cmd/prefetchlab
@@ -30,6 +30,11 @@ fuzz:
 			go test -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) $$package || exit 1; \
 		done; \
 	done
+
+# At a release: record its API, flags, routes, metrics and scenario keys, which
+# the tests then require of every later commit.
+renew-released:
+	PREFETCHLAB_RENEW_RELEASED=1 go test -count=1 -run '^TestReleased' ./internal/...
 
 # Archives for Linux, macOS and Windows. Fewer: make dist PLATFORMS=linux/amd64
 dist:

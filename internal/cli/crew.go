@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/prometheus/client_golang/prometheus"
-	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
@@ -47,13 +45,11 @@ func (f *crewFlags) open(cmd *cobra.Command, plan *scenario.Plan) (crew *live.Cr
 			return nil, nil, err
 		}
 	}
+	o.Registry = registry
 	if crew, err = openCrew(cmd, o); err != nil {
 		stopAdmin()
 		return nil, nil, err
 	}
-	promauto.With(registry).NewGaugeFunc(
-		prometheus.GaugeOpts{Name: "prefetchlab_supervisor_lost_roles", Help: "Roles that died, froze or were cut off during the experiment."},
-		func() float64 { return float64(crew.Lost()) })
 	return crew, func(failure error) { crew.Close(cmd.Context(), failure); stopAdmin() }, nil
 }
 

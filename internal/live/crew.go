@@ -12,6 +12,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/rs/zerolog"
 
 	"github.com/prefetchlab/prefetchlab/internal/admin"
@@ -38,7 +40,9 @@ type Options struct {
 	Program string    // that plays the roles; empty: this one
 	Args    []string  // added to each role's own
 	Stderr  io.Writer // the roles' logs
-	Log     zerolog.Logger
+
+	Log      zerolog.Logger
+	Registry prometheus.Registerer // for the supervisor's own metrics; may be nil
 }
 
 // Crew is the supervisor's hold on its roles.
@@ -71,6 +75,9 @@ func Open(o Options) (*Crew, error) {
 	if o.Listen != "" {
 		o.Log.Info().Stringer("listen", c.listener.Addr()).Msg("roles may join")
 	}
+	promauto.With(o.Registry).NewGaugeFunc(
+		prometheus.GaugeOpts{Name: "prefetchlab_supervisor_lost_roles", Help: "Roles that died, froze or were cut off during the experiment."},
+		func() float64 { return float64(c.Lost()) })
 	go c.accept()
 	return c, nil
 }
