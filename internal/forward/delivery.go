@@ -177,6 +177,7 @@ func HeadBytes(status int, h http.Header) unit.Bytes {
 func (x *Exchange) sendHead() {
 	if x.allowWrite(); !x.Started {
 		x.Started = true
+		x.protectUpload()
 		x.client.WriteHeader(x.Status)
 	}
 }
