@@ -117,7 +117,7 @@ func New(cfg Config) (*Surrogate, error) {
 	var err error
 	s.cache, err = httpcache.New(httpcache.Config{
 		Cache: cfg.Settings.Cache, Next: next, Clock: s.hop.Clock, Name: cacheName,
-		Collapse: true, CDN: true, Wary: cfg.Experiment == nil, Standalone: cfg.Experiment == nil,
+		Collapse: true, CDN: true, Standalone: cfg.Experiment == nil,
 	})
 	if err == nil {
 		err = s.startPredictor()

@@ -11,7 +11,6 @@ type Rules struct {
 	Epoch  time.Time     // the date at offset zero
 	Shared bool          // it serves more than one user
 	CDN    bool          // it acts for the origin, and obeys CDN-Cache-Control (RFC 9213)
-	Wary   bool          // it keeps nothing that sets a cookie or clears a browser's data, whatever the lifetime
 	MaxAge time.Duration // caps every lifetime; 0 leaves them
 }
 
@@ -89,8 +88,8 @@ func (r Rules) Judge(x Exchange) Terms {
 	}
 	if r.Shared {
 		t.Withheld = append(t.Withheld, d.privateFields...)
-		// The standard lets a cookie be shared unasked; no site means that.
-		if x.Response["Set-Cookie"] != nil && (!explicit || lifetime == 0) {
+		// The standard lets a cookie be shared unasked. No site means that, and nginx does not do it.
+		if Personal(x.Response, t.Withheld) {
 			return Terms{}
 		}
 	}
@@ -110,7 +109,6 @@ func (r Rules) permitted(x Exchange, d *directives) bool {
 		d.mustUnderstand && http.StatusText(x.Status) == "",
 		d.noStore && !d.mustUnderstand,
 		r.Shared && d.private,
-		r.Wary && (x.Response["Set-Cookie"] != nil || x.Response["Clear-Site-Data"] != nil),
 		r.Shared && x.Request["Authorization"] != nil && !d.public && !d.mustRevalidate && !d.sMaxAge.set,
 		parseDirectives(x.Request["Cache-Control"]).noStore:
 		return false

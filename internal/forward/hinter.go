@@ -80,7 +80,7 @@ func (h *Hinter) judge(x *Exchange, resp *http.Response) (public, reusable bool)
 		whole.Status = http.StatusOK
 	}
 	epoch := x.hop.Clock.Start()
-	public = cache.Rules{Epoch: epoch, Shared: true, CDN: h.CDN, Wary: !x.hop.Experiment}.Judge(whole).Storable
+	public = cache.Rules{Epoch: epoch, Shared: true, CDN: h.CDN}.Judge(whole).Storable && !cache.Personal(resp.Header, nil)
 	if public && resp.Header["Cdn-Cache-Control"] == nil {
 		return true, true
 	}

@@ -27,7 +27,6 @@ type Config struct {
 	Name           string // in Cache-Status; a token
 	Collapse       bool
 	CDN            bool          // it acts for the origin, and obeys CDN-Cache-Control
-	Wary           bool          // as in cache.Rules
 	Grace          time.Duration // how stale a copy may answer while upstream cannot be reached
 	MaxObject      unit.Bytes    // larger bodies pass through; 0 picks a default
 
@@ -80,7 +79,7 @@ func New(cfg Config) (*Cache, error) {
 	}
 	c := &Cache{
 		cfg: cfg, slack: slack, seed: maphash.MakeSeed(), flights: map[string][]*flight{},
-		rules:     cache.Rules{Epoch: cfg.Clock.Start(), Shared: true, CDN: cfg.CDN, Wary: cfg.Wary, MaxAge: cfg.MaxAge},
+		rules:     cache.Rules{Epoch: cfg.Clock.Start(), Shared: true, CDN: cfg.CDN, MaxAge: cfg.MaxAge},
 		hitStatus: []string{cfg.Name + "; hit"},
 	}
 	c.index.init(cfg.Cache, slack)
