@@ -270,3 +270,26 @@ func TestWhatChangesABrowsersStateIsNeitherHintedNorShared(t *testing.T) {
 		})
 	}
 }
+
+// The origin sends only validators, as nginx does for files. /b is for members.
+func TestAFileIsHintedOnlyToThoseWithTheCookiesThatAlwaysCameWithIt(t *testing.T) {
+	withSite(t, alone("dg"), func(w http.ResponseWriter, r *http.Request) {
+		if _, err := r.Cookie("member"); err != nil && r.URL.Path == "/b" {
+			w.WriteHeader(http.StatusForbidden)
+			return
+		}
+		w.Header().Set("Etag", `"1"`)
+	}, func(t *testing.T, s *site) {
+		for client := 1; client <= 5; client++ {
+			for _, path := range []string{"/a", "/b", "/c"} {
+				s.get(path, from(client), fmt.Sprintf("Cookie: analytics=%d; member=%[1]d; own%[1]d=1", client))
+			}
+		}
+		const hintC = "</c>; rel=prefetch"
+		s.expectLink(hintB+", "+hintC, "/a", from(6), "Cookie: member=6; analytics=6")
+		s.expectLink("", "/a", from(7), "Cookie: analytics=7")
+		s.get("/c", from(7), "Cookie: analytics=7")
+		s.expectLink(hintC, "/a", from(8), "Cookie: analytics=8")
+		s.expectLink("", "/a", from(9))
+	})
+}

@@ -16,3 +16,25 @@ func Personal(response http.Header, except []string) bool {
 		return response[name] != nil && !slices.Contains(except, name)
 	})
 }
+
+// credentialParts are found in the names of request fields that say who is asking,
+// such as Authorization, X-Api-Key and Client-Cert.
+var credentialParts = []string{"Auth", "Token", "Api-Key", "Apikey", "Session", "Client-Cert"}
+
+// Credentials names what an origin could know a request's sender by: each of its
+// cookies, and each field that carries a credential. It is nil for a stranger.
+func Credentials(request http.Header) (names []string) {
+	for field := range request {
+		if slices.ContainsFunc(credentialParts, func(part string) bool { return strings.Contains(field, part) }) {
+			names = append(names, field+":")
+		}
+	}
+	for _, line := range request["Cookie"] {
+		for cookie := range strings.SplitSeq(line, ";") {
+			name, _, _ := strings.Cut(cookie, "=")
+			names = append(names, strings.TrimSpace(name))
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}

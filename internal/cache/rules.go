@@ -71,6 +71,10 @@ func (r Rules) Judge(x Exchange) Terms {
 		if x.Method == http.MethodPost || !heuristicStatus(x.Status) && !d.public && (r.Shared || !d.private) {
 			return Terms{}
 		}
+		// A server that guards a file by a cookie often says nothing of caching.
+		if r.Shared && !d.public && Credentials(x.Request) != nil {
+			return Terms{}
+		}
 		if modified, ok := dateField(x.Response, "Last-Modified", received); ok {
 			lifetime = min(max(date.Sub(modified), 0)/heuristicDivisor, heuristicLimit)
 		}

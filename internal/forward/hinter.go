@@ -50,7 +50,7 @@ func (h *Hinter) Predict(x *Exchange, resp *http.Response) []string {
 	if h.Host == nil || !hint.Hooked(x.Asked.Method) || resp.StatusCode == http.StatusSwitchingProtocols {
 		return nil
 	}
-	public, reusable := h.judge(x, resp)
+	public, reusable, needs := h.judge(x, resp)
 	x.access = predictor.Access{
 		Time: x.hop.Clock.Start().Add(x.Start), Client: x.Marks.Client, Method: http.MethodGet, URL: x.Name, Referer: x.referer(),
 		Status: resp.StatusCode, Size: resp.ContentLength, ContentType: resp.Header.Get("Content-Type"),
@@ -69,22 +69,34 @@ func (h *Hinter) Predict(x *Exchange, resp *http.Response) []string {
 	h.Lock()
 	defer h.Unlock()
 	h.Guard.Observe(a, public)
-	return h.Guard.Select(nil, a, hints)
+	h.Guard.Restrict(a, needs)
+	if len(hints) == 0 {
+		return nil
+	}
+	return h.Guard.SelectFor(cache.Credentials(x.Asked.Header), nil, a, hints)
 }
 
 // judge reports whether a shared cache may keep the object that resp is of, and
-// whether a browser may.
-func (h *Hinter) judge(x *Exchange, resp *http.Response) (public, reusable bool) {
+// whether a browser may. If only the request's credentials stand in the way of
+// sharing, the object counts as public among those who have the same ones.
+func (h *Hinter) judge(x *Exchange, resp *http.Response) (public, reusable bool, needs []string) {
 	whole := cache.Exchange{Request: x.Asked.Header, Status: resp.StatusCode, Response: resp.Header, Asked: x.Start, Received: x.Start}
 	if whole.Status == http.StatusNotModified || whole.Status == http.StatusPartialContent {
 		whole.Status = http.StatusOK
 	}
 	epoch := x.hop.Clock.Start()
-	public = cache.Rules{Epoch: epoch, Shared: true, CDN: h.CDN}.Judge(whole).Storable && !cache.Personal(resp.Header, nil)
-	if public && resp.Header["Cdn-Cache-Control"] == nil {
-		return true, true
+	shared := cache.Rules{Epoch: epoch, Shared: true, CDN: h.CDN}
+	if !cache.Personal(resp.Header, nil) {
+		if public = shared.Judge(whole).Storable; !public && whole.Request["Authorization"] == nil {
+			anonymous := whole
+			anonymous.Request = http.Header{"Cache-Control": whole.Request["Cache-Control"]}
+			public, needs = shared.Judge(anonymous).Storable, cache.Credentials(whole.Request)
+		}
 	}
-	return public, cache.Rules{Epoch: epoch}.Judge(whole).Storable
+	if public && resp.Header["Cdn-Cache-Control"] == nil {
+		return true, true, needs
+	}
+	return public, cache.Rules{Epoch: epoch}.Judge(whole).Storable, needs
 }
 
 // referer is the request's Referer, in the form of its own name.

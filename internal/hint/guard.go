@@ -122,6 +122,11 @@ func household(client string) string {
 // Select appends to dst the hints that may go out with the response to a, best
 // first, as names in the form of a.URL. It allocates only for a URL new to it.
 func (g *Guard) Select(dst []string, a *predictor.Access, hints []predictor.Hint) []string {
+	return g.SelectFor(nil, dst, a, hints)
+}
+
+// SelectFor is Select for a request with these credentials. See Restrict.
+func (g *Guard) SelectFor(credentials, dst []string, a *predictor.Access, hints []predictor.Hint) []string {
 	if len(hints) == 0 || a.Status >= http.StatusBadRequest {
 		return dst
 	}
@@ -138,6 +143,9 @@ func (g *Guard) Select(dst []string, a *predictor.Access, hints []predictor.Hint
 			continue
 		}
 		why, cost := g.judge(r, name, site), unit.Bytes(linkLen(name)+len(separator))
+		if why == Allowed && r != nil && !r.admits(credentials) {
+			why = NotPublic
+		}
 		if why == Allowed && (len(dst)-first >= g.rules.MaxHints || cost > room) {
 			why = OverCap
 		}

@@ -17,10 +17,13 @@ type record struct {
 	page    bool
 	vouched bool
 	clients []dist.Key // at most MinClients
+
+	answered bool       // Restrict has been told of a public response
+	needs    []dist.Key // the credentials that came with every such response
 }
 
 // recordBytes is about what a record costs beside its name and clients.
-const recordBytes = 112
+const recordBytes = 144
 
 func (g *Guard) find(name string) *record {
 	if r := g.recent[name]; r != nil {
@@ -43,7 +46,7 @@ func (g *Guard) record(name string) *record {
 		g.recent, g.old, g.recentBytes = map[string]*record{}, g.recent, 0
 	}
 	g.recent[r.name] = r
-	g.recentBytes += unit.Bytes(recordBytes + len(name) + 8*g.rules.MinClients)
+	g.recentBytes += unit.Bytes(recordBytes + len(name) + 8*(g.rules.MinClients+cap(r.needs)))
 	return r
 }
 
@@ -65,7 +68,7 @@ func (g *Guard) Proven() []string {
 	}
 	names = slices.DeleteFunc(names, func(name string) bool {
 		r := g.find(name)
-		return r.private || !r.vouched && len(r.clients) < max(g.rules.MinClients, 1)
+		return r.private || len(r.needs) > 0 || !r.vouched && len(r.clients) < max(g.rules.MinClients, 1)
 	})
 	slices.Sort(names)
 	return names
