@@ -42,14 +42,14 @@ func (n *node) assemble(x *exchange) bool {
 	page := n.run.site.Dynamic().Page(x.object)
 	if page != nil {
 		x.assembly = &assembly{node: n, page: page, outer: x}
-		x.assembly.ask(x.request)
+		x.assembly.ask(x.requestHead)
 	}
 	return page != nil
 }
 
-func (a *assembly) ask(q request) {
+func (a *assembly) ask(q requestHead) {
 	q.leavesAfter = stays
-	x := &exchange{request: q, visit: visit{node: a.node, since: a.node.run.now, outcome: event.Fetched, hintedBy: workload.NoObject, assembly: a}}
+	x := &exchange{requestHead: q, visit: visit{node: a.node, since: a.node.run.now, outcome: event.Fetched, hintedBy: workload.NoObject, assembly: a}}
 	a.inner = append(a.inner, x)
 	a.waiting++
 	a.node.lookUp(x, true)
@@ -104,7 +104,7 @@ func (a *assembly) gather() {
 }
 
 func (a *assembly) askNext() {
-	d, next, q := a.node.run.site.Dynamic(), a.plan[0], a.outer.request
+	d, next, q := a.node.run.site.Dynamic(), a.plan[0], a.outer.requestHead
 	a.plan, q.Reports, q.object = a.plan[1:], nil, d.ObjectOf(a.missing[next.From])
 	if next.Batched() {
 		q.object, q.batch = d.BatchObject(), &batch{next.Target, a.missing[next.From:next.To]}
@@ -129,7 +129,7 @@ func (a *assembly) finish() {
 	x, r := a.outer, a.node.run
 	a.outer, x.assembly = nil, nil
 	date := r.date()
-	a.node.begin(x, response{reply: r.site.Dynamic().Assembled(a.page, &a.terms, date), date: date, trail: &trail{vias: a.vias}}.answer(&x.request))
+	a.node.begin(x, response{reply: r.site.Dynamic().Assembled(a.page, &a.terms, date), date: date, trail: &trail{vias: a.vias}}.answer(&x.requestHead))
 	x.supply(x.body)
 }
 
@@ -153,13 +153,13 @@ func (r *run) answerDynamic(f *flight) response {
 	} else {
 		answer.reply = r.site.Answer(r.logged(f.object), r.now)
 	}
-	answer = answer.answer(&f.request)
+	answer = answer.answer(&f.requestHead)
 	head := answer.reply.HeaderBytes(answer.status, answer.body)
 	if fixed := r.scenario.HTTP.HeaderBytes; fixed != nil {
 		head = *fixed
 	}
 	r.scratch = event.Event{
-		Kind: event.Origin, Outcome: event.Fetched, Start: f.asked, End: r.now, Client: f.Client, URL: r.target(&f.request),
+		Kind: event.Origin, Outcome: event.Fetched, Start: f.asked, End: r.now, Client: f.Client, URL: r.target(&f.requestHead),
 		Status: answer.status, Size: answer.body, Bytes: head + answer.body, Speculative: f.Prefetch, Warmup: f.Warmup,
 	}
 	r.sink.Record(&r.scratch)
@@ -167,7 +167,7 @@ func (r *run) answerDynamic(f *flight) response {
 }
 
 // target is the URL that q asks for.
-func (r *run) target(q *request) string {
+func (r *run) target(q *requestHead) string {
 	if q.batch != nil {
 		return q.batch.target
 	}
@@ -175,7 +175,7 @@ func (r *run) target(q *request) string {
 }
 
 // assemblyBytes is what assembling, at n or before it, adds to a request that n sends.
-func (n *node) assemblyBytes(q *request) unit.Bytes {
+func (n *node) assemblyBytes(q *requestHead) unit.Bytes {
 	switch {
 	case n.run.assembler < 0 || n.place < n.run.assembler:
 		return 0

@@ -79,7 +79,7 @@ func (c *client) Send(id browser.ConnID, f *browser.Fetch) {
 	q.H2, q.ToProxy = c.protocol == scenario.H2, r.hops.KnownProxy()
 	x := c.freeExchanges.Take()
 	*x = exchange{fetch: f, receiver: c, tellFrom: unit.Unlimited}
-	x.request = request{
+	x.requestHead = requestHead{
 		Marks: q.Marks, object: f.Object, referer: f.Referer, mode: f.Mode, length: f.Length, validator: q.Validator,
 		bytes: r.requestBytes(c.conns[id], &q), asked: c.now, leavesAfter: stays,
 	}

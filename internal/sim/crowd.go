@@ -154,7 +154,7 @@ func (u *crowdUser) Report(r pseudoserve.Report) {
 func (u *crowdUser) send(to *end, d browser.Dial, e *errand) {
 	size := u.scenario.Crowd.MessageBytes
 	e.exchange = u.freeExchanges.Take()
-	*e.exchange = exchange{request: request{bytes: size, leavesAfter: stays}, response: response{header: size}, receiver: e, tellFrom: unit.Unlimited}
+	*e.exchange = exchange{requestHead: requestHead{bytes: size, leavesAfter: stays}, response: response{header: size}, receiver: e, tellFrom: unit.Unlimited}
 	e.id = u.open(u.link, to, e, d, scenario.HTTP10)
 	u.conns[e.id].ask(e.exchange)
 }

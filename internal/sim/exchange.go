@@ -23,7 +23,7 @@ type receiver interface {
 
 // exchange is a request and its response on one connection.
 type exchange struct {
-	request
+	requestHead
 	response
 	visit
 

@@ -15,7 +15,7 @@ import (
 
 // flight is a node's fetch from upstream, with the exchanges that wait for it.
 type flight struct {
-	request
+	requestHead
 	node    *node
 	fetch   *browser.Fetch // nil at the surrogate
 	waiters []*exchange    // the one that caused it first, while it stays
@@ -182,7 +182,7 @@ func (f *flight) pass(x *exchange) {
 	if !x.begun {
 		r := f.passed(x)
 		if f.fills {
-			r = r.answer(&x.request)
+			r = r.answer(&x.requestHead)
 		}
 		if !whole && (f.node.settings.Buffer || r.body != f.head.body) {
 			return

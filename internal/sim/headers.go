@@ -77,7 +77,7 @@ func (n *node) relayedBytes(f *flight) unit.Bytes {
 	if f.referer != workload.NoObject {
 		q.Referer = r.names.Object(f.referer)
 	}
-	size := q.Bytes() + unit.Bytes(f.vias+1)*relay.ViaBytes + n.assemblyBytes(&f.request)
+	size := q.Bytes() + unit.Bytes(f.vias+1)*relay.ViaBytes + n.assemblyBytes(&f.requestHead)
 	if f.stale != nil && f.validator != "" {
 		size += sinceBytes
 	}

@@ -11,7 +11,7 @@ import (
 )
 
 // request is what an HTTP request would say.
-type request struct {
+type requestHead struct {
 	hint.Marks
 	object, referer workload.ObjectID
 	mode            workload.Mode
@@ -54,7 +54,7 @@ func (r *response) freshness() cache.Freshness {
 func (r *response) shareable() bool { return r.reply.Storable && !r.reply.Private }
 
 // answer is the response that the whole object r gives to q.
-func (r response) answer(q *request) response {
+func (r response) answer(q *requestHead) response {
 	r.status, r.body = r.reply.Serve(q.mode, q.length, q.validator)
 	return r
 }

@@ -110,14 +110,14 @@ func (n *node) lookUp(x *exchange, mayJoin bool) {
 	switch under := n.flights[x.object]; {
 	case held != nil && held.freshness.Fresh(n.run.now):
 		x.credit(held.mark.Hit())
-		n.begin(x, held.reused("; hit", n.run.now).answer(&x.request))
+		n.begin(x, held.reused("; hit", n.run.now).answer(&x.requestHead))
 		x.supply(x.body)
 	case x.mode == workload.Head || x.mode == workload.Range:
 		n.forward(x)
 	case under != nil && mayJoin && n.settings.Collapse:
 		under.join(x)
 	default:
-		f := n.newFill(x.request, held)
+		f := n.newFill(x.requestHead, held)
 		f.add(x)
 		n.upstream.start(f)
 	}
@@ -125,20 +125,20 @@ func (n *node) lookUp(x *exchange, mayJoin bool) {
 
 func (n *node) forward(x *exchange) {
 	f := n.run.freeFlights.Take()
-	*f = flight{node: n, request: x.request}
+	*f = flight{node: n, requestHead: x.requestHead}
 	f.asked = n.run.now
 	f.add(x)
 	n.upstream.start(f)
 }
 
 // newFill makes the flight that fetches q's whole object into the cache.
-func (n *node) newFill(q request, stale *stored) *flight {
+func (n *node) newFill(q requestHead, stale *stored) *flight {
 	q.mode, q.validator, q.asked = workload.Get, "", n.run.now
 	if stale != nil {
 		q.validator = stale.reply.ETag
 	}
 	f := n.run.freeFlights.Take()
-	*f = flight{node: n, request: q, fills: true, stale: stale}
+	*f = flight{node: n, requestHead: q, fills: true, stale: stale}
 	if n.flights[q.object] == nil {
 		n.flights[q.object] = f
 	}
@@ -182,7 +182,7 @@ func (n *node) end(x *exchange) {
 	e := &r.scratch
 	*e = event.Event{
 		Kind: event.Proxy, Node: n.place, Outcome: x.outcome, Start: x.since, End: r.now,
-		Client: x.Client, URL: r.target(&x.request), Status: x.status, Size: x.body, Bytes: x.spelt + x.body,
+		Client: x.Client, URL: r.target(&x.requestHead), Status: x.status, Size: x.body, Bytes: x.spelt + x.body,
 		Speculative: x.Prefetch, Warmup: x.Warmup, HintedBy: r.url(x.hintedBy),
 	}
 	if n.link == nil {

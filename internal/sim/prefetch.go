@@ -25,7 +25,7 @@ func (n *node) startPrefetches() {
 		}
 		stale, _ := n.copies.Peek(job.Object)
 		marks := hint.Marks{Client: job.Cause.Client, Prefetch: true, Warmup: job.Cause.Warmup}
-		f := n.newFill(request{Marks: marks, object: job.Object, referer: job.Cause.Object}, stale)
+		f := n.newFill(requestHead{Marks: marks, object: job.Object, referer: job.Cause.Object}, stale)
 		f.job, f.mark = &prefetchJob{Job: job, start: n.run.now}, job.Mark()
 		n.upstream.start(f)
 	}

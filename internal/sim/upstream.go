@@ -38,7 +38,7 @@ func (w *originWait) act(int64) {
 	if r.site.Dynamic() != nil {
 		answer = r.answerDynamic(f)
 	} else {
-		answer = response{reply: r.site.Answer(r.logged(f.object), r.now), date: r.date()}.answer(&f.request)
+		answer = response{reply: r.site.Answer(r.logged(f.object), r.now), date: r.date()}.answer(&f.requestHead)
 	}
 	f.arrive(&answer, answer.body)
 }
@@ -85,7 +85,7 @@ func (h *nextHop) Open(d browser.Dial) browser.ConnID {
 
 func (h *nextHop) Send(id browser.ConnID, fetch *browser.Fetch) {
 	x := h.freeExchanges.Take()
-	*x = exchange{request: h.flights[fetch].request, fetch: fetch, receiver: h}
+	*x = exchange{requestHead: h.flights[fetch].requestHead, fetch: fetch, receiver: h}
 	x.leavesAfter = stays
 	x.bytes = h.node.relayedBytes(h.flights[fetch])
 	x.vias++
