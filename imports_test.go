@@ -18,15 +18,15 @@ const module = "github.com/prefetchlab/prefetchlab/"
 // layers lists every package, lowest first. A package may import only from its
 // own layer and those before it. docs/architecture.md draws the same.
 var layers = []struct{ name, packages string }{
-	{"decision code", "unit internal/dist internal/link internal/cache internal/hint internal/relay internal/browser internal/ask " +
-		"internal/content internal/workload internal/generate internal/pseudoserve internal/esi internal/dynamic predictor internal/registry " +
-		"internal/logformat internal/har internal/support/freelist internal/suggest internal/tally"},
-	{"files and formats", "event trace internal/logfile internal/readable internal/scenario internal/atomicfile internal/terminal internal/version " +
-		"internal/hooks internal/mirror internal/snapshot internal/source analyze internal/tradeoff internal/chart predictor/predictortest"},
-	{"roles", "internal/clock internal/pace internal/hop internal/admin internal/httpcache internal/forward shaper proxy surrogate clientemu " +
-		"internal/origin internal/crowdemu"},
+	{"decision code", "unit internal/model/random internal/model/link internal/model/cache internal/model/hint internal/model/intermediary internal/model/browser internal/model/request " +
+		"internal/model/content internal/workload internal/workload/generate internal/model/pseudoserve internal/model/esi internal/model/dynamic predictor internal/predictorhost/registry " +
+		"internal/accesslog/logformat internal/accesslog/har internal/support/freelist internal/support/suggest internal/support/stats"},
+	{"files and formats", "event trace internal/accesslog/logfile internal/support/readable internal/scenario internal/support/atomicfile internal/support/terminal internal/support/version " +
+		"internal/predictorhost internal/workload/mirror internal/workload/snapshot internal/workload/source analyze internal/report/tradeoff internal/report/chart predictor/predictortest"},
+	{"roles", "internal/live/tracetime internal/live/shaping internal/live/network internal/live/admin internal/live/httpcache internal/live/forward shaper proxy surrogate clientemu " +
+		"internal/live/origin internal/live/crowd"},
 	{"clocks", "internal/sim internal/live"},
-	{"commands", "internal/experiment internal/train internal/inspect internal/report internal/sweep internal/validate internal/cli . cmd/prefetchlab"},
+	{"commands", "internal/experiment internal/experiment/train internal/experiment/inspect internal/report internal/experiment/sweep internal/experiment/validate internal/cli . cmd/prefetchlab"},
 }
 
 // vocabulary is what decision code may import from the layer above it, for the types alone.

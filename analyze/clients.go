@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/tally"
+	"github.com/prefetchlab/prefetchlab/internal/support/stats"
 )
 
 // client is one client's share of a run. Its times, in microseconds so that
@@ -18,7 +18,7 @@ type client struct {
 }
 
 type clients struct {
-	all    tally.Array[client]
+	all    stats.Array[client]
 	index  map[string]int32
 	byName []*client // replaces index once the run has ended
 }

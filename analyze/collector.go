@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/tally"
+	"github.com/prefetchlab/prefetchlab/internal/support/stats"
 )
 
 const maxProxies = 1024
@@ -27,18 +27,18 @@ type Collector struct {
 	server   byOutcome
 	origin   byOutcome
 
-	answers tally.Array[answer] // by Seq
-	askers  tally.Array[int32]  // by Seq: an index into clients
+	answers stats.Array[answer] // by Seq
+	askers  stats.Array[int32]  // by Seq: an index into clients
 	repeats []answer            // requests whose Seq was taken
 	asked   uint64              // a checksum of the URL at each Seq
-	pages   tally.Array[time.Duration]
-	lags    tally.Array[time.Duration]
+	pages   stats.Array[time.Duration]
+	lags    stats.Array[time.Duration]
 
 	clients        clients
 	classes, types groups
 	hints          hints
 	crowd          crowd
-	drawing        *tally.Drawing
+	drawing        *stats.Drawing
 
 	warmups, warmupErrors int
 	impossible            int // events that no run could have written
@@ -65,7 +65,7 @@ func (a answer) took() time.Duration { return time.Duration(a >> outcomeBits) }
 func NewCollector(h event.Header) *Collector {
 	return &Collector{
 		header: h, live: h.Clock == "live", proxies: make([]node, min(max(h.Proxies, 0), maxProxies)),
-		types: groups{rename: mediaType}, drawing: &tally.Drawing{},
+		types: groups{rename: mediaType}, drawing: &stats.Drawing{},
 		failures: map[string]int{}, faults: map[string]int{},
 	}
 }
@@ -106,10 +106,10 @@ func (c *Collector) Record(e *event.Event) {
 		}
 	case event.Proxy:
 		c.proxy(e.Node).requests.add(o, e)
-		c.drawProxy(e, tally.Activity{Requests: 1, Hits: oneIf(o == prefetchHit)})
+		c.drawProxy(e, stats.Activity{Requests: 1, Hits: oneIf(o == prefetchHit)})
 	case event.ProxyPrefetch:
 		c.proxy(e.Node).prefetches.add(o, e)
-		c.drawProxy(e, tally.Activity{Prefetches: oneIf(o.answered())})
+		c.drawProxy(e, stats.Activity{Prefetches: oneIf(o.answered())})
 	case event.Origin:
 		c.origin.add(o, e)
 	case event.Server:
@@ -129,7 +129,7 @@ func (c *Collector) request(e *event.Event, o outcome, took time.Duration) {
 	}
 	c.browsers.requests.add(o, e)
 	c.asked += maphash.String(checksumSeed, e.URL) * uint64(2*e.Seq+1)
-	activity := tally.Activity{Requests: 1, Hits: oneIf(o == prefetchHit), GiveUps: oneIf(o == gaveUp)}
+	activity := stats.Activity{Requests: 1, Hits: oneIf(o == prefetchHit), GiveUps: oneIf(o == gaveUp)}
 	if o.answered() {
 		activity.Answered, activity.WaitedUs = 1, took.Microseconds()
 	}
@@ -142,11 +142,11 @@ func (c *Collector) request(e *event.Event, o outcome, took time.Duration) {
 func (c *Collector) prefetch(e *event.Event, o outcome) {
 	c.browsers.prefetches.add(o, e)
 	c.hints.followed(e)
-	c.attribute(e, tally.Activity{Prefetches: oneIf(o.answered())})
+	c.attribute(e, stats.Activity{Prefetches: oneIf(o.answered())})
 }
 
 // attribute adds a client's request or prefetch to every breakdown.
-func (c *Collector) attribute(e *event.Event, a tally.Activity) (client int32) {
+func (c *Collector) attribute(e *event.Event, a stats.Activity) (client int32) {
 	index, who := c.client(e)
 	who.answered += int32(a.Answered)
 	who.waitedUs += a.WaitedUs
@@ -186,9 +186,9 @@ func (c *Collector) proxy(place int) *node {
 	return &c.proxies[place]
 }
 
-func (c *Collector) drawProxy(e *event.Event, a tally.Activity) {
+func (c *Collector) drawProxy(e *event.Event, a stats.Activity) {
 	for e.Node >= len(c.drawing.Proxies) {
-		c.drawing.Proxies = append(c.drawing.Proxies, tally.Series[tally.Activity]{})
+		c.drawing.Proxies = append(c.drawing.Proxies, stats.Series[stats.Activity]{})
 	}
 	bin := c.drawing.Proxies[e.Node].At(e.Start)
 	*bin = bin.Plus(a)

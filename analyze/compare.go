@@ -4,7 +4,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/tally"
+	"github.com/prefetchlab/prefetchlab/internal/support/stats"
 )
 
 // Comparison is a run against the baseline.
@@ -46,16 +46,16 @@ type Delay struct {
 
 func compare(baseline, run *Collector) *Comparison {
 	pairs := pairClients(baseline.clients.byName, run.clients.byName)
-	change := func(before, after, sign float64, part func(*client) tally.Part) Change {
+	change := func(before, after, sign float64, part func(*client) stats.Part) Change {
 		value := ratio(sign*(after-before)+0, before) // adding zero turns -0 into 0
-		stdErr := tally.RatioError(len(pairs), func(i int) (a, b tally.Part) { return part(pairs[i][0]), part(pairs[i][1]) })
+		stdErr := stats.RatioError(len(pairs), func(i int) (a, b stats.Part) { return part(pairs[i][0]), part(pairs[i][1]) })
 		if baseline.run.Crowd != nil || run.run.Crowd != nil { // its users are no independent samples
 			stdErr = math.NaN()
 		}
-		margin := Ratio(tally.Margin(stdErr, float64(len(pairs)-1)))
+		margin := Ratio(stats.Margin(stdErr, float64(len(pairs)-1)))
 		return Change{Value: value, Low: value - margin, High: value + margin, StdErr: Ratio(stdErr)}
 	}
-	saved := func(before, after Stats, part func(*client) tally.Part) Change {
+	saved := func(before, after Stats, part func(*client) stats.Part) Change {
 		if after.Count == 0 {
 			none := ratio(0, 0)
 			return Change{none, none, none, none}
@@ -64,14 +64,14 @@ func compare(baseline, run *Collector) *Comparison {
 	}
 	return &Comparison{
 		Clients: len(pairs),
-		TimeSaved: saved(baseline.run.ResponseMs, run.run.ResponseMs, func(c *client) tally.Part {
-			return tally.Part{Sum: float64(c.waitedUs), Count: float64(c.answered)}
+		TimeSaved: saved(baseline.run.ResponseMs, run.run.ResponseMs, func(c *client) stats.Part {
+			return stats.Part{Sum: float64(c.waitedUs), Count: float64(c.answered)}
 		}),
-		PageTimeSaved: saved(baseline.run.PageMs, run.run.PageMs, func(c *client) tally.Part {
-			return tally.Part{Sum: float64(c.pageUs), Count: float64(c.pages)}
+		PageTimeSaved: saved(baseline.run.PageMs, run.run.PageMs, func(c *client) stats.Part {
+			return stats.Part{Sum: float64(c.pageUs), Count: float64(c.pages)}
 		}),
-		TrafficAdded: change(float64(baseline.run.Bytes), float64(run.run.Bytes), 1, func(c *client) tally.Part {
-			return tally.Part{Sum: float64(c.bytes)}
+		TrafficAdded: change(float64(baseline.run.Bytes), float64(run.run.Bytes), 1, func(c *client) stats.Part {
+			return stats.Part{Sum: float64(c.bytes)}
 		}),
 	}
 }
@@ -105,11 +105,11 @@ type delaySums struct {
 
 func (s *delaySums) add(before, after time.Duration) {
 	s.requests++
-	s.beforeMs += tally.Ms(before)
-	s.addedMs += tally.Ms(after - before)
+	s.beforeMs += stats.Ms(before)
+	s.addedMs += stats.Ms(after - before)
 	if after-before > max(time.Millisecond, before/100) {
 		s.delayed++
-		s.lostMs += tally.Ms(after - before)
+		s.lostMs += stats.Ms(after - before)
 	}
 }
 

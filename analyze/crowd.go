@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/tally"
+	"github.com/prefetchlab/prefetchlab/internal/support/stats"
 )
 
 // Crowd is what a flash crowd's server and peers did.
@@ -24,10 +24,10 @@ type Crowd struct {
 // crowd collects the events that only a flash crowd has.
 type crowd struct {
 	Crowd
-	holdings tally.Array[time.Duration]
+	holdings stats.Array[time.Duration]
 }
 
-func (c *crowd) record(e *event.Event, series *tally.Series[tally.CrowdActivity]) {
+func (c *crowd) record(e *event.Event, series *stats.Series[stats.CrowdActivity]) {
 	switch e.Kind {
 	case event.Server:
 		if e.Outcome != event.Reported {
@@ -51,7 +51,7 @@ func (c *crowd) record(e *event.Event, series *tally.Series[tally.CrowdActivity]
 	}
 }
 
-func (c *crowd) hold(e *event.Event, bin *tally.CrowdActivity) {
+func (c *crowd) hold(e *event.Event, bin *stats.CrowdActivity) {
 	held := e.End - e.Start
 	c.holdings.Append(held)
 	c.Contracts++
@@ -73,6 +73,6 @@ func (c *crowd) figures() *Crowd {
 	if c.Crowd == (Crowd{}) {
 		return nil
 	}
-	c.HoldingMs = statsOf(tally.Describe(c.holdings.Values()))
+	c.HoldingMs = statsOf(stats.Describe(c.holdings.Values()))
 	return &c.Crowd
 }

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/prefetchlab/prefetchlab/internal/tally"
+	"github.com/prefetchlab/prefetchlab/internal/support/stats"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
@@ -18,11 +18,11 @@ type groups struct {
 }
 
 type group struct {
-	tally.Activity
+	stats.Activity
 	bytes int64
 }
 
-func (g *groups) add(label string, a tally.Activity, bytes unit.Bytes) {
+func (g *groups) add(label string, a stats.Activity, bytes unit.Bytes) {
 	if g.byLabel == nil {
 		g.byLabel = map[string]*group{}
 	}

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/tally"
+	"github.com/prefetchlab/prefetchlab/internal/support/stats"
 )
 
 const listedHints = 10
@@ -14,8 +14,8 @@ const listedHints = 10
 // hints follows what came of each pair of a hinting and a hinted URL.
 type hints struct {
 	index map[[2]string]int32
-	all   tally.Array[Hint]
-	uses  tally.Array[hintUse]
+	all   stats.Array[Hint]
+	uses  stats.Array[hintUse]
 }
 
 type hintUse struct{ hint, seq int32 }

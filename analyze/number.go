@@ -4,7 +4,7 @@ import (
 	"encoding/json"
 	"math"
 
-	"github.com/prefetchlab/prefetchlab/internal/tally"
+	"github.com/prefetchlab/prefetchlab/internal/support/stats"
 )
 
 // Ratio is a quotient. Over zero it is NaN, which is null in JSON.
@@ -46,10 +46,10 @@ type Stats struct {
 	Sum   float64 `json:"sum"`
 }
 
-func statsOf(d tally.Distribution) Stats {
+func statsOf(d stats.Distribution) Stats {
 	return Stats{
 		Count: d.Count, Mean: d.SumMs / float64(max(d.Count, 1)), Sum: d.SumMs,
-		P50: tally.Ms(d.P50), P95: tally.Ms(d.P95), P99: tally.Ms(d.P99), Max: tally.Ms(d.Max),
+		P50: stats.Ms(d.P50), P95: stats.Ms(d.P95), P99: stats.Ms(d.P99), Max: stats.Ms(d.Max),
 	}
 }
 

@@ -5,7 +5,7 @@ package analyze
 
 import (
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/tally"
+	"github.com/prefetchlab/prefetchlab/internal/support/stats"
 )
 
 // Version is the format of result.json.
@@ -68,7 +68,7 @@ type Run struct {
 	Faults        []Failure `json:"faults,omitempty"`
 
 	Header  event.Header   `json:"-"`
-	Drawing *tally.Drawing `json:"-"` // for prefetchlab's own report; not a stable interface
+	Drawing *stats.Drawing `json:"-"` // for prefetchlab's own report; not a stable interface
 }
 
 // Prefetching is what the clients, or one proxy, prefetched and how it was used.

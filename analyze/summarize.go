@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/tally"
+	"github.com/prefetchlab/prefetchlab/internal/support/stats"
 )
 
 const listedFailures = 5
@@ -74,7 +74,7 @@ func (r *Run) Prefetched() bool {
 func (c *Collector) finish() Run {
 	c.once.Do(func() {
 		c.clients.sort()
-		response, page := tally.Describe(c.responseTimes), tally.Describe(c.pages.Values())
+		response, page := stats.Describe(c.responseTimes), stats.Describe(c.pages.Values())
 		c.drawing.Response, c.drawing.Page = response.Steps, page.Steps
 		requests, server := &c.browsers.requests, c.server.all()
 		c.run = Run{
@@ -101,9 +101,9 @@ func (c *Collector) finish() Run {
 			c.run.Proxies = append(c.run.Proxies, c.proxies[i].proxy())
 		}
 		if c.live {
-			c.run.LagMs = new(statsOf(tally.Describe(c.lags.Values())))
+			c.run.LagMs = new(statsOf(stats.Describe(c.lags.Values())))
 		}
-		c.pages, c.lags = tally.Array[time.Duration]{}, tally.Array[time.Duration]{}
+		c.pages, c.lags = stats.Array[time.Duration]{}, stats.Array[time.Duration]{}
 		c.run.Partial = len(c.unfinished)+len(c.missing) > 0 || c.run.Requests+c.warmups < c.header.Requests
 		c.run.Trusted = len(c.problems()) == 0
 	})

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/suggest"
-	"github.com/prefetchlab/prefetchlab/internal/tally"
+	"github.com/prefetchlab/prefetchlab/internal/support/stats"
+	"github.com/prefetchlab/prefetchlab/internal/support/suggest"
 )
 
 // Timeline is one client's events in one run, from every role, by start.
@@ -47,7 +47,7 @@ func ReadTimeline(run, client string, dirs ...string) (*Timeline, error) {
 	case len(filter.events) == 0:
 		return nil, fmt.Errorf("run %q has no client named %q; its first is %q", names[i], client, filter.first)
 	}
-	slices.SortStableFunc(filter.events, tally.InOrder)
+	slices.SortStableFunc(filter.events, stats.InOrder)
 	return &Timeline{names[i], filter.client, len(unfinished)+len(runs[i].missingRoles()) > 0, filter.events}, nil
 }
 

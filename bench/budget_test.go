@@ -11,12 +11,12 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/content"
+	"github.com/prefetchlab/prefetchlab/internal/model/content"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/sim"
-	"github.com/prefetchlab/prefetchlab/internal/source"
 	"github.com/prefetchlab/prefetchlab/internal/testkit"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
+	"github.com/prefetchlab/prefetchlab/internal/workload/source"
 )
 
 // contest is a workload on which predictors are compared.

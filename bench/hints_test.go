@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/registry"
+	"github.com/prefetchlab/prefetchlab/internal/predictorhost/registry"
 	"github.com/prefetchlab/prefetchlab/predictor"
 )
 

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/dist"
+	"github.com/prefetchlab/prefetchlab/internal/model/random"
 	"github.com/prefetchlab/prefetchlab/trace"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
@@ -137,7 +137,7 @@ func (v *siteVisitor) click(p sitePage) (sitePage, bool) {
 	case u < v.onward:
 		return sitePage{p.section, 0, (p.item + 1) % v.items}, true
 	case u < v.onward+v.related:
-		draw := dist.Key(p.section).Nth(p.item).Nth(v.skewed(4)).Uniform()
+		draw := random.Key(p.section).Nth(p.item).Nth(v.skewed(4)).Uniform()
 		return sitePage{p.section, 0, v.nth(int(draw * draw * float64(v.items)))}, true
 	}
 	return p, false
@@ -179,7 +179,7 @@ func (v *siteVisitor) show(p sitePage) {
 	template := min(p.section, 0) + min(p.item, 0) + 2
 	for i := range v.bundles {
 		if i%2 == 0 || i%3 == template {
-			hash := uint32(dist.Key(i).Nth(int(float64(v.deploys+1) * float64(v.at) / float64(v.span))))
+			hash := uint32(random.Key(i).Nth(int(float64(v.deploys+1) * float64(v.at) / float64(v.span))))
 			v.shared(fmt.Sprintf("/static/bundle-%d.%08x.js", i, hash), "text/javascript", 20)
 		}
 	}
@@ -189,7 +189,7 @@ func (v *siteVisitor) show(p sitePage) {
 		}
 	}
 	if p.item >= 0 {
-		for i := range int(dist.Key(0).With(path).Uniform() * float64(2*v.images+1)) {
+		for i := range int(random.Key(0).With(path).Uniform() * float64(2*v.images+1)) {
 			v.get(fmt.Sprintf("/media/%d/%d-%d.jpg", p.section, p.item, i), "image/jpeg", v.imageKB, 0.8)
 		}
 	} else if v.thumbKB > 0 {
@@ -223,7 +223,7 @@ func (v *siteVisitor) get(path, contentType string, medianKB, sigma float64) *tr
 	}
 	v.cache[path] = true
 	v.at += 10 * time.Millisecond
-	size := unit.Bytes(1000*medianKB*math.Exp(sigma*dist.Key(1).With(path).Rand().NormFloat64())) | 1
+	size := unit.Bytes(1000*medianKB*math.Exp(sigma*random.Key(1).With(path).Rand().NormFloat64())) | 1
 	r := trace.Request{
 		Start: time.Unix(1.7e9, 0).Add(v.at), Client: v.name, Method: http.MethodGet, Path: path,
 		Status: http.StatusOK, Size: size, Logged: size, ContentType: contentType,

@@ -5,9 +5,9 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/browser"
-	"github.com/prefetchlab/prefetchlab/internal/hooks"
-	"github.com/prefetchlab/prefetchlab/internal/pace"
+	"github.com/prefetchlab/prefetchlab/internal/live/shaping"
+	"github.com/prefetchlab/prefetchlab/internal/model/browser"
+	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/predictor"
@@ -19,9 +19,9 @@ type client struct {
 	replay    *replay
 	name      string
 	settings  *scenario.Browser
-	wires     *pace.Wires
+	wires     *shaping.Wires
 	browser   *browser.Browser
-	predictor *hooks.Host
+	predictor *predictorhost.Host
 	conns     []*conn // by ConnID; nil where closed
 
 	now  time.Duration // the modelled time of the latest call into the browser
@@ -32,11 +32,11 @@ func (r *replay) startClient(w *workload.Client) {
 	sc := r.Scenario
 	_, settings := sc.Clients.Of(sc.Seed, w.Name)
 	dialer := r.network.Hops.ClientDialer(w.Name)
-	c := &client{replay: r, name: w.Name, settings: settings, wires: pace.NewWires(&dialer.Link)}
+	c := &client{replay: r, name: w.Name, settings: settings, wires: shaping.NewWires(&dialer.Link)}
 	config := browser.Config{Scenario: sc, Names: r.names, Client: w, Dialer: dialer, Driver: c}
 	if settings.Predictor.Name != "" {
 		var err error
-		c.predictor, err = hooks.New(settings.Predictor, hooks.Options{
+		c.predictor, err = predictorhost.New(settings.Predictor, predictorhost.Options{
 			Seed: sc.ClientKey(w.Name), Place: predictor.AtClient, Start: r.Workload.Start, MaxHints: settings.MaxHints,
 			Workload: r.Workload, Client: w, PagePacing: sc.Workload.Pacing == scenario.PagePacing,
 		})

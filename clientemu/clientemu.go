@@ -1,5 +1,5 @@
 // Package clientemu replays a workload's clients as emulated browsers on real
-// sockets. It moves bytes and keeps the time; internal/browser decides.
+// sockets. It moves bytes and keeps the time; internal/model/browser decides.
 //
 //	browser --Send--> conn --uplink, half a round trip--> socket --> server
 //	browser <--Done-- conn <--window, links, half a round trip-- socket
@@ -17,11 +17,11 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/browser"
-	"github.com/prefetchlab/prefetchlab/internal/clock"
-	"github.com/prefetchlab/prefetchlab/internal/content"
-	"github.com/prefetchlab/prefetchlab/internal/hop"
-	"github.com/prefetchlab/prefetchlab/internal/pace"
+	"github.com/prefetchlab/prefetchlab/internal/live/network"
+	"github.com/prefetchlab/prefetchlab/internal/live/shaping"
+	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
+	"github.com/prefetchlab/prefetchlab/internal/model/browser"
+	"github.com/prefetchlab/prefetchlab/internal/model/content"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
@@ -34,7 +34,7 @@ type Config struct {
 	Scenario *scenario.Scenario
 	Workload *workload.Workload
 	Site     *content.Site
-	Clock    clock.Clock // the same in every role and shard
+	Clock    tracetime.Clock // the same in every role and shard
 
 	// Upstream is the host:port of the scenario's first proxy, or else of its surrogate.
 	Upstream string
@@ -80,8 +80,8 @@ func (c *Config) Check() error {
 type replay struct {
 	Config
 	life    context.Context
-	network *hop.Network
-	loop    *pace.Loop
+	network *network.Network
+	loop    *shaping.Loop
 	names   *browser.Names
 	metrics *metrics
 	sockets sync.WaitGroup // their goroutines
@@ -90,7 +90,7 @@ type replay struct {
 	active map[*client]struct{}
 	ended  int // user requests
 	fault  error
-	over   pace.Signal
+	over   shaping.Signal
 }
 
 // Run replays the shard's clients and returns when the last has finished. A
@@ -106,8 +106,8 @@ func Run(ctx context.Context, c Config) error {
 	c.Shards = max(c.Shards, 1)
 	life, end := context.WithCancel(context.WithoutCancel(ctx))
 	r := &replay{
-		Config: c, life: life, network: hop.New(c.Scenario, c.Workload.Hosts, c.Clock), names: browser.NewNames(c.Workload),
-		metrics: newMetrics(c.Registry, c.Requests()), next: c.firstClient(), active: map[*client]struct{}{}, over: pace.NewSignal(),
+		Config: c, life: life, network: network.New(c.Scenario, c.Workload.Hosts, c.Clock), names: browser.NewNames(c.Workload),
+		metrics: newMetrics(c.Registry, c.Requests()), next: c.firstClient(), active: map[*client]struct{}{}, over: shaping.NewSignal(),
 	}
 	r.loop, r.network.Dial = r.network.Loop, c.Dial
 	r.loop.Do(r.scheduleNext)
@@ -182,7 +182,7 @@ func (r *replay) fail(err error) {
 }
 
 // dial opens a socket, which is closed when ctx ends.
-func (r *replay) dial(ctx context.Context, p *pace.Path, timeout time.Duration) (net.Conn, error) {
+func (r *replay) dial(ctx context.Context, p *shaping.Path, timeout time.Duration) (net.Conn, error) {
 	dialing := ctx
 	if timeout > 0 {
 		var cancel context.CancelFunc

@@ -4,9 +4,9 @@ import (
 	"math"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/ask"
-	"github.com/prefetchlab/prefetchlab/internal/browser"
-	"github.com/prefetchlab/prefetchlab/internal/pace"
+	"github.com/prefetchlab/prefetchlab/internal/live/shaping"
+	"github.com/prefetchlab/prefetchlab/internal/model/browser"
+	"github.com/prefetchlab/prefetchlab/internal/model/request"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
@@ -26,17 +26,17 @@ type socket interface {
 // conn is a connection as the model has it. It lives inside the loop.
 type conn struct {
 	client    *client
-	path      *pace.Path
+	path      *shaping.Path
 	readAhead unit.Bytes
 	opened    time.Duration // when the handshake ends
-	flow      *pace.Flow
+	flow      *shaping.Flow
 	socket    socket
 	exchanges []*exchange // in order of asking, until each has ended
 
 	// The response that was read last: when the server had all of it, and when we had.
 	ready, read time.Duration
 
-	requests, responses ask.Packer // h2
+	requests, responses request.Packer // h2
 }
 
 func newConn(c *client, d browser.Dial) *conn {
@@ -57,7 +57,7 @@ func newConn(c *client, d browser.Dial) *conn {
 
 func (k *conn) send(f *browser.Fetch) {
 	c, r := k.client, k.client.replay
-	x := &exchange{conn: k, fetch: f, request: ask.For(f, c.name, r.names, r.Site, c.now), start: c.now, room: pace.NewSignal()}
+	x := &exchange{conn: k, fetch: f, request: request.For(f, c.name, r.names, r.Site, c.now), start: c.now, room: shaping.NewSignal()}
 	x.request.H2, x.request.ToProxy = k.flow.Multiplexed, r.network.Hops.KnownProxy()
 	if r.Proxy != "" {
 		x.request.ToProxy, x.request.Hosts = true, []string{r.Upstream}

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/crowdemu"
+	"github.com/prefetchlab/prefetchlab/internal/live/crowd"
 )
 
 // crowdSink counts a flash crowd's events as it passes them on.
@@ -26,7 +26,7 @@ func (s *crowdSink) Record(e *event.Event) {
 }
 
 func runCrowd(ctx context.Context, c *Config) error {
-	return crowdemu.Run(ctx, crowdemu.Config{
+	return crowd.Run(ctx, crowd.Config{
 		Scenario: c.Scenario, Hosts: c.Workload.Hosts, Clock: c.Clock, Server: c.Upstream, Dial: c.Dial,
 		Events: &crowdSink{Config: c, metrics: newMetrics(c.Registry, c.Requests())},
 	})

@@ -11,10 +11,10 @@ import (
 
 	"golang.org/x/net/http2"
 
-	"github.com/prefetchlab/prefetchlab/internal/ask"
-	"github.com/prefetchlab/prefetchlab/internal/browser"
-	"github.com/prefetchlab/prefetchlab/internal/clock"
-	"github.com/prefetchlab/prefetchlab/internal/pace"
+	"github.com/prefetchlab/prefetchlab/internal/live/shaping"
+	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
+	"github.com/prefetchlab/prefetchlab/internal/model/browser"
+	"github.com/prefetchlab/prefetchlab/internal/model/request"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
@@ -23,13 +23,13 @@ import (
 // change; the rest is touched only inside the loop.
 type exchange struct {
 	conn    *conn
-	request ask.Request
+	request request.Request
 	header  http.Header
-	room    pace.Signal // for more of the response to be read
+	room    shaping.Signal // for more of the response to be read
 
 	fetch    *browser.Fetch
-	stream   pace.Stream
-	dating   pace.Dating
+	stream   shaping.Stream
+	dating   shaping.Dating
 	response browser.Response
 	head     unit.Bytes // what of the stream comes before the body
 	length   unit.Bytes // of the body, as its head says; negative if unknown
@@ -60,7 +60,7 @@ func (x *exchange) stamped() http.Header {
 		return x.header
 	}
 	h := x.header.Clone()
-	h[clock.DueHeader] = []string{string(clock.AppendDue(nil, x.asked))}
+	h[tracetime.DueHeader] = []string{string(tracetime.AppendDue(nil, x.asked))}
 	return h
 }
 

@@ -8,8 +8,8 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/browser"
-	"github.com/prefetchlab/prefetchlab/internal/clock"
+	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
+	"github.com/prefetchlab/prefetchlab/internal/model/browser"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
@@ -143,7 +143,7 @@ func (s *h1) Read(p []byte) (int, error) {
 func (s *h1) head(_ *http.Response, stamped bool) unit.Bytes {
 	n := s.body(0)
 	if stamped {
-		n = max(n-unit.Bytes(clock.DueBytes), 0)
+		n = max(n-unit.Bytes(tracetime.DueBytes), 0)
 	}
 	return n
 }

@@ -10,7 +10,7 @@ import (
 	"os"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/ask"
+	"github.com/prefetchlab/prefetchlab/internal/model/request"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
@@ -101,7 +101,7 @@ func (b *h2Body) head(resp *http.Response, _ bool) unit.Bytes {
 
 func (b *h2Body) body(n int) unit.Bytes {
 	if b.unsized {
-		return unit.Bytes(n) + ask.Framing(unit.Bytes(n))
+		return unit.Bytes(n) + request.Framing(unit.Bytes(n))
 	}
 	return unit.Bytes(n)
 }

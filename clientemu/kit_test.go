@@ -12,9 +12,9 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/admin"
-	"github.com/prefetchlab/prefetchlab/internal/clock"
-	"github.com/prefetchlab/prefetchlab/internal/content"
+	"github.com/prefetchlab/prefetchlab/internal/live/admin"
+	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
+	"github.com/prefetchlab/prefetchlab/internal/model/content"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/testkit"
 	"github.com/prefetchlab/prefetchlab/internal/testkit/replaytest"
@@ -37,7 +37,7 @@ func configure(t *testing.T, n *testkit.Network, addr, log string, sets ...strin
 	}
 	sc, w := plan.Runs[len(plan.Runs)-1].Scenario, replaytest.Script(t, log)
 	return Config{
-		Scenario: sc, Workload: w, Site: content.FromWorkload(w, sc.Origin), Clock: clock.New(w.Start, time.Now(), sc.Speed),
+		Scenario: sc, Workload: w, Site: content.FromWorkload(w, sc.Origin), Clock: tracetime.New(w.Start, time.Now(), sc.Speed),
 		Upstream: addr, Dial: n.Dial,
 	}
 }

@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/clock"
+	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
 	"github.com/prefetchlab/prefetchlab/internal/testkit"
 )
 
@@ -88,7 +88,7 @@ func TestSomeoneElsesProxyIsNeverToldALoggedHost(t *testing.T) {
 	testkit.Bubble(t, func(t *testing.T, n *testkit.Network) {
 		var seen notes
 		addr := serve(t, n, func(_ http.ResponseWriter, r *http.Request) {
-			seen.add("%s %s %s", r.Host, r.RequestURI, r.Header.Get(clock.DueHeader))
+			seen.add("%s %s %s", r.Host, r.RequestURI, r.Header.Get(tracetime.DueHeader))
 		})
 		c := configure(t, n, "127.0.0.1:81", "0 c /a 1")
 		c.Proxy = addr
@@ -103,7 +103,7 @@ func TestSomeoneElsesProxyIsNeverToldALoggedHost(t *testing.T) {
 }
 
 func TestEveryByteOnTheWireIsCounted(t *testing.T) {
-	const stamp = clock.DueHeader + ": 0000000000150000000\r\n"
+	const stamp = tracetime.DueHeader + ": 0000000000150000000\r\n"
 	for _, response := range []string{
 		ok,
 		"HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n1\r\nh\r\n1\r\ni\r\n0\r\n\r\n",
@@ -149,7 +149,7 @@ func TestACancelledPrefetchStopsItsServer(t *testing.T) {
 // The server is 30 ms of wall time late, and says so by its stamp.
 func TestLatenessIsLagAndNotResponseTime(t *testing.T) {
 	testkit.Bubble(t, func(t *testing.T, n *testkit.Network) {
-		addr := serve(t, n, clock.KeepSchedule(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {
+		addr := serve(t, n, tracetime.KeepSchedule(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {
 			time.Sleep(30 * time.Millisecond)
 		})).ServeHTTP)
 		events := run(t, configure(t, n, addr, "0 c /a 0\n1000 c /b 0", "speed=10", "workload.pacing=page"))

@@ -6,9 +6,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/cache"
-	"github.com/prefetchlab/prefetchlab/internal/clock"
-	"github.com/prefetchlab/prefetchlab/internal/hint"
+	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
+	"github.com/prefetchlab/prefetchlab/internal/model/cache"
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
@@ -17,7 +17,7 @@ var buffers = sync.Pool{New: func() any { return new([32 << 10]byte) }}
 
 // meter tells how many bytes a response takes on the link.
 type meter interface {
-	// head is called once, inside the loop, when clock.DueHeader has been taken out.
+	// head is called once, inside the loop, when tracetime.DueHeader has been taken out.
 	head(resp *http.Response, stamped bool) unit.Bytes
 	// body is called after each read of n bytes.
 	body(n int) unit.Bytes
@@ -63,8 +63,8 @@ func (x *exchange) receive(resp *http.Response, m meter) error {
 // begin takes the head of the response, which was read at now.
 func (x *exchange) begin(resp *http.Response, m meter, now time.Duration, empty bool) {
 	r, h := x.conn.client.replay, resp.Header
-	due, stamped := h.Get(clock.DueHeader), h[clock.DueHeader] != nil
-	delete(h, clock.DueHeader)
+	due, stamped := h.Get(tracetime.DueHeader), h[tracetime.DueHeader] != nil
+	delete(h, tracetime.DueHeader)
 	x.dating.Head(x.conn.path, due, x.asked, now)
 	x.noteLag(x.dating.Late - (x.writable - x.asked))
 

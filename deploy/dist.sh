@@ -13,7 +13,7 @@ trap 'rm -rf "$work"' EXIT
 
 build() {
 	CGO_ENABLED=0 go build -trimpath -o "$1" \
-		-ldflags "-s -w -X github.com/prefetchlab/prefetchlab/internal/version.release=$version" ./cmd/prefetchlab
+		-ldflags "-s -w -X github.com/prefetchlab/prefetchlab/internal/support/version.release=$version" ./cmd/prefetchlab
 }
 
 build "$work/host"

@@ -3,7 +3,7 @@ package predictor
 import (
 	"slices"
 
-	"github.com/prefetchlab/prefetchlab/internal/dist"
+	"github.com/prefetchlab/prefetchlab/internal/model/random"
 )
 
 const (
@@ -77,7 +77,7 @@ func (s *followers) halve() {
 }
 
 // situation is the hash of a context in which a page is viewed.
-type situation = dist.Key
+type situation = random.Key
 
 // The kinds of situation that each page view is in.
 const (

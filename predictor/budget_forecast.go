@@ -3,7 +3,7 @@ package predictor
 import (
 	"slices"
 
-	"github.com/prefetchlab/prefetchlab/internal/dist"
+	"github.com/prefetchlab/prefetchlab/internal/model/random"
 )
 
 // maxCandidates caps the pages weighed for one response. The narrowest
@@ -32,7 +32,7 @@ type candidate struct {
 	known, embeddable bool
 	asked             float32
 	lastAsked         seconds
-	folder            dist.Key
+	folder            random.Key
 	objects           followers
 }
 

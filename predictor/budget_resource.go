@@ -4,7 +4,7 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/prefetchlab/prefetchlab/internal/dist"
+	"github.com/prefetchlab/prefetchlab/internal/model/random"
 )
 
 // headerBytes is taken for the head of every response, which a hook cannot measure.
@@ -39,14 +39,14 @@ type resource struct {
 }
 
 // name is the hashes by which situations refer to a URL.
-type name struct{ page, folder dist.Key }
+type name struct{ page, folder random.Key }
 
 func nameOf(url string) name {
 	path, _, hasQuery := strings.Cut(url, "?")
 	if !hasQuery {
 		path = path[:strings.LastIndexByte(strings.TrimSuffix(path, "/"), '/')+1]
 	}
-	return name{dist.Key(0).With(url), dist.Key(0).With(path)}
+	return name{random.Key(0).With(url), random.Key(0).With(path)}
 }
 
 // note records the response to a, which a user or a prefetch asked for.

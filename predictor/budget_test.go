@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/hooks"
+	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/predictor"
 )
 
@@ -101,7 +101,7 @@ func TestBudgetLearnsOfHitsFromWitnesses(t *testing.T) {
 func TestBudgetAgreesWithItsTwin(t *testing.T) {
 	compared := 0
 	for seed := range uint64(8) {
-		s, random := startWith(t, "budget extra=100", hooks.Options{MaxHints: 16}), rand.New(rand.NewPCG(seed, 0))
+		s, random := startWith(t, "budget extra=100", predictorhost.Options{MaxHints: 16}), rand.New(rand.NewPCG(seed, 0))
 		var visits []string
 		for range 80 {
 			s.now = s.now.Add(2 * time.Second)

@@ -1,6 +1,6 @@
 package predictor
 
-import "github.com/prefetchlab/prefetchlab/internal/dist"
+import "github.com/prefetchlab/prefetchlab/internal/model/random"
 
 const (
 	visitGap  seconds = 30 * 60 // of silence, which ends a visit
@@ -56,9 +56,9 @@ func (v *visitor) straying(now seconds) bool { return len(v.strays) > 0 && now <
 type position struct {
 	name
 	object   id
-	previous dist.Key           // the page before, or zero
-	folders  [lookBack]dist.Key // of the last views
-	visitLen float32            // views before this one
+	previous random.Key           // the page before, or zero
+	folders  [lookBack]random.Key // of the last views
+	visitLen float32              // views before this one
 	habits
 }
 

@@ -12,8 +12,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/hooks"
-	"github.com/prefetchlab/prefetchlab/internal/registry"
+	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
+	"github.com/prefetchlab/prefetchlab/internal/predictorhost/registry"
 	"github.com/prefetchlab/prefetchlab/predictor"
 	"github.com/prefetchlab/prefetchlab/predictor/predictortest"
 )
@@ -127,7 +127,7 @@ func TestAFloodOfNamesTakesNoMoreMemoryAndSparesThePopular(t *testing.T) {
 		return int64(stats.HeapAlloc)
 	}
 	eachLearner(t, func(t *testing.T, name, spec string) {
-		for _, d := range hooks.Describe() {
+		for _, d := range predictorhost.Describe() {
 			for _, p := range d.Params {
 				if d.Name == name && strings.HasPrefix(p.Name, "max_") {
 					spec += " " + p.Name + "=200"
@@ -161,7 +161,7 @@ func FuzzUnmarshalBinary(f *testing.F) {
 	hosted := func(t testing.TB, learner uint8) (*server, predictor.Predictor) {
 		spec := learners[int(learner)%len(learners)]
 		p := build(strings.Fields(spec)[0])
-		return startWith(t, spec+" max_objects=8", hooks.Options{Build: func() predictor.Predictor { return p }}), p
+		return startWith(t, spec+" max_objects=8", predictorhost.Options{Build: func() predictor.Predictor { return p }}), p
 	}
 	for learner := range uint8(len(learners)) {
 		s, p := hosted(f, learner)

@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/hooks"
+	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/predictor"
 )
@@ -19,14 +19,14 @@ var epoch = time.Date(1995, 7, 1, 0, 0, 0, 0, time.UTC)
 // server plays requests to a predictor. A URL is one letter: a capital for a
 // page and a small one for an image.
 type server struct {
-	*hooks.Host
+	*predictorhost.Host
 	now time.Time
 }
 
 // start takes a predictor as "name key=value ...".
-func start(t testing.TB, spec string) *server { return startWith(t, spec, hooks.Options{}) }
+func start(t testing.TB, spec string) *server { return startWith(t, spec, predictorhost.Options{}) }
 
-func startWith(t testing.TB, spec string, opts hooks.Options) *server {
+func startWith(t testing.TB, spec string, opts predictorhost.Options) *server {
 	t.Helper()
 	words := strings.Fields(spec)
 	params := map[string]string{}
@@ -35,7 +35,7 @@ func startWith(t testing.TB, spec string, opts hooks.Options) *server {
 		params[key] = value
 	}
 	opts.Start = epoch
-	h, err := hooks.New(scenario.Predictor{Name: words[0], Params: params}, opts)
+	h, err := predictorhost.New(scenario.Predictor{Name: words[0], Params: params}, opts)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/prefetchlab/prefetchlab/internal/hooks"
+	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
@@ -22,7 +22,7 @@ func foreseeing(t *testing.T, spec, path string, maxHints int) *server {
 		}
 		w.Clients[0].Requests = append(w.Clients[0].Requests, workload.Request{Object: workload.ObjectID(i), Embedded: !isPage(url)})
 	}
-	return startWith(t, spec, hooks.Options{Workload: w, PagePacing: true, MaxHints: maxHints})
+	return startWith(t, spec, predictorhost.Options{Workload: w, PagePacing: true, MaxHints: maxHints})
 }
 
 func TestOracleHintsTheNextPageThatNeedsTheNetwork(t *testing.T) {
@@ -82,7 +82,7 @@ func TestOracleAgreesWithItsTwin(t *testing.T) {
 }
 
 func TestOracleNeedsAWorkload(t *testing.T) {
-	if _, err := hooks.New(scenario.Predictor{Name: "oracle"}, hooks.Options{}); err == nil || !strings.Contains(err.Error(), "only in a scenario") {
+	if _, err := predictorhost.New(scenario.Predictor{Name: "oracle"}, predictorhost.Options{}); err == nil || !strings.Contains(err.Error(), "only in a scenario") {
 		t.Errorf("got %v", err)
 	}
 }

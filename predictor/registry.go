@@ -1,6 +1,6 @@
 package predictor
 
-import "github.com/prefetchlab/prefetchlab/internal/registry"
+import "github.com/prefetchlab/prefetchlab/internal/predictorhost/registry"
 
 // Register makes a predictor available to scenarios and flags under name.
 // Each host calls build for an instance of its own. Register panics if the

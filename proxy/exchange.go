@@ -6,9 +6,9 @@ import (
 	"net/http"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/clock"
-	"github.com/prefetchlab/prefetchlab/internal/forward"
-	"github.com/prefetchlab/prefetchlab/internal/httpcache"
+	"github.com/prefetchlab/prefetchlab/internal/live/forward"
+	"github.com/prefetchlab/prefetchlab/internal/live/httpcache"
+	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
@@ -90,8 +90,8 @@ func (x *exchange) fetch(r *http.Request) (*http.Response, error) {
 		}
 		waited = true
 	}
-	if waited && r.Header[clock.DueHeader] != nil { // that wait is no lateness to be made up
-		resp.Header[clock.DueHeader] = []string{string(clock.AppendDue(nil, p.clock.Since()))}
+	if waited && r.Header[tracetime.DueHeader] != nil { // that wait is no lateness to be made up
+		resp.Header[tracetime.DueHeader] = []string{string(tracetime.AppendDue(nil, p.clock.Since()))}
 	}
 	return resp, nil
 }

@@ -15,8 +15,8 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/admin"
-	"github.com/prefetchlab/prefetchlab/internal/forward"
+	"github.com/prefetchlab/prefetchlab/internal/live/admin"
+	"github.com/prefetchlab/prefetchlab/internal/live/forward"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 )
 

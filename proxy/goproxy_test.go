@@ -106,7 +106,7 @@ func TestGoproxyDefaultsAreUndone(t *testing.T) {
 }
 
 // stockGoproxy reaches only origin, and swaps each body as a cache would.
-func stockGoproxy(t *testing.T, n network, origin string) *rig {
+func stockGoproxy(t *testing.T, n testNetwork, origin string) *rig {
 	stock := goproxy.NewProxyHttpServer()
 	stock.Logger, stock.Tr.Proxy = stdlog.New(io.Discard, "", 0), nil
 	stock.Tr.DialContext = func(ctx context.Context, network, _ string) (net.Conn, error) { return n.Dial(ctx, network, origin) }

@@ -14,12 +14,12 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"github.com/prefetchlab/prefetchlab/internal/admin"
+	"github.com/prefetchlab/prefetchlab/internal/live/admin"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 )
 
-// network is testkit's, on which time is exact, or loopback.
-type network interface {
+// testNetwork is testkit's, on which time is exact, or loopback.
+type testNetwork interface {
 	Listen() net.Listener
 	Dial(ctx context.Context, network, addr string) (net.Conn, error)
 }
@@ -67,12 +67,12 @@ const timeout = 30 * time.Second
 type rig struct {
 	*Proxy
 	t            *testing.T
-	net          network
+	net          testNetwork
 	addr, origin string
 }
 
 // newRig makes a reverse proxy for origin. In memory, every host is the origin.
-func newRig(t *testing.T, n network, origin http.Handler, changes ...func(*Config)) *rig {
+func newRig(t *testing.T, n testNetwork, origin http.Handler, changes ...func(*Config)) *rig {
 	r := &rig{t: t, net: n, origin: serve(t, n.Listen(), origin)}
 	cfg := Config{Settings: scenario.DefaultProxy(), Upstream: &url.URL{Scheme: "http", Host: r.origin}, Timeout: timeout, ServeStale: time.Hour}
 	cfg.Settings.Cache.Size = 1 << 20

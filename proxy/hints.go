@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/forward"
-	"github.com/prefetchlab/prefetchlab/internal/hint"
-	"github.com/prefetchlab/prefetchlab/internal/hooks"
+	"github.com/prefetchlab/prefetchlab/internal/live/forward"
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
+	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/predictor"
 )
@@ -21,7 +21,7 @@ type hinter struct {
 func newHinter(p *Proxy) (*hinter, error) {
 	settings := &p.cfg.Settings
 	rules := hint.Rules{MaxHints: settings.MaxHints, CrossSite: true}
-	opts := hooks.Options{Place: predictor.AtProxy, MaxHints: settings.MaxHints, OnFault: func(f *hooks.Fault) {
+	opts := predictorhost.Options{Place: predictor.AtProxy, MaxHints: settings.MaxHints, OnFault: func(f *predictorhost.Fault) {
 		p.metrics.Faults.Inc()
 		p.log.Error().Err(f).Msg("the predictor failed")
 		now := p.clock.Since()
@@ -34,7 +34,7 @@ func newHinter(p *Proxy) (*hinter, error) {
 		opts.Standalone = true
 		rules.CrossSite, rules.MinClients, rules.Memory = p.cfg.Upstream == nil, p.cfg.MinClients, forward.GuardMemory
 	}
-	host, err := hooks.New(settings.Predictor, opts)
+	host, err := predictorhost.New(settings.Predictor, opts)
 	return &hinter{p, &forward.Hinter{Host: host, Guard: hint.NewGuard(rules), CDN: p.cfg.Upstream != nil}}, err
 }
 

@@ -8,10 +8,10 @@ import (
 	"sync"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/forward"
-	"github.com/prefetchlab/prefetchlab/internal/hint"
-	"github.com/prefetchlab/prefetchlab/internal/httpcache"
-	"github.com/prefetchlab/prefetchlab/internal/relay"
+	"github.com/prefetchlab/prefetchlab/internal/live/forward"
+	"github.com/prefetchlab/prefetchlab/internal/live/httpcache"
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
+	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
@@ -54,7 +54,7 @@ type prefetcher struct {
 	running sync.WaitGroup
 
 	mu    sync.Mutex
-	queue *relay.Prefetcher[wanted]
+	queue *intermediary.Prefetcher[wanted]
 }
 
 func (f *prefetcher) offer(x *exchange, r *http.Request, names []string) {
@@ -69,7 +69,7 @@ func (f *prefetcher) offer(x *exchange, r *http.Request, names []string) {
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.queue.Offer(relay.Cause[wanted]{
+	f.queue.Offer(intermediary.Cause[wanted]{
 		Object: wanted{name: x.Name, url: httpcache.Key(r)}, Client: x.Marks.Client, Warmup: x.Marks.Warmup, Speculative: x.Marks.Prefetch,
 	}, objects)
 	f.start()
@@ -113,13 +113,13 @@ func (f *prefetcher) start() {
 }
 
 // run makes one prefetch, and returns the body bytes that it cost.
-func (f *prefetcher) run(job relay.Job[wanted]) unit.Bytes {
+func (f *prefetcher) run(job intermediary.Job[wanted]) unit.Bytes {
 	p, cause := f.p, job.Cause
 	e := event.Event{
 		Kind: event.ProxyPrefetch, Start: p.clock.Since(), Client: cause.Client,
 		URL: job.Object.name, HintedBy: cause.Object.name, Warmup: cause.Warmup,
 	}
-	note := httpcache.Note{Prefetch: true, Mark: relay.PrefetchMark(cause.Object.name, cause.Warmup)}
+	note := httpcache.Note{Prefetch: true, Mark: intermediary.PrefetchMark(cause.Object.name, cause.Warmup)}
 	body, err := f.fetch(job, &note, &e)
 	e.Bytes += body
 	switch e.End, e.Outcome = p.clock.Since(), note.Outcome; {
@@ -137,7 +137,7 @@ func (f *prefetcher) run(job relay.Job[wanted]) unit.Bytes {
 }
 
 // fetch notes the head of the response in e, and returns the body bytes that upstream sent.
-func (f *prefetcher) fetch(job relay.Job[wanted], note *httpcache.Note, e *event.Event) (unit.Bytes, error) {
+func (f *prefetcher) fetch(job intermediary.Job[wanted], note *httpcache.Note, e *event.Event) (unit.Bytes, error) {
 	p := f.p
 	u, err := url.Parse(job.Object.url)
 	if err != nil {
@@ -152,7 +152,7 @@ func (f *prefetcher) fetch(job relay.Job[wanted], note *httpcache.Note, e *event
 		u.Host = p.cfg.Upstream.Host
 	}
 	marks.Set(req.Header)
-	req.Header["User-Agent"] = []string{relay.Name}
+	req.Header["User-Agent"] = []string{intermediary.Name}
 	if page := job.Cause.Object.url; p.cfg.Experiment != nil || hint.Site(page) == hint.Site(job.Object.url) {
 		req.Header["Referer"] = []string{page} // a real site is not told of another's pages
 	}
@@ -182,7 +182,7 @@ func (f *prefetcher) fetch(job relay.Job[wanted], note *httpcache.Note, e *event
 func (f *prefetcher) wait() {
 	if f != nil {
 		f.mu.Lock() // whoever saw the proxy alive has started its prefetch by now
-		f.queue = relay.NewPrefetcher[wanted](0)
+		f.queue = intermediary.NewPrefetcher[wanted](0)
 		f.mu.Unlock()
 		f.running.Wait()
 	}

@@ -9,7 +9,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/admin"
+	"github.com/prefetchlab/prefetchlab/internal/live/admin"
 )
 
 const (

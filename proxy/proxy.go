@@ -23,10 +23,10 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/clock"
-	"github.com/prefetchlab/prefetchlab/internal/forward"
-	"github.com/prefetchlab/prefetchlab/internal/httpcache"
-	"github.com/prefetchlab/prefetchlab/internal/relay"
+	"github.com/prefetchlab/prefetchlab/internal/live/forward"
+	"github.com/prefetchlab/prefetchlab/internal/live/httpcache"
+	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
+	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/unit"
@@ -62,14 +62,14 @@ type Experiment struct {
 	Scenario *scenario.Scenario
 	Node     int // its place in Scenario.Proxies
 	Workload *workload.Workload
-	Clock    clock.Clock
+	Clock    tracetime.Clock
 	Events   event.Sink // is given one event at a time; may be nil
 }
 
 // Proxy is an http.Handler.
 type Proxy struct {
 	cfg       Config
-	clock     clock.Clock
+	clock     tracetime.Clock
 	hop       forward.Hop
 	pathNames bool // objects are named by path, for there is one site
 
@@ -95,13 +95,13 @@ type Proxy struct {
 // an external proxy that did not start.
 func New(cfg Config) (*Proxy, error) {
 	p := &Proxy{pathNames: cfg.Upstream != nil}
-	via := relay.Name + "-" + strings.ToLower(rand.Text()[:6])
+	via := intermediary.Name + "-" + strings.ToLower(rand.Text()[:6])
 	if x := cfg.Experiment; x != nil {
 		if cfg.Dial == nil {
 			return nil, errors.New("a proxy in an experiment needs a dialer")
 		}
 		cfg.Settings = x.Scenario.Proxies[x.Node]
-		p.clock, via, p.pathNames = x.Clock, relay.Name, len(x.Workload.Hosts) == 1
+		p.clock, via, p.pathNames = x.Clock, intermediary.Name, len(x.Workload.Hosts) == 1
 	}
 	p.cfg = cfg
 	p.log = cfg.Log.Sample(&zerolog.BurstSampler{Burst: 10, Period: time.Second})
@@ -129,7 +129,7 @@ func New(cfg Config) (*Proxy, error) {
 		next = forward.Controlled(next)
 	}
 	p.cache, err = httpcache.New(httpcache.Config{
-		Cache: cfg.Settings.Cache, Next: next, Clock: p.clock, Name: relay.Name, Collapse: cfg.Settings.Collapse,
+		Cache: cfg.Settings.Cache, Next: next, Clock: p.clock, Name: intermediary.Name, Collapse: cfg.Settings.Collapse,
 		CDN: cfg.Upstream != nil || cfg.Settings.ESI, Grace: cfg.ServeStale, MaxObject: cfg.MaxObject, Standalone: cfg.Experiment == nil,
 	})
 	if err != nil {
@@ -148,7 +148,7 @@ func New(cfg Config) (*Proxy, error) {
 		}
 	}
 	if cfg.Settings.Prefetch && cfg.Settings.Cache.Size > 0 {
-		p.fetcher = &prefetcher{p: p, queue: relay.NewPrefetcher[wanted](cfg.Settings.PrefetchBudget)}
+		p.fetcher = &prefetcher{p: p, queue: intermediary.NewPrefetcher[wanted](cfg.Settings.PrefetchBudget)}
 	}
 	if cfg.Registry != nil {
 		p.register(cfg.Registry)

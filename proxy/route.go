@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/prefetchlab/prefetchlab/internal/forward"
+	"github.com/prefetchlab/prefetchlab/internal/live/forward"
 )
 
 // route points out, a copy of a client's request, at its upstream.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/elazarl/goproxy"
 
-	"github.com/prefetchlab/prefetchlab/internal/forward"
+	"github.com/prefetchlab/prefetchlab/internal/live/forward"
 )
 
 // tunnelIdle is how long a tunnel may carry nothing either way.

@@ -11,10 +11,10 @@ import (
 
 	"github.com/prefetchlab/prefetchlab/clientemu"
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/clock"
-	"github.com/prefetchlab/prefetchlab/internal/content"
-	"github.com/prefetchlab/prefetchlab/internal/hop"
-	"github.com/prefetchlab/prefetchlab/internal/origin"
+	"github.com/prefetchlab/prefetchlab/internal/live/network"
+	"github.com/prefetchlab/prefetchlab/internal/live/origin"
+	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
+	"github.com/prefetchlab/prefetchlab/internal/model/content"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/sim"
 	"github.com/prefetchlab/prefetchlab/internal/testkit"
@@ -32,10 +32,10 @@ func runLive(t *testing.T, sc *scenario.Scenario, w *workload.Workload, site *co
 				t.Fatal(err)
 			}
 		}
-		clk := clock.New(w.Start, time.Now(), 1)
+		clk := tracetime.New(w.Start, time.Now(), 1)
 		o, err := origin.New(origin.Config{Scenario: sc, Workload: w, Site: site, Clock: clk})
 		must(err)
-		network := hop.New(sc, w.Hosts, clk)
+		network := network.New(sc, w.Hosts, clk)
 		s, err := surrogate.New(surrogate.Config{
 			Upstream: &url.URL{Scheme: "http", Host: serve(t, n.Listen(), network.Origin(o))}, Dial: n.Dial,
 			Experiment: &surrogate.Experiment{Scenario: sc, Workload: w, Clock: clk, Events: &logs[0]},
@@ -45,7 +45,7 @@ func runLive(t *testing.T, sc *scenario.Scenario, w *workload.Workload, site *co
 		l, h := network.Surrogate(n.Listen(), s)
 		addr := serve(t, l, h)
 		for node := range slices.Backward(sc.Proxies) {
-			network := hop.New(sc, w.Hosts, clk)
+			network := network.New(sc, w.Hosts, clk)
 			network.Dial = n.Dial
 			p, err := New(Config{
 				Experiment: &Experiment{sc, node, w, clk, &logs[2+node]},

@@ -12,7 +12,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/rs/zerolog"
 
-	"github.com/prefetchlab/prefetchlab/internal/pace"
+	"github.com/prefetchlab/prefetchlab/internal/live/shaping"
 )
 
 // acceptPause is how long to wait for descriptors to be freed.
@@ -99,7 +99,7 @@ func (r *Relay) join(ctx context.Context, client net.Conn, m *relayMetrics) {
 func carry(to, from net.Conn, bytes prometheus.Counter) error {
 	_, err := io.Copy(counted{to, bytes}, from)
 	if err == nil {
-		pace.CloseWrite(to)
+		shaping.CloseWrite(to)
 	}
 	return err
 }

@@ -16,10 +16,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/clock"
-	"github.com/prefetchlab/prefetchlab/internal/link"
-	"github.com/prefetchlab/prefetchlab/internal/pace"
-	"github.com/prefetchlab/prefetchlab/internal/suggest"
+	"github.com/prefetchlab/prefetchlab/internal/live/shaping"
+	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
+	"github.com/prefetchlab/prefetchlab/internal/support/suggest"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
@@ -59,9 +59,9 @@ var slowStarts = []string{string(link.Naive), string(link.BSD), string(link.Dela
 
 // Dialer opens connections that share one link. It is safe for concurrent use.
 type Dialer struct {
-	loop *pace.Loop
-	path *pace.Path
-	dial pace.DialFunc
+	loop *shaping.Loop
+	path *shaping.Path
+	dial shaping.DialFunc
 }
 
 // NewDialer makes a Dialer whose link is idle.
@@ -84,8 +84,8 @@ func NewDialer(c Config) (*Dialer, error) {
 	case !slices.Contains(slowStarts, string(tcp.SlowStart)):
 		return nil, fmt.Errorf("slow start %q is not one of %s", c.SlowStart, strings.Join(slowStarts, ", "))
 	}
-	d := &Dialer{loop: pace.NewLoop(wallClock()), dial: c.Dial}
-	d.path = &pace.Path{Near: pace.NewWires(&link.Link{Down: c.Link.Down, Up: c.Link.Up}), Far: new(pace.Wires), RTT: c.Link.RTT, TCP: tcp}
+	d := &Dialer{loop: shaping.NewLoop(wallClock()), dial: c.Dial}
+	d.path = &shaping.Path{Near: shaping.NewWires(&link.Link{Down: c.Link.Down, Up: c.Link.Up}), Far: new(shaping.Wires), RTT: c.Link.RTT, TCP: tcp}
 	if d.dial == nil {
 		d.dial = new(net.Dialer).DialContext
 	}
@@ -93,7 +93,7 @@ func NewDialer(c Config) (*Dialer, error) {
 }
 
 // wallClock, unlike the zero Clock, does not jump when the date is set.
-func wallClock() clock.Clock { return clock.New(time.Now(), time.Now(), 1) }
+func wallClock() tracetime.Clock { return tracetime.New(time.Now(), time.Now(), 1) }
 
 // DialContext connects to addr, which takes a round trip. What the connection
 // reads is under TCP's window; what it writes takes only the link's time. It
@@ -111,7 +111,7 @@ func (d *Dialer) DialContext(ctx context.Context, network, addr string) (net.Con
 }
 
 // open returns a connection whose handshake may not have ended.
-func (d *Dialer) open(ctx context.Context, network, addr string) (_ *pace.Conn, opened time.Duration, _ error) {
+func (d *Dialer) open(ctx context.Context, network, addr string) (_ *shaping.Conn, opened time.Duration, _ error) {
 	opened = d.loop.Clock.Since() + d.path.RTT
 	raw, err := d.dial(ctx, network, addr)
 	if err != nil {
@@ -126,5 +126,5 @@ func Listen(l net.Listener, rate unit.Rate) net.Listener {
 	if rate <= 0 {
 		return l
 	}
-	return pace.Listener{Listener: l, Bucket: pace.NewBucket(&link.Link{Up: rate}, link.DefaultTCP().MSS, wallClock())}
+	return shaping.Listener{Listener: l, Bucket: shaping.NewBucket(&link.Link{Up: rate}, link.DefaultTCP().MSS, wallClock())}
 }

@@ -18,7 +18,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/testutil"
 
-	"github.com/prefetchlab/prefetchlab/internal/pace"
+	"github.com/prefetchlab/prefetchlab/internal/live/shaping"
 	"github.com/prefetchlab/prefetchlab/internal/testkit"
 )
 
@@ -66,7 +66,7 @@ func dialer(t *testing.T, n *testkit.Network, c Config) *Dialer {
 	return d
 }
 
-func connect(t *testing.T, dial pace.DialFunc, addr string) net.Conn {
+func connect(t *testing.T, dial shaping.DialFunc, addr string) net.Conn {
 	c, err := dial(t.Context(), "tcp", addr)
 	if err != nil {
 		t.Fatal(err)
@@ -237,7 +237,7 @@ func TestRelayCarriesEveryByteAndTheEnd(t *testing.T) {
 		c, start := connect(t, n.Dial, addr), time.Now()
 		go func() {
 			_, _ = c.Write(sent)
-			pace.CloseWrite(c)
+			shaping.CloseWrite(c)
 		}()
 		if got, err := io.ReadAll(c); err != nil || !bytes.Equal(got, sent) {
 			t.Errorf("got %d bytes back, %v", len(got), err)

@@ -7,9 +7,9 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/forward"
-	"github.com/prefetchlab/prefetchlab/internal/hint"
-	"github.com/prefetchlab/prefetchlab/internal/hooks"
+	"github.com/prefetchlab/prefetchlab/internal/live/forward"
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
+	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/predictor"
 )
@@ -17,7 +17,7 @@ import (
 func (s *Surrogate) startPredictor() (err error) {
 	settings := &s.cfg.Settings
 	rules := hint.Rules{MaxHints: settings.MaxHints}
-	opts := hooks.Options{Place: predictor.AtSurrogate, MaxHints: settings.MaxHints, OnFault: s.noteFault}
+	opts := predictorhost.Options{Place: predictor.AtSurrogate, MaxHints: settings.MaxHints, OnFault: s.noteFault}
 	if x := s.cfg.Experiment; x != nil {
 		opts.Seed, opts.Start, opts.Workload = x.Scenario.SurrogateKey(), x.Workload.Start, x.Workload
 		opts.PagePacing = x.Scenario.Workload.Pacing == scenario.PagePacing
@@ -34,13 +34,13 @@ func (s *Surrogate) startPredictor() (err error) {
 		s.explain.withheld(url, why)
 	}
 	s.hinter.Guard.Private = s.explain.private
-	if s.hinter.Host, err = hooks.New(settings.Predictor, opts); s.hinter.Host != nil {
+	if s.hinter.Host, err = predictorhost.New(settings.Predictor, opts); s.hinter.Host != nil {
 		s.explain.started()
 	}
 	return err
 }
 
-func (s *Surrogate) noteFault(f *hooks.Fault) {
+func (s *Surrogate) noteFault(f *predictorhost.Fault) {
 	s.metrics.Faults.Inc()
 	s.log.Error().Err(f).Msg("the predictor failed")
 	now := s.hop.Clock.Since()

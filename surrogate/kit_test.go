@@ -15,7 +15,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/rs/zerolog"
 
-	"github.com/prefetchlab/prefetchlab/internal/admin"
+	"github.com/prefetchlab/prefetchlab/internal/live/admin"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/testkit"
 	_ "github.com/prefetchlab/prefetchlab/internal/testkit/replaytest" // the predictor "spelled"

@@ -3,8 +3,8 @@ package surrogate
 import (
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/prefetchlab/prefetchlab/internal/forward"
-	"github.com/prefetchlab/prefetchlab/internal/hint"
+	"github.com/prefetchlab/prefetchlab/internal/live/forward"
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 )
 
 type metrics struct {

@@ -5,14 +5,14 @@ import (
 	"io/fs"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/atomicfile"
-	"github.com/prefetchlab/prefetchlab/internal/hooks"
+	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
+	"github.com/prefetchlab/prefetchlab/internal/support/atomicfile"
 )
 
 // warmUp loads what was saved. It saves at once, so that a file that cannot be
 // written is known now and not at shutdown.
 func (s *Surrogate) warmUp() error {
-	model, proven := s.cfg.Model, s.cfg.Model+hooks.ProvenSuffix
+	model, proven := s.cfg.Model, s.cfg.Model+predictorhost.ProvenSuffix
 	if s.hinter.Host == nil {
 		return errors.New("there is no predictor whose model could be saved")
 	}
@@ -30,12 +30,12 @@ func (s *Surrogate) warmUp() error {
 }
 
 func (s *Surrogate) loadProven() error {
-	saved, err := hooks.LoadProven(s.cfg.Model)
+	saved, err := predictorhost.LoadProven(s.cfg.Model)
 	if err != nil {
 		return err
 	}
 	if saved.MinClients < s.cfg.MinClients {
-		s.cfg.Log.Warn().Str("file", s.cfg.Model+hooks.ProvenSuffix).Msg("the URLs were proven by fewer clients than are now asked for, and must be proven afresh")
+		s.cfg.Log.Warn().Str("file", s.cfg.Model+predictorhost.ProvenSuffix).Msg("the URLs were proven by fewer clients than are now asked for, and must be proven afresh")
 		return nil
 	}
 	for _, name := range saved.URLs {
@@ -49,7 +49,7 @@ func (s *Surrogate) save() error {
 		return err
 	}
 	s.hinter.Lock()
-	proven := hooks.Proven{MinClients: s.cfg.MinClients, URLs: s.hinter.Guard.Proven()}
+	proven := predictorhost.Proven{MinClients: s.cfg.MinClients, URLs: s.hinter.Guard.Proven()}
 	s.hinter.Unlock()
 	return proven.Save(s.cfg.Model)
 }

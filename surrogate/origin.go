@@ -4,8 +4,8 @@ import (
 	"net/http"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/forward"
-	"github.com/prefetchlab/prefetchlab/internal/hint"
+	"github.com/prefetchlab/prefetchlab/internal/live/forward"
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 

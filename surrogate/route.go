@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/prefetchlab/prefetchlab/internal/forward"
-	"github.com/prefetchlab/prefetchlab/internal/hint"
+	"github.com/prefetchlab/prefetchlab/internal/live/forward"
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 )
 
 // loopField (RFC 8586) finds loops as Via would. Via itself makes nginx stop compressing.

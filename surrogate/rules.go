@@ -6,7 +6,7 @@ import (
 	"net/url"
 	"slices"
 
-	"github.com/prefetchlab/prefetchlab/internal/hint"
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 

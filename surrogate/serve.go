@@ -6,8 +6,8 @@ import (
 	"net/http"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/clock"
-	"github.com/prefetchlab/prefetchlab/internal/forward"
+	"github.com/prefetchlab/prefetchlab/internal/live/forward"
+	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
@@ -42,8 +42,8 @@ func (s *Surrogate) fetch(x *forward.Exchange, out *http.Request) (*http.Respons
 	if err != nil {
 		return nil, err
 	}
-	if x.Note.Waited && out.Header[clock.DueHeader] != nil { // that wait is no lateness to be made up
-		resp.Header[clock.DueHeader] = []string{string(clock.AppendDue(nil, s.hop.Clock.Since()))}
+	if x.Note.Waited && out.Header[tracetime.DueHeader] != nil { // that wait is no lateness to be made up
+		resp.Header[tracetime.DueHeader] = []string{string(tracetime.AppendDue(nil, s.hop.Clock.Since()))}
 	}
 	if s.cfg.Experiment == nil {
 		s.keepOnSite(out, resp.Header)

@@ -21,9 +21,9 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/clock"
-	"github.com/prefetchlab/prefetchlab/internal/forward"
-	"github.com/prefetchlab/prefetchlab/internal/httpcache"
+	"github.com/prefetchlab/prefetchlab/internal/live/forward"
+	"github.com/prefetchlab/prefetchlab/internal/live/httpcache"
+	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
@@ -56,7 +56,7 @@ type Config struct {
 type Experiment struct {
 	Scenario *scenario.Scenario
 	Workload *workload.Workload
-	Clock    clock.Clock
+	Clock    tracetime.Clock
 	Events   event.Sink // is given one event at a time; may be nil
 }
 

@@ -12,10 +12,10 @@ import (
 
 	"github.com/prefetchlab/prefetchlab/clientemu"
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/clock"
-	"github.com/prefetchlab/prefetchlab/internal/content"
-	"github.com/prefetchlab/prefetchlab/internal/hop"
-	"github.com/prefetchlab/prefetchlab/internal/origin"
+	"github.com/prefetchlab/prefetchlab/internal/live/network"
+	"github.com/prefetchlab/prefetchlab/internal/live/origin"
+	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
+	"github.com/prefetchlab/prefetchlab/internal/model/content"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/sim"
 	"github.com/prefetchlab/prefetchlab/internal/testkit"
@@ -51,8 +51,8 @@ func (w witness) GetHints(a predictor.Access) []predictor.Hint {
 // runLive plays origin, surrogate and clients in a bubble, where they take no time of their own.
 func runLive(t *testing.T, sc *scenario.Scenario, w *workload.Workload, site *content.Site) (events replaytest.Events, fault error) {
 	testkit.Bubble(t, func(t *testing.T, n *testkit.Network) {
-		clk := clock.New(w.Start, time.Now(), 1)
-		network := hop.New(sc, w.Hosts, clk)
+		clk := tracetime.New(w.Start, time.Now(), 1)
+		network := network.New(sc, w.Hosts, clk)
 		o, err := origin.New(origin.Config{Scenario: sc, Workload: w, Site: site, Clock: clk})
 		if err != nil {
 			t.Fatal(err)

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/prefetchlab/prefetchlab/internal/logformat"
+	"github.com/prefetchlab/prefetchlab/internal/accesslog/logformat"
 )
 
 // maxSamples is how many places are kept for each reason.

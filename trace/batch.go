@@ -7,8 +7,8 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/prefetchlab/prefetchlab/internal/logfile"
-	"github.com/prefetchlab/prefetchlab/internal/logformat"
+	"github.com/prefetchlab/prefetchlab/internal/accesslog/logfile"
+	"github.com/prefetchlab/prefetchlab/internal/accesslog/logformat"
 )
 
 // batch is what some consecutive lines come to. Its line numbers count from its own start.

@@ -4,7 +4,7 @@ import (
 	"io"
 	"path/filepath"
 
-	"github.com/prefetchlab/prefetchlab/internal/har"
+	"github.com/prefetchlab/prefetchlab/internal/accesslog/har"
 )
 
 // harBatch is how many entries make a batch.

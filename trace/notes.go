@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/prefetchlab/prefetchlab/internal/logformat"
+	"github.com/prefetchlab/prefetchlab/internal/accesslog/logformat"
 )
 
 // explain completes the account.

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/prefetchlab/prefetchlab/internal/logformat"
+	"github.com/prefetchlab/prefetchlab/internal/accesslog/logformat"
 )
 
 // ErrBadLog matches every error that is the fault of the logs or the layout

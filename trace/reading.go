@@ -5,7 +5,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/prefetchlab/prefetchlab/internal/logformat"
+	"github.com/prefetchlab/prefetchlab/internal/accesslog/logformat"
 )
 
 // maxBarrenLines is how many lines in a row may hold no request.

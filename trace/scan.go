@@ -6,9 +6,9 @@ import (
 	"runtime"
 	"sync/atomic"
 
-	"github.com/prefetchlab/prefetchlab/internal/har"
-	"github.com/prefetchlab/prefetchlab/internal/logfile"
-	"github.com/prefetchlab/prefetchlab/internal/logformat"
+	"github.com/prefetchlab/prefetchlab/internal/accesslog/har"
+	"github.com/prefetchlab/prefetchlab/internal/accesslog/logfile"
+	"github.com/prefetchlab/prefetchlab/internal/accesslog/logformat"
 )
 
 // mostWorkers is more than one goroutine can decompress for.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/logformat"
+	"github.com/prefetchlab/prefetchlab/internal/accesslog/logformat"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 

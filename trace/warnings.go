@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/prefetchlab/prefetchlab/internal/logformat"
+	"github.com/prefetchlab/prefetchlab/internal/accesslog/logformat"
 )
 
 // watchedClients is how many of the first clients are counted. One that makes

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/logformat"
+	"github.com/prefetchlab/prefetchlab/internal/accesslog/logformat"
 )
 
 const csvHeading = "start,elapsed_ms,client,method,host,path,status,body_bytes,content_type,referer,user_agent," +

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/logformat"
+	"github.com/prefetchlab/prefetchlab/internal/accesslog/logformat"
 )
 
 // unnamedHost stands in where a format needs a host and the log named none.

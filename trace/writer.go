@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/logformat"
+	"github.com/prefetchlab/prefetchlab/internal/accesslog/logformat"
 )
 
 // Writer writes requests in one format, in the order given.

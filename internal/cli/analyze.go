@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/prefetchlab/prefetchlab/analyze"
+	"github.com/prefetchlab/prefetchlab/internal/experiment/sweep"
 	"github.com/prefetchlab/prefetchlab/internal/report"
-	"github.com/prefetchlab/prefetchlab/internal/sweep"
 )
 
 func init() { register(experimentGroup, newAnalyzeCommand) }

@@ -13,11 +13,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/prefetchlab/prefetchlab/analyze"
-	"github.com/prefetchlab/prefetchlab/internal/admin"
 	"github.com/prefetchlab/prefetchlab/internal/experiment"
 	"github.com/prefetchlab/prefetchlab/internal/live"
+	"github.com/prefetchlab/prefetchlab/internal/live/admin"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
-	"github.com/prefetchlab/prefetchlab/internal/suggest"
+	"github.com/prefetchlab/prefetchlab/internal/support/suggest"
 )
 
 func init() { register(roleGroup, newClientsCommand) }

@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/prefetchlab/prefetchlab/internal/atomicfile"
+	"github.com/prefetchlab/prefetchlab/internal/support/atomicfile"
 	"github.com/prefetchlab/prefetchlab/trace"
 )
 

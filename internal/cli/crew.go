@@ -8,8 +8,8 @@ import (
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
-	"github.com/prefetchlab/prefetchlab/internal/admin"
 	"github.com/prefetchlab/prefetchlab/internal/live"
+	"github.com/prefetchlab/prefetchlab/internal/live/admin"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/prefetchlab/prefetchlab/internal/snapshot"
+	"github.com/prefetchlab/prefetchlab/internal/workload/snapshot"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 

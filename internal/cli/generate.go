@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/prefetchlab/prefetchlab/internal/generate"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
+	"github.com/prefetchlab/prefetchlab/internal/workload/generate"
 )
 
 func init() { register(workloadGroup, newGenerateCommand) }

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/prefetchlab/prefetchlab/internal/inspect"
+	"github.com/prefetchlab/prefetchlab/internal/experiment/inspect"
 	"github.com/prefetchlab/prefetchlab/trace"
 )
 

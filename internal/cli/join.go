@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/prefetchlab/prefetchlab/internal/admin"
 	"github.com/prefetchlab/prefetchlab/internal/live"
+	"github.com/prefetchlab/prefetchlab/internal/live/admin"
 )
 
 // joinedFlags are those that mean something to a role whose settings come from a supervisor.

@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/prefetchlab/prefetchlab/internal/admin"
-	"github.com/prefetchlab/prefetchlab/internal/clock"
-	"github.com/prefetchlab/prefetchlab/internal/content"
-	"github.com/prefetchlab/prefetchlab/internal/origin"
+	"github.com/prefetchlab/prefetchlab/internal/live/admin"
+	"github.com/prefetchlab/prefetchlab/internal/live/origin"
+	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
+	"github.com/prefetchlab/prefetchlab/internal/model/content"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
@@ -57,7 +57,7 @@ scenario's links are not played: put 'prefetchlab shaper' in front for that.`,
 		w.Start = time.Now().UTC()
 		r := role.newRole(cmd)
 		o, err := origin.New(origin.Config{
-			Scenario: sc, Workload: w, Site: site, Clock: clock.New(w.Start, time.Now(), 1), Registry: r.registry, Log: r.log,
+			Scenario: sc, Workload: w, Site: site, Clock: tracetime.New(w.Start, time.Now(), 1), Registry: r.registry, Log: r.log,
 		})
 		if err != nil {
 			return badInput(err)

@@ -11,7 +11,7 @@ import (
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
-	"github.com/prefetchlab/prefetchlab/internal/terminal"
+	"github.com/prefetchlab/prefetchlab/internal/support/terminal"
 )
 
 // choice is a flag that takes one of a few words.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/prefetchlab/prefetchlab/internal/hooks"
+	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 )
 
@@ -29,8 +29,8 @@ func loadPlan(path string, sets []string) (*scenario.Plan, error) {
 func checkPredictors(plan *scenario.Plan) error {
 	for _, run := range plan.Runs {
 		for key, spec := range run.Scenario.Predictors() {
-			err := cmp.Or(hooks.Check(*spec), hooks.CheckModel(*spec))
-			if bad, ok := errors.AsType[*hooks.KeyError](err); ok {
+			err := cmp.Or(predictorhost.Check(*spec), predictorhost.CheckModel(*spec))
+			if bad, ok := errors.AsType[*predictorhost.KeyError](err); ok {
 				key += "." + bad.Key
 			}
 			if err != nil {

@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/prefetchlab/prefetchlab/internal/hooks"
-	"github.com/prefetchlab/prefetchlab/internal/registry"
-	"github.com/prefetchlab/prefetchlab/internal/suggest"
+	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
+	"github.com/prefetchlab/prefetchlab/internal/predictorhost/registry"
+	"github.com/prefetchlab/prefetchlab/internal/support/suggest"
 )
 
 func init() { register(experimentGroup, newPredictorsCommand) }
@@ -28,7 +28,7 @@ func newPredictorsCommand() *cobra.Command {
 					return badInput(fmt.Errorf("unknown predictor %q; %s", name, suggest.Hint(name, registry.Names())))
 				}
 			}
-			all := slices.DeleteFunc(hooks.Describe(), func(d hooks.Description) bool {
+			all := slices.DeleteFunc(predictorhost.Describe(), func(d predictorhost.Description) bool {
 				return len(names) > 0 && !slices.Contains(names, d.Name)
 			})
 			if asJSON {
@@ -41,7 +41,7 @@ func newPredictorsCommand() *cobra.Command {
 	return cmd
 }
 
-func printPredictors(out io.Writer, all []hooks.Description) error {
+func printPredictors(out io.Writer, all []predictorhost.Description) error {
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	for i, d := range all {
 		if i > 0 {

@@ -12,7 +12,7 @@ import (
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
-	"github.com/prefetchlab/prefetchlab/internal/admin"
+	"github.com/prefetchlab/prefetchlab/internal/live/admin"
 )
 
 // roleFlags are the flags of every role that stands alone.

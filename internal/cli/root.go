@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/prefetchlab/prefetchlab/internal/terminal"
-	"github.com/prefetchlab/prefetchlab/internal/version"
+	"github.com/prefetchlab/prefetchlab/internal/support/terminal"
+	"github.com/prefetchlab/prefetchlab/internal/support/version"
 )
 
 // Exit statuses.

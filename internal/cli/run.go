@@ -13,7 +13,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/analyze"
 	"github.com/prefetchlab/prefetchlab/internal/experiment"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
-	"github.com/prefetchlab/prefetchlab/internal/source"
+	"github.com/prefetchlab/prefetchlab/internal/workload/source"
 )
 
 func init() { register(experimentGroup, newRunCommand) }

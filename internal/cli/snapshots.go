@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
-	"github.com/prefetchlab/prefetchlab/internal/snapshot"
-	"github.com/prefetchlab/prefetchlab/internal/source"
+	"github.com/prefetchlab/prefetchlab/internal/workload/snapshot"
+	"github.com/prefetchlab/prefetchlab/internal/workload/source"
 )
 
 func init() { register(workloadGroup, newSnapshotsCommand) }

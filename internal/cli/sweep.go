@@ -11,10 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/prefetchlab/prefetchlab/internal/experiment/sweep"
 	"github.com/prefetchlab/prefetchlab/internal/report"
+	"github.com/prefetchlab/prefetchlab/internal/report/tradeoff"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
-	"github.com/prefetchlab/prefetchlab/internal/sweep"
-	"github.com/prefetchlab/prefetchlab/internal/tradeoff"
 )
 
 func init() { register(experimentGroup, newSweepCommand) }

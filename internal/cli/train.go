@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/prefetchlab/prefetchlab/internal/hooks"
+	"github.com/prefetchlab/prefetchlab/internal/experiment/train"
+	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
-	"github.com/prefetchlab/prefetchlab/internal/train"
 )
 
 func init() { register(workloadGroup, newTrainCommand) }
@@ -72,13 +72,13 @@ func (f *trainFlags) check() error {
 }
 
 func (f *trainFlags) train(cmd *cobra.Command, sc *scenario.Scenario) error {
-	host, err := hooks.New(f.predictor, hooks.Options{Seed: sc.SurrogateKey(), MaxHints: sc.Surrogate.MaxHints})
+	host, err := predictorhost.New(f.predictor, predictorhost.Options{Seed: sc.SurrogateKey(), MaxHints: sc.Surrogate.MaxHints})
 	if err != nil {
 		return badInput(err)
 	}
 	defer host.Close() // any fault has been returned by then
 	if !host.Saves() {
-		return badInput(fmt.Errorf("predictor %q: %w", f.predictor.Name, hooks.ErrNoModel))
+		return badInput(fmt.Errorf("predictor %q: %w", f.predictor.Name, predictorhost.ErrNoModel))
 	}
 	w, site, err := loadSource(cmd, sc)
 	if err != nil {

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/prefetchlab/prefetchlab/internal/validate"
+	"github.com/prefetchlab/prefetchlab/internal/experiment/validate"
 )
 
 func init() { register(experimentGroup, newValidateCommand) }

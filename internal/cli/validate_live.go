@@ -13,10 +13,10 @@ import (
 
 	"github.com/prefetchlab/prefetchlab/analyze"
 	"github.com/prefetchlab/prefetchlab/internal/experiment"
+	"github.com/prefetchlab/prefetchlab/internal/experiment/validate"
 	"github.com/prefetchlab/prefetchlab/internal/live"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
-	"github.com/prefetchlab/prefetchlab/internal/source"
-	"github.com/prefetchlab/prefetchlab/internal/validate"
+	"github.com/prefetchlab/prefetchlab/internal/workload/source"
 )
 
 // clockFlags say how validate compares the two clocks.

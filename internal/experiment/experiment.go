@@ -11,12 +11,12 @@ import (
 
 	"github.com/prefetchlab/prefetchlab/analyze"
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/content"
 	"github.com/prefetchlab/prefetchlab/internal/live"
+	"github.com/prefetchlab/prefetchlab/internal/model/content"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
-	"github.com/prefetchlab/prefetchlab/internal/source"
-	"github.com/prefetchlab/prefetchlab/internal/version"
+	"github.com/prefetchlab/prefetchlab/internal/support/version"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
+	"github.com/prefetchlab/prefetchlab/internal/workload/source"
 )
 
 // Experiment is a plan with its workloads loaded.

@@ -16,7 +16,7 @@ import (
 
 	"github.com/prefetchlab/prefetchlab/analyze"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
-	"github.com/prefetchlab/prefetchlab/internal/source"
+	"github.com/prefetchlab/prefetchlab/internal/workload/source"
 )
 
 const varied = `

@@ -9,8 +9,8 @@ import (
 
 	"github.com/prefetchlab/prefetchlab/clientemu"
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/clock"
 	"github.com/prefetchlab/prefetchlab/internal/live"
+	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
 )
 
 // Replay describes the clients of one run, standing alone.
@@ -34,7 +34,7 @@ func (x *Experiment) Replay(ctx context.Context, o Replay) (dir string, err erro
 	h.Runs, h.Proxies, h.Speed, h.Began, h.Digest = 0, 0, job.Scenario.Speed, o.Began.UTC(), job.Digest()
 	h.Notes = append(h.Notes[:len(h.Notes):len(h.Notes)], "The clients ran alone, so there are no figures of the server's or of proxies.")
 	cfg := clientemu.Config{
-		Scenario: job.Scenario, Workload: job.Workload, Site: job.Site, Clock: clock.New(h.Start, o.Began, h.Speed),
+		Scenario: job.Scenario, Workload: job.Workload, Site: job.Site, Clock: tracetime.New(h.Start, o.Began, h.Speed),
 		Upstream: o.Upstream, Proxy: o.Proxy, Shard: o.Shard, Shards: o.Shards, Registry: o.Registry,
 	}
 	if err := cfg.Check(); err != nil {

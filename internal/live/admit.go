@@ -9,7 +9,7 @@ import (
 	"net"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/version"
+	"github.com/prefetchlab/prefetchlab/internal/support/version"
 )
 
 func (c *Crew) accept() {

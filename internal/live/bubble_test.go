@@ -8,14 +8,14 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/clock"
-	"github.com/prefetchlab/prefetchlab/internal/content"
+	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
+	"github.com/prefetchlab/prefetchlab/internal/model/content"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/sim"
-	"github.com/prefetchlab/prefetchlab/internal/source"
 	"github.com/prefetchlab/prefetchlab/internal/testkit"
 	"github.com/prefetchlab/prefetchlab/internal/testkit/replaytest"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
+	"github.com/prefetchlab/prefetchlab/internal/workload/source"
 )
 
 // lastRun is the run of a scenario that has its predictors on.
@@ -46,7 +46,7 @@ func playInBubble(t *testing.T, sc *scenario.Scenario, w *workload.Workload, sha
 	testkit.Bubble(t, func(t *testing.T, n *testkit.Network) {
 		s := stage{
 			scenario: sc, workload: w, site: siteOf(t, sc, w),
-			clock: clock.New(w.Start, time.Now(), sc.Speed), dial: n.Dial, events: &sink,
+			clock: tracetime.New(w.Start, time.Now(), sc.Speed), dial: n.Dial, events: &sink,
 		}
 		s.node = len(sc.Proxies)
 		for _, role := range append([]Role{Origin, Surrogate}, slices.Repeat([]Role{Proxy}, len(sc.Proxies))...) {

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/source"
 	"github.com/prefetchlab/prefetchlab/internal/testkit/replaytest"
+	"github.com/prefetchlab/prefetchlab/internal/workload/source"
 )
 
 // Parts change every few seconds, so that pages meet fresh, stale and personal fragments.

@@ -11,7 +11,7 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"github.com/prefetchlab/prefetchlab/internal/version"
+	"github.com/prefetchlab/prefetchlab/internal/support/version"
 )
 
 const (

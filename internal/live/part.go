@@ -13,11 +13,11 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/admin"
-	"github.com/prefetchlab/prefetchlab/internal/clock"
+	"github.com/prefetchlab/prefetchlab/internal/live/admin"
+	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
-	"github.com/prefetchlab/prefetchlab/internal/source"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
+	"github.com/prefetchlab/prefetchlab/internal/workload/source"
 )
 
 const faultCheckEvery = 200 * time.Millisecond
@@ -98,7 +98,7 @@ func (p *part) build(order message) (err error) {
 	}
 	p.header = *order.Header
 	s := &p.stage
-	s.clock, s.upstream = clock.New(s.workload.Start, order.Time, s.scenario.Speed), order.Addr
+	s.clock, s.upstream = tracetime.New(s.workload.Start, order.Time, s.scenario.Speed), order.Addr
 	s.registry = p.Metrics.Begin(p.header.Run)
 	p.player, err = s.cast(p.Role)
 	return err

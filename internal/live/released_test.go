@@ -10,10 +10,10 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/prefetchlab/prefetchlab/internal/clock"
-	"github.com/prefetchlab/prefetchlab/internal/source"
+	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
 	"github.com/prefetchlab/prefetchlab/internal/testkit"
 	"github.com/prefetchlab/prefetchlab/internal/testkit/released"
+	"github.com/prefetchlab/prefetchlab/internal/workload/source"
 	"github.com/prefetchlab/prefetchlab/shaper"
 )
 
@@ -66,7 +66,7 @@ func TestReleasedMetrics(t *testing.T) {
 			t.Fatal(err)
 		}
 		s := stage{
-			scenario: sc, workload: w, site: site, clock: clock.New(w.Start, time.Now().Add(time.Hour), 1),
+			scenario: sc, workload: w, site: site, clock: tracetime.New(w.Start, time.Now().Add(time.Hour), 1),
 			upstream: testkit.FreeAddr(t), events: new(sharedSink), registry: &names,
 		}
 		for _, role := range roles {

@@ -14,13 +14,13 @@ import (
 
 	"github.com/prefetchlab/prefetchlab/clientemu"
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/admin"
-	"github.com/prefetchlab/prefetchlab/internal/clock"
-	"github.com/prefetchlab/prefetchlab/internal/content"
-	"github.com/prefetchlab/prefetchlab/internal/crowdemu"
-	"github.com/prefetchlab/prefetchlab/internal/hop"
-	"github.com/prefetchlab/prefetchlab/internal/origin"
-	"github.com/prefetchlab/prefetchlab/internal/pace"
+	"github.com/prefetchlab/prefetchlab/internal/live/admin"
+	"github.com/prefetchlab/prefetchlab/internal/live/crowd"
+	"github.com/prefetchlab/prefetchlab/internal/live/network"
+	"github.com/prefetchlab/prefetchlab/internal/live/origin"
+	"github.com/prefetchlab/prefetchlab/internal/live/shaping"
+	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
+	"github.com/prefetchlab/prefetchlab/internal/model/content"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/proxy"
@@ -46,12 +46,12 @@ type stage struct {
 	scenario *scenario.Scenario
 	workload *workload.Workload
 	site     *content.Site
-	clock    clock.Clock
+	clock    tracetime.Clock
 
 	upstream      string // host:port of the next hop
 	node          int    // a proxy's place in the chain
 	shard, shards int
-	dial          pace.DialFunc // nil: the operating system's
+	dial          shaping.DialFunc // nil: the operating system's
 
 	events   event.Sink
 	progress func(done int)
@@ -78,7 +78,7 @@ func (s stage) cast(role Role) (*player, error) {
 		play := func(ctx context.Context, _ net.Listener) error { return clientemu.Run(ctx, cfg) }
 		return &player{play, noError, noError}, cfg.Check()
 	}
-	network := hop.New(s.scenario, s.workload.Hosts, s.clock)
+	network := network.New(s.scenario, s.workload.Hosts, s.clock)
 	network.Dial = s.dial
 	switch role {
 	case Origin:
@@ -92,7 +92,7 @@ func (s stage) cast(role Role) (*player, error) {
 		return &player{play, noError, o.Close}, nil
 	case Surrogate:
 		if s.scenario.Crowd != nil {
-			h := crowdemu.NewSuperserver(s.scenario, s.clock, s.events, s.registry)
+			h := crowd.NewSuperserver(s.scenario, s.clock, s.events, s.registry)
 			return &player{func(ctx context.Context, l net.Listener) error { return s.server(ctx)(l, h) }, noError, noError}, nil
 		}
 		h, err := surrogate.New(surrogate.Config{

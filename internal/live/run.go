@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/clock"
+	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
@@ -144,8 +144,8 @@ func (s *performance) openLog() (err error) {
 	return err
 }
 
-func (s *performance) clock() clock.Clock {
-	return clock.New(s.Header.Start, s.Header.Began, s.Header.Speed)
+func (s *performance) clock() tracetime.Clock {
+	return tracetime.New(s.Header.Start, s.Header.Began, s.Header.Speed)
 }
 
 func (s *performance) begin(ctx context.Context) error {

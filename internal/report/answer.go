@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/prefetchlab/prefetchlab/analyze"
-	"github.com/prefetchlab/prefetchlab/internal/tradeoff"
+	"github.com/prefetchlab/prefetchlab/internal/report/tradeoff"
 )
 
 // answer is the sentence that a report opens with, and what qualifies it.

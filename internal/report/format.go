@@ -6,7 +6,7 @@ import (
 	"strconv"
 
 	"github.com/prefetchlab/prefetchlab/analyze"
-	"github.com/prefetchlab/prefetchlab/internal/readable"
+	"github.com/prefetchlab/prefetchlab/internal/support/readable"
 )
 
 // none stands for a figure that has no value.

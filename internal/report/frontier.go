@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/prefetchlab/prefetchlab/analyze"
-	"github.com/prefetchlab/prefetchlab/internal/chart"
-	"github.com/prefetchlab/prefetchlab/internal/tradeoff"
+	"github.com/prefetchlab/prefetchlab/internal/report/chart"
+	"github.com/prefetchlab/prefetchlab/internal/report/tradeoff"
 )
 
 // contest is settings that share a baseline: the runs of an experiment, or a

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/prefetchlab/prefetchlab/analyze"
-	"github.com/prefetchlab/prefetchlab/internal/tradeoff"
+	"github.com/prefetchlab/prefetchlab/internal/report/tradeoff"
 )
 
 // measure is a row of the comparison table. A row in which no run has a value

@@ -4,8 +4,8 @@ import (
 	"math"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/chart"
-	"github.com/prefetchlab/prefetchlab/internal/tally"
+	"github.com/prefetchlab/prefetchlab/internal/report/chart"
+	"github.com/prefetchlab/prefetchlab/internal/support/stats"
 )
 
 // timeAxis lays series of any bin width over the same, wider, bins.
@@ -43,10 +43,10 @@ func (a timeAxis) axis() chart.Axis {
 }
 
 // overTime gives a point for each bin of a, at its middle.
-func overTime[B interface{ Plus(B) B }](a timeAxis, s *tally.Series[B], value func(B) float64) []chart.Point {
+func overTime[B interface{ Plus(B) B }](a timeAxis, s *stats.Series[B], value func(B) float64) []chart.Point {
 	width := max(a.width, s.Width())
 	var points []chart.Point
-	for i, bin := range tally.Coarsen(s.Bins, int(width/s.Width())) {
+	for i, bin := range stats.Coarsen(s.Bins, int(width/s.Width())) {
 		from := time.Duration(i) * width
 		points = append(points, chart.Point{X: float64(from+min(from+width, a.span)) / 2 / float64(a.unit), Y: value(bin)})
 	}
@@ -55,7 +55,7 @@ func overTime[B interface{ Plus(B) B }](a timeAxis, s *tally.Series[B], value fu
 
 // ratioOverTime leaves out the bins that have too little to go on, such as the
 // stragglers at the end of a log.
-func ratioOverTime[B interface{ Plus(B) B }](a timeAxis, s *tally.Series[B], parts func(B) (above float64, below int)) []chart.Point {
+func ratioOverTime[B interface{ Plus(B) B }](a timeAxis, s *stats.Series[B], parts func(B) (above float64, below int)) []chart.Point {
 	const enough = 150
 	most := 0.0
 	for _, p := range overTime(a, s, func(b B) float64 { _, below := parts(b); return float64(below) }) {

@@ -7,8 +7,8 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/prefetchlab/prefetchlab/internal/chart"
-	"github.com/prefetchlab/prefetchlab/internal/terminal"
+	"github.com/prefetchlab/prefetchlab/internal/report/chart"
+	"github.com/prefetchlab/prefetchlab/internal/support/terminal"
 )
 
 // page is a report. All its strings are plain text.

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/analyze"
-	"github.com/prefetchlab/prefetchlab/internal/chart"
-	"github.com/prefetchlab/prefetchlab/internal/tally"
+	"github.com/prefetchlab/prefetchlab/internal/report/chart"
+	"github.com/prefetchlab/prefetchlab/internal/support/stats"
 )
 
 func (e *experiment) isCrowd() bool { return e.settings != nil && e.settings.Crowd != nil }
@@ -64,23 +64,23 @@ func crowdSection(e *experiment) *section {
 		}
 		series := &run.Drawing.Crowd
 		width := max(a.width, series.Width())
-		line := func(p *chart.XY, value func(tally.CrowdActivity) float64) {
+		line := func(p *chart.XY, value func(stats.CrowdActivity) float64) {
 			add(p, run.Name, overTime(a, series, value))
 		}
-		line(rate, func(b tally.CrowdActivity) float64 { return float64(b.Asks) / width.Seconds() })
-		add(retrieval, run.Name, overTime(a, &run.Drawing.OverTime, func(b tally.Activity) float64 { return over(b.WaitedUs, 1000*int64(b.Answered)) }))
+		line(rate, func(b stats.CrowdActivity) float64 { return float64(b.Asks) / width.Seconds() })
+		add(retrieval, run.Name, overTime(a, &run.Drawing.OverTime, func(b stats.Activity) float64 { return over(b.WaitedUs, 1000*int64(b.Answered)) }))
 		total := 0
-		line(giveUps, func(b tally.CrowdActivity) float64 { total += b.GiveUps; return float64(total) })
+		line(giveUps, func(b stats.CrowdActivity) float64 { total += b.GiveUps; return float64(total) })
 		if run.Crowd == nil || run.Crowd.Contracts == 0 {
 			continue
 		}
 		uploads, end := 0, time.Duration(0)
-		line(peers, func(b tally.CrowdActivity) (mean float64) {
+		line(peers, func(b stats.CrowdActivity) (mean float64) {
 			end += width
 			mean, uploads = b.Uploads(uploads, end, width)
 			return mean
 		})
-		line(expired, func(b tally.CrowdActivity) float64 { return over(b.Expired, b.Contracts) })
+		line(expired, func(b stats.CrowdActivity) float64 { return over(b.Expired, b.Contracts) })
 		holding.Series = append(holding.Series, holdingLines(a, run, ink)...)
 	}
 	figures := []figure{
@@ -99,17 +99,17 @@ func crowdSection(e *experiment) *section {
 
 // holdingLines are one line, or one for hot domains and marks for cold ones.
 func holdingLines(a timeAxis, run *analyze.Run, ink chart.Ink) []chart.Series {
-	line := func(name string, style chart.Style, pick func(tally.CrowdActivity) tally.Moments) chart.Series {
-		points := overTime(a, &run.Drawing.Crowd, func(b tally.CrowdActivity) float64 { return over(pick(b).SumUs, 1000*int64(pick(b).Count)) })
+	line := func(name string, style chart.Style, pick func(stats.CrowdActivity) stats.Moments) chart.Series {
+		points := overTime(a, &run.Drawing.Crowd, func(b stats.CrowdActivity) float64 { return over(pick(b).SumUs, 1000*int64(pick(b).Count)) })
 		return chart.Series{Name: strings.TrimSuffix(run.Name+", "+name, ", "), Ink: ink, Style: style, Points: points}
 	}
-	if !slices.ContainsFunc(run.Drawing.Crowd.Bins, func(b tally.CrowdActivity) bool { return b.Hot.Count > 0 }) {
-		return []chart.Series{line("", chart.Line, func(b tally.CrowdActivity) tally.Moments { return b.Fulfilled })}
+	if !slices.ContainsFunc(run.Drawing.Crowd.Bins, func(b stats.CrowdActivity) bool { return b.Hot.Count > 0 }) {
+		return []chart.Series{line("", chart.Line, func(b stats.CrowdActivity) stats.Moments { return b.Fulfilled })}
 	}
 	return []chart.Series{
-		line("hot", chart.Line, func(b tally.CrowdActivity) tally.Moments { return b.Hot }),
-		line("cold", chart.Marks, func(b tally.CrowdActivity) tally.Moments {
-			return tally.Moments{Count: b.Fulfilled.Count - b.Hot.Count, SumUs: b.Fulfilled.SumUs - b.Hot.SumUs}
+		line("hot", chart.Line, func(b stats.CrowdActivity) stats.Moments { return b.Hot }),
+		line("cold", chart.Marks, func(b stats.CrowdActivity) stats.Moments {
+			return stats.Moments{Count: b.Fulfilled.Count - b.Hot.Count, SumUs: b.Fulfilled.SumUs - b.Hot.SumUs}
 		}),
 	}
 }

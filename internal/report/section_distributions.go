@@ -4,21 +4,21 @@ import (
 	"math"
 
 	"github.com/prefetchlab/prefetchlab/analyze"
-	"github.com/prefetchlab/prefetchlab/internal/chart"
-	"github.com/prefetchlab/prefetchlab/internal/tally"
+	"github.com/prefetchlab/prefetchlab/internal/report/chart"
+	"github.com/prefetchlab/prefetchlab/internal/support/stats"
 )
 
 func init() { addSection(30, distributionsSection) }
 
 func distributionsSection(e *experiment) *section {
 	var figures []figure
-	if plot, ok := e.distribution("Response time", "Requests", func(r *analyze.Run) []tally.Step { return r.Drawing.Response }); ok {
+	if plot, ok := e.distribution("Response time", "Requests", func(r *analyze.Run) []stats.Step { return r.Drawing.Response }); ok {
 		figures = append(figures, figure{
 			Name: "response-time", Chart: plot,
 			Caption: "The share of requests answered within each time. Higher is better. Hits take no time, so they lift the start of a curve.",
 		})
 	}
-	if plot, ok := e.distribution("Page time", "Pages", func(r *analyze.Run) []tally.Step { return r.Drawing.Page }); ok && e.hasPages() {
+	if plot, ok := e.distribution("Page time", "Pages", func(r *analyze.Run) []stats.Step { return r.Drawing.Page }); ok && e.hasPages() {
 		figures = append(figures, figure{Name: "page-time", Chart: plot, Caption: "The same for pages, each with its embedded objects."})
 	}
 	if figures == nil {
@@ -29,13 +29,13 @@ func distributionsSection(e *experiment) *section {
 
 // distribution plots each run's cumulative distribution. Its axis leaves out
 // the fastest and slowest half percent, which would squeeze the rest.
-func (e *experiment) distribution(time, things string, stepsOf func(*analyze.Run) []tally.Step) (plot chart.XY, ok bool) {
+func (e *experiment) distribution(time, things string, stepsOf func(*analyze.Run) []stats.Step) (plot chart.XY, ok bool) {
 	const tail, leastMs = 0.005, 0.1
 	low, high := math.Inf(1), 0.0
 	for _, run := range e.drawn {
 		instant, before := 0.0, 0.0
 		for _, step := range stepsOf(run) {
-			if ms := tally.Ms(step.UpTo); ms < leastMs {
+			if ms := stats.Ms(step.UpTo); ms < leastMs {
 				instant = step.Share
 			} else if step.Share > instant+tail && before < 1-tail {
 				low, high = min(low, ms), max(high, ms)
@@ -52,7 +52,7 @@ func (e *experiment) distribution(time, things string, stepsOf func(*analyze.Run
 	for ink, run := range e.drawn {
 		series, share := chart.Series{Name: run.Name, Ink: ink, Style: chart.Line}, 0.0
 		for _, step := range stepsOf(run) {
-			ms := max(tally.Ms(step.UpTo), low)
+			ms := max(stats.Ms(step.UpTo), low)
 			if ms > high {
 				break
 			}

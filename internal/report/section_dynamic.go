@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/prefetchlab/prefetchlab/analyze"
-	"github.com/prefetchlab/prefetchlab/internal/chart"
-	"github.com/prefetchlab/prefetchlab/internal/source"
+	"github.com/prefetchlab/prefetchlab/internal/report/chart"
+	"github.com/prefetchlab/prefetchlab/internal/workload/source"
 )
 
 func init() {

@@ -3,8 +3,8 @@ package report
 import (
 	"fmt"
 
-	"github.com/prefetchlab/prefetchlab/internal/chart"
-	"github.com/prefetchlab/prefetchlab/internal/tally"
+	"github.com/prefetchlab/prefetchlab/internal/report/chart"
+	"github.com/prefetchlab/prefetchlab/internal/support/stats"
 )
 
 func init() { addSection(40, overTimeSection) }
@@ -19,12 +19,12 @@ func overTimeSection(e *experiment) *section {
 	response := chart.XY{X: a.axis(), Y: chart.Axis{Label: "Mean response time", Format: millisTick}}
 	load := chart.XY{X: a.axis(), Y: chart.Axis{Label: "Requests and prefetches a second"}}
 	for ink, run := range e.drawn {
-		line := func(plot *chart.XY, name string, s *tally.Series[tally.Activity], parts func(tally.Activity) (float64, int)) {
+		line := func(plot *chart.XY, name string, s *stats.Series[stats.Activity], parts func(stats.Activity) (float64, int)) {
 			plot.Series = append(plot.Series, chart.Series{Name: name, Ink: ink, Style: chart.Line, Points: ratioOverTime(a, s, parts)})
 		}
 		name, series := run.Name, &run.Drawing.OverTime
-		line(&response, name, series, func(b tally.Activity) (float64, int) { return float64(b.WaitedUs) / 1000, b.Answered })
-		rates := overTime(a, series, func(b tally.Activity) float64 { return float64(b.Requests+b.Prefetches) / a.width.Seconds() })
+		line(&response, name, series, func(b stats.Activity) (float64, int) { return float64(b.WaitedUs) / 1000, b.Answered })
+		rates := overTime(a, series, func(b stats.Activity) float64 { return float64(b.Requests+b.Prefetches) / a.width.Seconds() })
 		rates = rates[:max(len(rates)-1, 0)] // the last bin is not full
 		load.Series = append(load.Series, chart.Series{Name: name, Ink: ink, Style: chart.Line, Points: rates})
 
@@ -33,8 +33,8 @@ func overTimeSection(e *experiment) *section {
 			name, series, prefetches = fmt.Sprintf("%s, proxy %d", run.Name, i+1), &run.Drawing.Proxies[i], run.Proxies[i].Prefetches
 		}
 		if prefetches > 0 {
-			line(&precision, name, series, func(b tally.Activity) (float64, int) { return float64(b.Hits), b.Prefetches })
-			line(&recall, name, series, func(b tally.Activity) (float64, int) { return float64(b.Hits), b.Requests })
+			line(&precision, name, series, func(b stats.Activity) (float64, int) { return float64(b.Hits), b.Prefetches })
+			line(&recall, name, series, func(b stats.Activity) (float64, int) { return float64(b.Hits), b.Requests })
 		}
 	}
 	s := &section{Title: "Over time"}

@@ -1,7 +1,7 @@
 package report
 
 import (
-	"github.com/prefetchlab/prefetchlab/internal/tradeoff"
+	"github.com/prefetchlab/prefetchlab/internal/report/tradeoff"
 )
 
 func init() { addSection(20, tradeoffSection) }

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/chart"
-	"github.com/prefetchlab/prefetchlab/internal/tally"
+	"github.com/prefetchlab/prefetchlab/internal/report/chart"
+	"github.com/prefetchlab/prefetchlab/internal/support/stats"
 )
 
 func init() { addSection(80, waterfallSection) }
@@ -67,7 +67,7 @@ func usedPrefetch(e event.Event) bool {
 
 // tellingVisit picks, from the sample, the start of a visit that shows most
 // of what can happen.
-func tellingVisit(sample *tally.Sample) (client string, events []event.Event) {
+func tellingVisit(sample *stats.Sample) (client string, events []event.Event) {
 	best := -1
 	for _, visit := range sample.Visits {
 		first := visit.Events()
@@ -119,10 +119,10 @@ func waterfall(events []event.Event, twins map[int]event.Event) chart.Waterfall 
 			w.Rows = append(w.Rows, chart.Row{Label: heading})
 			began, twinBegan, aligned = e.Start, twin.Start, paired
 		}
-		row := chart.Row{Label: e.URL, Note: millis(tally.Ms(e.End - e.Start))}
-		row.Bars = []chart.Bar{{Kind: barOf(e), From: tally.Ms(e.Start - began), To: tally.Ms(e.End - began)}}
+		row := chart.Row{Label: e.URL, Note: millis(stats.Ms(e.End - e.Start))}
+		row.Bars = []chart.Bar{{Kind: barOf(e), From: stats.Ms(e.Start - began), To: stats.Ms(e.End - began)}}
 		if paired && aligned && twin.Start >= twinBegan && twin.End > twin.Start {
-			row.Bars = append(row.Bars, chart.Bar{Kind: baselineBar, From: tally.Ms(twin.Start - twinBegan), To: tally.Ms(twin.End - twinBegan)})
+			row.Bars = append(row.Bars, chart.Bar{Kind: baselineBar, From: stats.Ms(twin.Start - twinBegan), To: stats.Ms(twin.End - twinBegan)})
 		}
 		for _, bar := range row.Bars {
 			longest = max(longest, bar.To)

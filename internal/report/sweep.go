@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/prefetchlab/prefetchlab/analyze"
-	"github.com/prefetchlab/prefetchlab/internal/sweep"
-	"github.com/prefetchlab/prefetchlab/internal/tradeoff"
+	"github.com/prefetchlab/prefetchlab/internal/experiment/sweep"
+	"github.com/prefetchlab/prefetchlab/internal/report/tradeoff"
 )
 
 // WriteSweep puts sweep.json, sweep.csv, report.html and the plots in dir,

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/prefetchlab/prefetchlab/analyze"
-	"github.com/prefetchlab/prefetchlab/internal/chart"
-	"github.com/prefetchlab/prefetchlab/internal/sweep"
+	"github.com/prefetchlab/prefetchlab/internal/experiment/sweep"
+	"github.com/prefetchlab/prefetchlab/internal/report/chart"
 )
 
 // values is the distinct values of key k, in the grid's order.

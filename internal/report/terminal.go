@@ -7,7 +7,7 @@ import (
 	"github.com/rivo/uniseg"
 
 	"github.com/prefetchlab/prefetchlab/analyze"
-	"github.com/prefetchlab/prefetchlab/internal/terminal"
+	"github.com/prefetchlab/prefetchlab/internal/support/terminal"
 )
 
 const (

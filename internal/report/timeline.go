@@ -8,8 +8,8 @@ import (
 
 	"github.com/prefetchlab/prefetchlab/analyze"
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/tally"
-	"github.com/prefetchlab/prefetchlab/internal/terminal"
+	"github.com/prefetchlab/prefetchlab/internal/support/stats"
+	"github.com/prefetchlab/prefetchlab/internal/support/terminal"
 )
 
 // Timeline prints one client's events, a line each, with their hints below them.
@@ -33,7 +33,7 @@ func Timeline(w io.Writer, t *analyze.Timeline) error {
 		if e.Status != 0 {
 			status = strconv.Itoa(e.Status)
 		}
-		line(fmt.Sprintf("%.3f", e.Start.Seconds()), fmt.Sprintf("%.1f", tally.Ms(e.End-e.Start)), where, kind,
+		line(fmt.Sprintf("%.3f", e.Start.Seconds()), fmt.Sprintf("%.1f", stats.Ms(e.End-e.Start)), where, kind,
 			string(e.Outcome), status, count(int64(e.Bytes)), e.URL+remarks(&e))
 		if len(e.Hints) > 0 {
 			fmt.Fprintf(&out, "%22s  hints: %s\n", "", terminal.Safe(strings.Join(e.Hints, " ")))

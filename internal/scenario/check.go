@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/prefetchlab/prefetchlab/internal/link"
-	"github.com/prefetchlab/prefetchlab/internal/suggest"
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
+	"github.com/prefetchlab/prefetchlab/internal/support/suggest"
 )
 
 // checker collects what is wrong with one section. Keys are relative to it.

@@ -3,8 +3,8 @@ package scenario
 import (
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/dist"
-	"github.com/prefetchlab/prefetchlab/internal/link"
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
+	"github.com/prefetchlab/prefetchlab/internal/model/random"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
@@ -71,7 +71,7 @@ func (c *Clients) Of(seed uint64, client string) (class string, settings *Browse
 	for i := range c.Classes {
 		total += c.Classes[i].Share
 	}
-	i, left := 0, total*dist.Key(seed).With("class").With(client).Uniform()
+	i, left := 0, total*random.Key(seed).With("class").With(client).Uniform()
 	for ; i < len(c.Classes)-1 && left >= c.Classes[i].Share; i++ {
 		left -= c.Classes[i].Share
 	}

@@ -3,7 +3,7 @@ package scenario
 import (
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/dist"
+	"github.com/prefetchlab/prefetchlab/internal/model/random"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
@@ -104,7 +104,7 @@ func (c *Crowd) SetDefaults() {
 func (f *CrowdFile) SetDefaults() { *f = CrowdFile{Size: 100_000, Share: 1} }
 
 // SetDefaults makes p's users give up at the first refusal.
-func (p *Profile) SetDefaults() { *p = Profile{RetryDelay: dist.Always(4 * time.Second)} }
+func (p *Profile) SetDefaults() { *p = Profile{RetryDelay: random.Always(4 * time.Second)} }
 
 // SetDefaults gives the spread of Kong and Ghosal's section IV-B-4.
 func (d *Domains) SetDefaults() { *d = Domains{Count: 5000, Hot: 500, HotShare: 0.75, PerCluster: 10} }

@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/prefetchlab/prefetchlab/internal/suggest"
+	"github.com/prefetchlab/prefetchlab/internal/support/suggest"
 )
 
 // maxFaults is how many mistakes one error lists.

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/cache"
+	"github.com/prefetchlab/prefetchlab/internal/model/cache"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 

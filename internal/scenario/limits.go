@@ -4,8 +4,8 @@ import (
 	"net/url"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/cache"
-	"github.com/prefetchlab/prefetchlab/internal/link"
+	"github.com/prefetchlab/prefetchlab/internal/model/cache"
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 

@@ -8,8 +8,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/dist"
-	"github.com/prefetchlab/prefetchlab/internal/link"
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
+	"github.com/prefetchlab/prefetchlab/internal/model/random"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
@@ -61,9 +61,9 @@ func TestVersion1Sample(t *testing.T) {
 	equal(t, runNames(p), []string{"baseline", "bold"})
 	s := p.Runs[1].Scenario
 	equal(t, s.Surrogate.Predictor, Predictor{"dg", map[string]string{"window": "4", "threshold": "0.2", "update": "10s"}})
-	rate := dist.Always[unit.Rate](200_000)
-	equal(t, s.Clients.Link, link.Spec{Down: rate, Up: rate, RTT: dist.Always(100 * time.Millisecond)})
-	equal(t, s.Origin, Origin{Delay: dist.Always(150 * time.Millisecond)})
+	rate := random.Always[unit.Rate](200_000)
+	equal(t, s.Clients.Link, link.Spec{Down: rate, Up: rate, RTT: random.Always(100 * time.Millisecond)})
+	equal(t, s.Origin, Origin{Delay: random.Always(150 * time.Millisecond)})
 	equal(t, s.Proxies[0].Cache, Cache{Size: 16_000_000, Policy: "lru"})
 	equal(t, *s.HTTP.RequestBytes, 325)
 	equal(t, s.Clients.Cache, unit.Unlimited)

@@ -5,8 +5,8 @@ package scenario
 import (
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/dist"
-	"github.com/prefetchlab/prefetchlab/internal/link"
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
+	"github.com/prefetchlab/prefetchlab/internal/model/random"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
@@ -50,7 +50,7 @@ const (
 )
 
 // Delay is a fixed or drawn wait.
-type Delay = dist.Of[time.Duration]
+type Delay = random.Of[time.Duration]
 
 // HTTP fixes the sizes of headers on the virtual clock. Nil means what live
 // really sends. Hints are always added.

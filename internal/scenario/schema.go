@@ -7,7 +7,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/prefetchlab/prefetchlab/internal/link"
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
 )
 
 // The structs of this package are the schema. To add a key, add a field:

@@ -6,9 +6,9 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/prefetchlab/prefetchlab/internal/dist"
-	"github.com/prefetchlab/prefetchlab/internal/link"
-	"github.com/prefetchlab/prefetchlab/internal/suggest"
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
+	"github.com/prefetchlab/prefetchlab/internal/model/random"
+	"github.com/prefetchlab/prefetchlab/internal/support/suggest"
 )
 
 // The values that may be written as one word or as a block.
@@ -23,9 +23,9 @@ func (d *decoder) decodeDist(n *node, s slot) {
 		return
 	}
 	if name := n.get("dist"); name != nil && name.shape == scalar {
-		kind := dist.Kind(name.text)
+		kind := random.Kind(name.text)
 		if kind == "fixed" {
-			kind = dist.Fixed
+			kind = random.Fixed
 		}
 		if field := s.value.FieldByName("Kind"); field.Interface() != kind {
 			kept := reflect.ValueOf(mean.Interface())

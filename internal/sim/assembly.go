@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/dynamic"
-	"github.com/prefetchlab/prefetchlab/internal/esi"
+	"github.com/prefetchlab/prefetchlab/internal/model/dynamic"
+	"github.com/prefetchlab/prefetchlab/internal/model/esi"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/unit"
 )

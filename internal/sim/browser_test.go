@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/content"
+	"github.com/prefetchlab/prefetchlab/internal/model/content"
 )
 
 func TestClientCache(t *testing.T) {

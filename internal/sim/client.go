@@ -4,9 +4,9 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/ask"
-	"github.com/prefetchlab/prefetchlab/internal/browser"
-	"github.com/prefetchlab/prefetchlab/internal/hooks"
+	"github.com/prefetchlab/prefetchlab/internal/model/browser"
+	"github.com/prefetchlab/prefetchlab/internal/model/request"
+	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/predictor"
@@ -21,7 +21,7 @@ type client struct {
 	protocol  scenario.Protocol
 	end       *end
 	browser   browser.Browser
-	predictor *hooks.Host
+	predictor *predictorhost.Host
 }
 
 func (r *run) startClient(w *workload.Client) {
@@ -35,7 +35,7 @@ func (r *run) startClient(w *workload.Client) {
 		options := r.hookOptions(predictor.AtClient, sc.ClientKey(w.Name), settings.MaxHints)
 		options.Client = w
 		var err error
-		if c.predictor, err = hooks.New(settings.Predictor, options); err != nil {
+		if c.predictor, err = predictorhost.New(settings.Predictor, options); err != nil {
 			r.fail(err)
 			return
 		}
@@ -75,7 +75,7 @@ func (c *client) Open(d browser.Dial) browser.ConnID { return c.run.connect(c.en
 
 func (c *client) Send(id browser.ConnID, f *browser.Fetch) {
 	r := c.run
-	q := ask.For(f, c.name, r.names, r.site, c.now)
+	q := request.For(f, c.name, r.names, r.site, c.now)
 	q.H2, q.ToProxy = c.protocol == scenario.H2, r.hops.KnownProxy()
 	x := c.freeExchanges.Take()
 	*x = exchange{fetch: f, receiver: c, tellFrom: unit.Unlimited}

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/ask"
-	"github.com/prefetchlab/prefetchlab/internal/link"
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
+	"github.com/prefetchlab/prefetchlab/internal/model/request"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 )
 
@@ -25,7 +25,7 @@ type conn struct {
 	exchanges []*exchange // in order of asking, until each is delivered
 	sending   bool        // act is due
 
-	requests, responses ask.Packer // h2
+	requests, responses request.Packer // h2
 }
 
 // ask sends x's request.

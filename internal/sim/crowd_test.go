@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/pseudoserve"
+	"github.com/prefetchlab/prefetchlab/internal/model/pseudoserve"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 )
 

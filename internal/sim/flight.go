@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/browser"
-	"github.com/prefetchlab/prefetchlab/internal/relay"
+	"github.com/prefetchlab/prefetchlab/internal/model/browser"
+	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
@@ -24,7 +24,7 @@ type flight struct {
 
 	fills bool // fetches the whole object for the cache; else it is passed on as it comes
 	stale *stored
-	mark  relay.Mark[workload.ObjectID]
+	mark  intermediary.Mark[workload.ObjectID]
 	job   *prefetchJob // if it is the node's own prefetch
 
 	head     response
@@ -34,7 +34,7 @@ type flight struct {
 }
 
 type prefetchJob struct {
-	relay.Job[workload.ObjectID]
+	intermediary.Job[workload.ObjectID]
 	start time.Duration
 }
 

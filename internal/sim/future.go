@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/cache"
+	"github.com/prefetchlab/prefetchlab/internal/model/cache"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
 

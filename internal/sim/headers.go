@@ -6,9 +6,9 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/ask"
-	"github.com/prefetchlab/prefetchlab/internal/hint"
-	"github.com/prefetchlab/prefetchlab/internal/relay"
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
+	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
+	"github.com/prefetchlab/prefetchlab/internal/model/request"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/unit"
@@ -57,7 +57,7 @@ func (t *trail) clone() *trail {
 }
 
 // requestBytes is the size of a client's request on c.
-func (r *run) requestBytes(c *conn, q *ask.Request) unit.Bytes {
+func (r *run) requestBytes(c *conn, q *request.Request) unit.Bytes {
 	switch fixed := r.scenario.HTTP.RequestBytes; {
 	case fixed != nil:
 		return *fixed
@@ -73,11 +73,11 @@ func (n *node) relayedBytes(f *flight) unit.Bytes {
 	if fixed := r.scenario.HTTP.RequestBytes; fixed != nil {
 		return *fixed
 	}
-	q := ask.Request{Marks: f.Marks, Hosts: r.workload.Hosts, Object: r.names.Object(f.object), Mode: f.mode, Length: f.length, Validator: f.validator}
+	q := request.Request{Marks: f.Marks, Hosts: r.workload.Hosts, Object: r.names.Object(f.object), Mode: f.mode, Length: f.length, Validator: f.validator}
 	if f.referer != workload.NoObject {
 		q.Referer = r.names.Object(f.referer)
 	}
-	size := q.Bytes() + unit.Bytes(f.vias+1)*relay.ViaBytes + n.assemblyBytes(&f.requestHead)
+	size := q.Bytes() + unit.Bytes(f.vias+1)*intermediary.ViaBytes + n.assemblyBytes(&f.requestHead)
 	if f.stale != nil && f.validator != "" {
 		size += sinceBytes
 	}
@@ -97,9 +97,9 @@ func (n *node) headerBytes(x *exchange) unit.Bytes {
 		size += closeBytes
 	}
 	if t := x.trail; t != nil {
-		size += unit.Bytes(t.vias) * relay.ViaBytes
+		size += unit.Bytes(t.vias) * intermediary.ViaBytes
 		for _, status := range t.statuses {
-			size += unit.Bytes(len("Cache-Status: \r\n"+relay.Name) + len(status))
+			size += unit.Bytes(len("Cache-Status: \r\n"+intermediary.Name) + len(status))
 		}
 		if t.aged {
 			size += unit.Bytes(len("Age: \r\n") + len(t.ageField()))
@@ -130,10 +130,10 @@ func (n *node) header(x *exchange) http.Header {
 	}
 	hint.Add(h, x.hints)
 	for range t.vias {
-		h.Add("Via", "1.1 "+relay.Name)
+		h.Add("Via", "1.1 "+intermediary.Name)
 	}
 	for _, status := range t.statuses {
-		h.Add("Cache-Status", relay.Name+status)
+		h.Add("Cache-Status", intermediary.Name+status)
 	}
 	if t.aged {
 		h.Set("Age", t.ageField())

@@ -4,16 +4,16 @@ import (
 	"net/http"
 	"slices"
 
-	"github.com/prefetchlab/prefetchlab/internal/dist"
-	"github.com/prefetchlab/prefetchlab/internal/hint"
-	"github.com/prefetchlab/prefetchlab/internal/hooks"
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
+	"github.com/prefetchlab/prefetchlab/internal/model/random"
+	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/predictor"
 )
 
-func (r *run) hookOptions(place predictor.Place, seed dist.Key, maxHints int) hooks.Options {
-	return hooks.Options{
+func (r *run) hookOptions(place predictor.Place, seed random.Key, maxHints int) predictorhost.Options {
+	return predictorhost.Options{
 		Seed: seed, Place: place, Start: r.workload.Start, MaxHints: maxHints, Watchdog: &r.watchdog,
 		Workload: r.workload, PagePacing: r.scenario.Workload.Pacing == scenario.PagePacing,
 	}

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/content"
+	"github.com/prefetchlab/prefetchlab/internal/model/content"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/testkit/replaytest"
 	"github.com/prefetchlab/prefetchlab/internal/workload"

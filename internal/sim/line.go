@@ -1,6 +1,6 @@
 package sim
 
-import "github.com/prefetchlab/prefetchlab/internal/link"
+import "github.com/prefetchlab/prefetchlab/internal/model/link"
 
 // line is a link that sends whole responses, first in, first out: each joins
 // once its server has all of it. It releases each segment to its connection as the segment starts to leave.

@@ -3,9 +3,9 @@ package sim
 import (
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/cache"
-	"github.com/prefetchlab/prefetchlab/internal/content"
-	"github.com/prefetchlab/prefetchlab/internal/hint"
+	"github.com/prefetchlab/prefetchlab/internal/model/cache"
+	"github.com/prefetchlab/prefetchlab/internal/model/content"
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/unit"
 )

@@ -3,9 +3,9 @@ package sim
 import (
 	"slices"
 
-	"github.com/prefetchlab/prefetchlab/internal/ask"
-	"github.com/prefetchlab/prefetchlab/internal/browser"
-	"github.com/prefetchlab/prefetchlab/internal/link"
+	"github.com/prefetchlab/prefetchlab/internal/model/browser"
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
+	"github.com/prefetchlab/prefetchlab/internal/model/request"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/support/freelist"
 	"github.com/prefetchlab/prefetchlab/unit"
@@ -46,7 +46,7 @@ func (n *network) open(dialer, listener *end, s server, d browser.Dial, protocol
 	c := n.conns[id]
 	c.dialer, c.listener, c.server, c.protocol = dialer, listener, s, protocol
 	c.rtt, c.opened = d.RTT, n.now+d.Wait+d.RTT
-	c.sending, c.requests, c.responses = false, ask.Packer{}, ask.Packer{}
+	c.sending, c.requests, c.responses = false, request.Packer{}, request.Packer{}
 	c.window.Reset(n.tcp, d.RTT)
 	c.out = &listener.up
 	if listener.line != nil { // the line does the sharing, and a segment still takes its time

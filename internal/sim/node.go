@@ -4,11 +4,11 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/browser"
-	"github.com/prefetchlab/prefetchlab/internal/cache"
-	"github.com/prefetchlab/prefetchlab/internal/hint"
-	"github.com/prefetchlab/prefetchlab/internal/hooks"
-	"github.com/prefetchlab/prefetchlab/internal/relay"
+	"github.com/prefetchlab/prefetchlab/internal/model/browser"
+	"github.com/prefetchlab/prefetchlab/internal/model/cache"
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
+	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
+	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/predictor"
@@ -24,11 +24,11 @@ type node struct {
 	link     *end // nil at the surrogate, which listens on each host's link
 	upstream upstream
 
-	copies     *cache.Store[workload.ObjectID, *stored] // nil if it has no cache
-	flights    map[workload.ObjectID]*flight            // those that will be stored
-	prefetcher *relay.Prefetcher[workload.ObjectID]     // nil if it does not prefetch
+	copies     *cache.Store[workload.ObjectID, *stored]    // nil if it has no cache
+	flights    map[workload.ObjectID]*flight               // those that will be stored
+	prefetcher *intermediary.Prefetcher[workload.ObjectID] // nil if it does not prefetch
 
-	predictor *hooks.Host
+	predictor *predictorhost.Host
 	guard     *hint.Guard
 	access    predictor.Access
 	own       []string
@@ -38,7 +38,7 @@ type node struct {
 type stored struct {
 	response
 	freshness cache.Freshness
-	mark      relay.Mark[workload.ObjectID]
+	mark      intermediary.Mark[workload.ObjectID]
 }
 
 // visit is what a node notes of an exchange that it serves.
@@ -57,7 +57,7 @@ type visit struct {
 func (r *run) newNode(place int) (*node, error) {
 	sc := r.scenario
 	n := &node{run: r, place: place}
-	var options hooks.Options
+	var options predictorhost.Options
 	if place == len(sc.Proxies) {
 		s := &sc.Surrogate
 		n.settings = &scenario.Proxy{Cache: s.Cache, Collapse: true, Predictor: s.Predictor, Hints: scenario.OwnHints, MaxHints: s.MaxHints}
@@ -77,12 +77,12 @@ func (r *run) newNode(place int) (*node, error) {
 		}
 		n.copies, n.flights = cache.NewStore[workload.ObjectID, *stored](store), map[workload.ObjectID]*flight{}
 		if n.settings.Prefetch {
-			n.prefetcher = relay.NewPrefetcher[workload.ObjectID](n.settings.PrefetchBudget)
+			n.prefetcher = intermediary.NewPrefetcher[workload.ObjectID](n.settings.PrefetchBudget)
 		}
 	}
 	n.guard = hint.NewGuard(hint.Rules{MaxHints: n.settings.MaxHints, CrossSite: n.link != nil})
 	var err error
-	n.predictor, err = hooks.New(n.settings.Predictor, options)
+	n.predictor, err = predictorhost.New(n.settings.Predictor, options)
 	return n, err
 }
 

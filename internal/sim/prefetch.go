@@ -4,14 +4,14 @@ import (
 	"net/http"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/hint"
-	"github.com/prefetchlab/prefetchlab/internal/relay"
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
+	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
 
 // offer gives a proxy's prefetcher the hints of x's response.
 func (n *node) offer(x *exchange, hints []string) {
-	cause := relay.Cause[workload.ObjectID]{Object: x.object, Client: x.Client, Warmup: x.Warmup, Speculative: x.Prefetch}
+	cause := intermediary.Cause[workload.ObjectID]{Object: x.object, Client: x.Client, Warmup: x.Warmup, Speculative: x.Prefetch}
 	n.prefetcher.Offer(cause, n.run.find(hints, x.object))
 	n.startPrefetches()
 }

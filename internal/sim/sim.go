@@ -8,9 +8,9 @@ import (
 	"errors"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/browser"
-	"github.com/prefetchlab/prefetchlab/internal/content"
-	"github.com/prefetchlab/prefetchlab/internal/hooks"
+	"github.com/prefetchlab/prefetchlab/internal/model/browser"
+	"github.com/prefetchlab/prefetchlab/internal/model/content"
+	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/support/freelist"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
@@ -25,7 +25,7 @@ type run struct {
 	names    *browser.Names
 	hops     *browser.Hops
 	sink     event.Sink
-	watchdog hooks.Watchdog
+	watchdog predictorhost.Watchdog
 
 	assembler int // the place of the node that assembles pages, or -1
 

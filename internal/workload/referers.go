@@ -3,7 +3,7 @@ package workload
 import (
 	"strings"
 
-	"github.com/prefetchlab/prefetchlab/internal/logformat"
+	"github.com/prefetchlab/prefetchlab/internal/accesslog/logformat"
 )
 
 // maxReferers bounds the memory spent on distinct Referers. Later new ones count as absent.

@@ -10,7 +10,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/prefetchlab/prefetchlab/internal/hooks"
+	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/predictor"
 )
@@ -47,16 +47,16 @@ type subject struct {
 }
 
 // hosted calls use with a new instance, and returns any fault of that.
-func (s subject) hosted(place predictor.Place, use func(*hooks.Host) error) error {
-	h, err := hooks.New(scenario.Predictor{Name: "under test", Params: s.params},
-		hooks.Options{Seed: 1, Place: place, MaxHints: 16, Build: s.build})
+func (s subject) hosted(place predictor.Place, use func(*predictorhost.Host) error) error {
+	h, err := predictorhost.New(scenario.Predictor{Name: "under test", Params: s.params},
+		predictorhost.Options{Seed: 1, Place: place, MaxHints: 16, Build: s.build})
 	if err != nil {
 		return err
 	}
 	return errors.Join(use(h), h.Close())
 }
 
-func play(h *hooks.Host, accesses []predictor.Access) (answers [][]predictor.Hint) {
+func play(h *predictorhost.Host, accesses []predictor.Access) (answers [][]predictor.Hint) {
 	for _, a := range accesses {
 		var hints []predictor.Hint
 		if !a.Reported {
@@ -76,7 +76,7 @@ func (s subject) repeats(place predictor.Place) error {
 	for i := range answers {
 		watched := &headerWatch{}
 		spied := subject{func() predictor.Predictor { watched.Predictor = s.build(); return watched }, s.params}
-		err := spied.hosted(place, func(h *hooks.Host) error {
+		err := spied.hosted(place, func(h *predictorhost.Host) error {
 			answers[i] = play(h, accesses)
 			return watched.err
 		})
@@ -127,10 +127,10 @@ func (w *headerWatch) Close() error {
 func (s subject) reloads(path string) error {
 	accesses := traffic(predictor.AtSurrogate)
 	var saved bool
-	err := s.hosted(predictor.AtSurrogate, func(h *hooks.Host) error {
+	err := s.hosted(predictor.AtSurrogate, func(h *predictorhost.Host) error {
 		play(h, accesses)
 		err := h.Save(path)
-		if saved = err == nil; errors.Is(err, hooks.ErrNoModel) {
+		if saved = err == nil; errors.Is(err, predictorhost.ErrNoModel) {
 			return nil
 		}
 		return err
@@ -138,7 +138,7 @@ func (s subject) reloads(path string) error {
 	if err != nil || !saved {
 		return err
 	}
-	return s.hosted(predictor.AtSurrogate, func(h *hooks.Host) error {
+	return s.hosted(predictor.AtSurrogate, func(h *predictorhost.Host) error {
 		err := h.Load(path)
 		play(h, accesses)
 		return err
@@ -146,7 +146,7 @@ func (s subject) reloads(path string) error {
 }
 
 func (s subject) shares() error {
-	return s.hosted(predictor.AtSurrogate, func(h *hooks.Host) error {
+	return s.hosted(predictor.AtSurrogate, func(h *predictorhost.Host) error {
 		var wg sync.WaitGroup
 		for part := range slices.Chunk(traffic(predictor.AtSurrogate), 200) {
 			wg.Go(func() { play(h, part) })

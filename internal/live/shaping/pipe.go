@@ -1,0 +1,172 @@
+package shaping
+
+import (
+	"bytes"
+	"io"
+	"math"
+	"time"
+
+	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
+	"github.com/prefetchlab/prefetchlab/unit"
+)
+
+// pipe holds the bytes of one direction of a Conn from their reading to their
+// arrival. One goroutine puts and one delivers.
+type pipe struct {
+	loop   *Loop
+	stream Stream
+	ahead  unit.Bytes // most bytes unsent
+	most   int        // most bytes held
+
+	held      bytes.Buffer
+	delivered unit.Bytes
+	segments  []segment    // sent and not delivered
+	stamps    []unit.Bytes // offsets at which tracetime.DueHeader goes back in
+	arrived   time.Duration
+	ended     time.Duration // when the end of the stream arrives
+	dropped   bool
+
+	room, data Signal
+}
+
+type segment struct {
+	n       unit.Bytes
+	arrives time.Duration
+}
+
+// Signal wakes one waiting goroutine, now or when it next waits.
+type Signal chan struct{}
+
+// NewSignal makes a Signal that is not raised.
+func NewSignal() Signal { return make(Signal, 1) }
+
+// Raise never blocks.
+func (s Signal) Raise() {
+	select {
+	case s <- struct{}{}:
+	default:
+	}
+}
+
+func newPipe(l *Loop, f *Flow, p *Path) *pipe {
+	ahead := p.ReadAhead(l.Clock)
+	q := &pipe{loop: l, ahead: ahead, most: int(min(ahead+p.TCP.ReceiveWindow, 1<<30)), ended: never, room: NewSignal(), data: NewSignal()}
+	if f.gathers {
+		q.most = math.MaxInt
+	}
+	q.stream = Stream{unframed: true, OnSegment: q.sent}
+	f.Add(&q.stream)
+	return q
+}
+
+func (q *pipe) sent(n unit.Bytes, arrives time.Duration) {
+	q.arrived = arrives
+	if q.segments = append(q.segments, segment{n, arrives}); len(q.segments) == 1 {
+		q.data.Raise()
+	}
+	if q.stream.Unsent <= q.ahead && q.stream.Unsent+n > q.ahead {
+		q.room.Raise()
+	}
+}
+
+// put adds bytes, inside the loop.
+func (q *pipe) put(b []byte, ready time.Duration) {
+	if !q.dropped {
+		q.held.Write(b)
+		q.stream.Feed(unit.Bytes(len(b)), ready, false)
+	}
+}
+
+// waitForRoom reports false if the pipe has been dropped.
+func (q *pipe) waitForRoom() bool {
+	for {
+		var full, dropped bool
+		q.loop.Do(func() { full, dropped = q.stream.Unsent > q.ahead || q.held.Len() > q.most, q.dropped })
+		if dropped || !full {
+			return !dropped
+		}
+		<-q.room
+	}
+}
+
+// end has deliver return once all that was put has arrived.
+func (q *pipe) end(ready time.Duration) {
+	q.loop.Do(func() {
+		if q.ended = ready + q.stream.flow.delay; q.stream.gathered > 0 {
+			q.stream.Expected = 0
+			q.stream.Feed(0, ready, false)
+		}
+	})
+	q.data.Raise()
+}
+
+// drop frees the link of what is not yet sent.
+func (q *pipe) drop() {
+	q.loop.Do(func() {
+		now := q.loop.Clock.Since()
+		if q.dropped = true; q.stream.Unsent > 0 {
+			q.loop.Settle(now)
+		}
+		q.stream.flow.Remove(&q.stream, now)
+	})
+	q.room.Raise()
+	q.data.Raise()
+}
+
+// deliver writes bytes to w as they arrive, all that are due in one write.
+// Before each it tells wrote when the last of them arrived.
+func (q *pipe) deliver(w io.Writer, wrote func(arrived time.Duration)) error {
+	timer := time.NewTimer(never)
+	defer timer.Stop()
+	var batch []byte
+	for {
+		var next time.Duration
+		var over bool
+		q.loop.Do(func() {
+			now := q.loop.Clock.Since()
+			var arrived time.Duration
+			if batch, arrived = q.due(batch[:0], now); len(batch) > 0 && wrote != nil {
+				wrote(arrived)
+			}
+			next, over = never, q.dropped || q.held.Len() == 0 && q.ended <= now
+			if len(q.segments) > 0 {
+				next = q.segments[0].arrives
+			} else if q.held.Len() == 0 {
+				next = q.ended
+			}
+		})
+		switch {
+		case len(batch) > 0:
+			q.room.Raise()
+			if _, err := w.Write(batch); err != nil {
+				return err
+			}
+		case over:
+			return nil
+		case next == never:
+			<-q.data
+		default:
+			timer.Reset(time.Until(q.loop.Clock.Wall(next)))
+			select {
+			case <-timer.C:
+			case <-q.data:
+			}
+		}
+	}
+}
+
+// due appends the bytes that have arrived by now.
+func (q *pipe) due(b []byte, now time.Duration) (_ []byte, arrived time.Duration) {
+	for ; len(q.segments) > 0 && q.segments[0].arrives <= now && len(b) < copyBytes && !q.dropped; q.segments = q.segments[1:] {
+		arrived = q.segments[0].arrives
+		end := q.delivered + q.segments[0].n
+		if len(q.stamps) > 0 && q.stamps[0] < end {
+			b = append(b, q.held.Next(int(q.stamps[0]-q.delivered))...)
+			b = append(tracetime.AppendDue(append(b, tracetime.DueHeader+": "...), arrived), "\r\n"...)
+			q.delivered, q.stamps = q.stamps[0], q.stamps[1:]
+		}
+		b = append(b, q.held.Next(int(end-q.delivered))...)
+		q.delivered = end
+	}
+	return b, arrived
+}

@@ -1,0 +1,112 @@
+package tracetime
+
+import (
+	"context"
+	"net/http"
+	"strconv"
+	"sync/atomic"
+	"time"
+)
+
+// DueHeader carries the offset at which a message would have been where it is,
+// had no role been late. It lets the dialing end tell modelled waits from the
+// testbed's own processing, which speed would otherwise multiply. It is no part
+// of the traffic under study: over HTTP/1 it takes no link time and is not counted.
+const DueHeader = "Prefetchlab-Due"
+
+// DueDigits is the width of DueHeader's value, fixed so that a connection can
+// rewrite it in passing.
+const DueDigits = 19
+
+// DueBytes is the length of DueHeader's line in HTTP/1.
+const DueBytes = len(DueHeader) + len(": \r\n") + DueDigits
+
+// AppendDue appends a value of DueHeader.
+func AppendDue(b []byte, due time.Duration) []byte {
+	var digits [DueDigits]byte
+	for i, n := DueDigits-1, max(due, 0); i >= 0; i, n = i-1, n/10 {
+		digits[i] = '0' + byte(n%10)
+	}
+	return append(b, digits[:]...)
+}
+
+// ParseDue reads a value of DueHeader.
+func ParseDue(value string) (due time.Duration, ok bool) {
+	if len(value) != DueDigits {
+		return 0, false
+	}
+	n, err := strconv.ParseUint(value, 10, 62)
+	return time.Duration(n), err == nil
+}
+
+type scheduleKey struct{}
+
+// schedule is how far the modelled waits have brought one request.
+type schedule struct {
+	http.ResponseWriter
+	due     atomic.Int64
+	asked   http.Header
+	stamped bool
+}
+
+// KeepSchedule makes next answer a request that has a DueHeader with one: the
+// request's plus what next spent in Sleep, or that of the upstream response if
+// later. So next must wait for nothing else that the scenario models.
+func KeepSchedule(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		due, ok := ParseDue(r.Header.Get(DueHeader))
+		if !ok {
+			next.ServeHTTP(w, r)
+			return
+		}
+		s := &schedule{ResponseWriter: w, asked: r.Header}
+		s.due.Store(int64(due))
+		next.ServeHTTP(s, r.WithContext(context.WithValue(r.Context(), scheduleKey{}, s)))
+		s.stamp()
+	})
+}
+
+// add notes a modelled wait, also in the request, which a proxy passes on.
+func (s *schedule) add(d time.Duration) time.Duration {
+	due := time.Duration(s.due.Add(int64(d)))
+	s.asked[DueHeader][0] = string(AppendDue(nil, due))
+	return due
+}
+
+func (s *schedule) stamp() {
+	if s.stamped {
+		return
+	}
+	s.stamped = true
+	upstream, _ := ParseDue(s.Header().Get(DueHeader))
+	s.Header()[DueHeader] = []string{string(AppendDue(nil, max(upstream, time.Duration(s.due.Load()))))}
+}
+
+func (s *schedule) WriteHeader(status int) {
+	if status >= http.StatusOK {
+		s.stamp()
+	}
+	s.ResponseWriter.WriteHeader(status)
+}
+
+func (s *schedule) Write(p []byte) (int, error) {
+	s.stamp()
+	return s.ResponseWriter.Write(p)
+}
+
+func (s *schedule) Flush() {
+	s.stamp()
+	_ = http.NewResponseController(s.ResponseWriter).Flush() // the next Write reports a lost client
+}
+
+func (s *schedule) Unwrap() http.ResponseWriter { return s.ResponseWriter }
+
+// Due is how far the modelled waits have brought the request that ctx belongs
+// to, if it came through KeepSchedule.
+func Due(ctx context.Context) (due time.Duration, ok bool) {
+	s, ok := ctx.Value(scheduleKey{}).(*schedule)
+	if !ok {
+		return 0, false
+	}
+	return time.Duration(s.due.Load()), true
+}

@@ -1,0 +1,196 @@
+package hint
+
+import (
+	"net/http"
+	"net/netip"
+	"regexp"
+	"slices"
+
+	"github.com/prefetchlab/prefetchlab/internal/model/random"
+	"github.com/prefetchlab/prefetchlab/predictor"
+	"github.com/prefetchlab/prefetchlab/unit"
+)
+
+// DefaultMaxBytes leaves room for other fields in the 4 kB that some proxies
+// allow a response's header.
+const DefaultMaxBytes unit.Bytes = 2048
+
+// MaxURL is the longest name that is hinted or remembered, in bytes.
+const MaxURL = 2000
+
+// Rules is what a Guard lets through. An experiment sets only MaxHints, and
+// CrossSite for a proxy or a client.
+type Rules struct {
+	MaxHints  int
+	MaxBytes  unit.Bytes       // of the Link field; 0 means DefaultMaxBytes
+	CrossSite bool             // allow hints for other sites than the response's
+	Deny      []*regexp.Regexp // names never hinted, beside those that Action finds
+
+	// MinClients is how many distinct clients must have been given a URL in a
+	// public response. At 0, a URL not yet seen is trusted.
+	MinClients int
+	// Memory bounds what is remembered of URLs; 0 has no limit. Those longest
+	// unseen are forgotten first.
+	Memory unit.Bytes
+}
+
+// Reason is why a hint was withheld.
+type Reason uint8
+
+// The reasons.
+const (
+	Allowed Reason = iota
+	Malformed
+	OtherSite
+	Denied
+	NotPublic
+	FewClients
+	OverCap
+	Reasons // their number
+)
+
+// String gives the reason as a metric's label.
+func (r Reason) String() string {
+	return [...]string{"allowed", "malformed", "other_site", "denied", "not_public", "few_clients", "over_cap"}[r]
+}
+
+// Guard stands between a predictor and the users: it watches responses, and
+// passes only the hints that can neither leak nor do harm. It is not safe for
+// concurrent use.
+type Guard struct {
+	// Withheld, if set, is told of each hint that Select drops, other than a
+	// repeat or the response's own URL.
+	Withheld func(url string, why Reason)
+	// Private, if set, is told of each whole response that bars its URL.
+	Private func(url string)
+
+	rules       Rules
+	recent, old map[string]*record // old is dropped when recent fills half of Memory
+	recentBytes unit.Bytes
+}
+
+// NewGuard makes a guard that has seen nothing.
+func NewGuard(rules Rules) *Guard {
+	if rules.MaxBytes == 0 {
+		rules.MaxBytes = DefaultMaxBytes
+	}
+	return &Guard{rules: rules, recent: map[string]*record{}}
+}
+
+// Observe notes the response to a Hooked request. Storable is whether a shared
+// cache may keep it. Call it before Select.
+func (g *Guard) Observe(a *predictor.Access, storable bool) {
+	switch s := a.Status; {
+	case len(a.URL) > MaxURL:
+	case s == http.StatusOK, s == http.StatusNonAuthoritativeInfo:
+		r := g.record(a.URL)
+		r.private, r.page = !storable, IsPage(a.ContentType)
+		g.count(r, a)
+		if r.private && g.Private != nil {
+			g.Private(a.URL)
+		}
+	case s == http.StatusNotModified, s == http.StatusPartialContent:
+		// These may lack the fields that make the whole response private.
+		if r := g.find(a.URL); r != nil && len(r.clients) > 0 {
+			g.count(g.record(a.URL), a)
+		}
+	case s < http.StatusBadRequest, s == http.StatusUnauthorized, s == http.StatusForbidden,
+		s == http.StatusNotFound, s == http.StatusGone:
+		// A browser would follow a redirect to a URL that no rule has seen.
+		g.record(a.URL).private = true
+	}
+	// Other statuses tell of the request or the moment, not of the URL.
+}
+
+func (g *Guard) count(r *record, a *predictor.Access) {
+	if r.private || a.Prefetch || len(r.clients) >= g.rules.MinClients {
+		return
+	}
+	if client := random.Key(0).With(household(a.Client)); !slices.Contains(r.clients, client) {
+		r.clients = append(r.clients, client)
+	}
+}
+
+// household is the network of an IPv6 client, which can use any address in it.
+func household(client string) string {
+	if addr, err := netip.ParseAddr(client); err == nil && addr.Is6() {
+		return netip.PrefixFrom(addr, 64).Masked().String()
+	}
+	return client
+}
+
+// Select appends to dst the hints that may go out with the response to a, best
+// first, as names in the form of a.URL. It allocates only for a URL new to it.
+func (g *Guard) Select(dst []string, a *predictor.Access, hints []predictor.Hint) []string {
+	return g.SelectFor(nil, dst, a, hints)
+}
+
+// SelectFor is Select for a request with these credentials. See Restrict.
+func (g *Guard) SelectFor(credentials, dst []string, a *predictor.Access, hints []predictor.Hint) []string {
+	if len(hints) == 0 || a.Status >= http.StatusBadRequest {
+		return dst
+	}
+	first, site := len(dst), Site(a.URL)
+	room := g.rules.MaxBytes - fieldBytes(linkField, -len(separator))
+	for i := range hints {
+		name := hints[i].URL
+		r := g.recent[name]
+		if r == nil || site != "" && isPath(name) {
+			name = Resolve(a.URL, name)
+			r = g.find(name)
+		}
+		if name == a.URL || slices.Contains(dst[first:], name) {
+			continue
+		}
+		why, cost := g.judge(r, name, site), unit.Bytes(linkLen(name)+len(separator))
+		if why == Allowed && r != nil && !r.admits(credentials) {
+			why = NotPublic
+		}
+		if why == Allowed && (len(dst)-first >= g.rules.MaxHints || cost > room) {
+			why = OverCap
+		}
+		if why == Allowed {
+			dst, room = append(dst, name), room-cost
+		} else if g.Withheld != nil {
+			g.Withheld(hints[i].URL, why)
+		}
+	}
+	return dst
+}
+
+func (g *Guard) judge(r *record, name, site string) Reason {
+	switch {
+	case name == "" || len(name) > MaxURL:
+		return Malformed
+	case !g.rules.CrossSite && Site(name) != site:
+		return OtherSite
+	case r == nil && g.rules.MinClients > 0:
+		if why := g.byName(name); why != Allowed {
+			return why
+		}
+		return FewClients
+	case r == nil:
+		r = g.record(name)
+	}
+	switch {
+	case r.byName != Allowed:
+		return r.byName
+	case r.private:
+		return NotPublic
+	case !r.vouched && len(r.clients) < g.rules.MinClients:
+		return FewClients
+	}
+	return Allowed
+}
+
+func (g *Guard) byName(name string) Reason {
+	if !Safe(name) || hasDotSegment(name) {
+		return Malformed
+	}
+	if Action(name) || slices.ContainsFunc(g.rules.Deny, func(deny *regexp.Regexp) bool {
+		return deny.MatchString(name[len(Site(name)):]) || deny.MatchString(unescape(name[len(Site(name)):]))
+	}) {
+		return Denied
+	}
+	return Allowed
+}

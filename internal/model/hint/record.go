@@ -1,0 +1,83 @@
+package hint
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/prefetchlab/prefetchlab/internal/model/random"
+	"github.com/prefetchlab/prefetchlab/unit"
+)
+
+// record is what a guard remembers of a URL.
+type record struct {
+	name    string
+	byName  Reason // what the name alone decides
+	private bool   // by the latest response
+	page    bool
+	vouched bool
+	clients []random.Key // at most MinClients
+
+	answered bool         // Restrict has been told of a public response
+	needs    []random.Key // the credentials that came with every such response
+}
+
+// recordBytes is about what a record costs beside its name and clients.
+const recordBytes = 144
+
+func (g *Guard) find(name string) *record {
+	if r := g.recent[name]; r != nil {
+		return r
+	}
+	return g.old[name]
+}
+
+// record finds or makes a name's record, and keeps it from being forgotten next.
+func (g *Guard) record(name string) *record {
+	if r := g.recent[name]; r != nil {
+		return r
+	}
+	r := g.old[name]
+	if r == nil {
+		r = &record{name: strings.Clone(name), byName: g.byName(name)}
+	}
+	delete(g.old, name)
+	if g.rules.Memory > 0 && g.recentBytes > g.rules.Memory/2 {
+		g.recent, g.old, g.recentBytes = map[string]*record{}, g.recent, 0
+	}
+	g.recent[r.name] = r
+	g.recentBytes += unit.Bytes(recordBytes + len(name) + 8*(g.rules.MinClients+cap(r.needs)))
+	return r
+}
+
+// Page reports whether a URL was last seen to be a page.
+func (g *Guard) Page(name string) bool {
+	r := g.find(name)
+	return r != nil && r.page
+}
+
+// Len is the number of URLs remembered.
+func (g *Guard) Len() int { return len(g.recent) + len(g.old) }
+
+// Proven lists, in order, the URLs that are public and have had MinClients
+// clients, for Vouch to restore.
+func (g *Guard) Proven() []string {
+	var names []string
+	for _, records := range [...]map[string]*record{g.old, g.recent} {
+		names = slices.AppendSeq(names, maps.Keys(records))
+	}
+	names = slices.DeleteFunc(names, func(name string) bool {
+		r := g.find(name)
+		return r.private || len(r.needs) > 0 || !r.vouched && len(r.clients) < max(g.rules.MinClients, 1)
+	})
+	slices.Sort(names)
+	return names
+}
+
+// Vouch counts a URL as having had MinClients clients. A response that is not
+// public still bars it.
+func (g *Guard) Vouch(name string) {
+	if len(name) <= MaxURL {
+		g.record(name).vouched = true
+	}
+}

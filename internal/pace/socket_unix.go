@@ -1,9 +1,0 @@
-//go:build unix
-
-package pace
-
-import "syscall"
-
-func setReceiveBuffer(fd uintptr, size int) error {
-	return syscall.SetsockoptInt(int(fd), syscall.SOL_SOCKET, syscall.SO_RCVBUF, size)
-}

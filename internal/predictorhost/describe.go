@@ -1,0 +1,59 @@
+package predictorhost
+
+import (
+	"encoding"
+	"slices"
+
+	"github.com/prefetchlab/prefetchlab/internal/predictorhost/registry"
+	"github.com/prefetchlab/prefetchlab/internal/scenario"
+	"github.com/prefetchlab/prefetchlab/internal/workload"
+)
+
+// Description is what `prefetchlab predictors` says of one predictor.
+type Description struct {
+	Name    string  `json:"name"`
+	Summary string  `json:"summary"`
+	Params  []Param `json:"parameters"`
+}
+
+// dryHost is for an instance that only declares its parameters.
+func dryHost(params map[string]string) *Host {
+	return &Host{env: env{Options: Options{Workload: &workload.Workload{}}, given: params, dry: true}}
+}
+
+// Check refuses an unknown name or a bad parameter, wrapping a *KeyError. It
+// starts no program and reads no model.
+func Check(spec scenario.Predictor) error {
+	entry, found := registry.Find(spec.Name)
+	if spec.Name == "" || found && entry.Summary == "" && len(spec.Params) == 0 {
+		return nil // a plug-in's PrefetchInit may be costly, and has nothing to check
+	}
+	h := dryHost(spec.Params)
+	_, err := h.start(spec.Name)
+	h.Close()
+	return err
+}
+
+// Describe lists the predictors of this build.
+func Describe() []Description {
+	var all []Description
+	for _, name := range registry.Names() {
+		entry, _ := registry.Find(name)
+		d := Description{Name: name, Summary: entry.Summary}
+		h := dryHost(nil)
+		h.env.params = &d.Params
+		_, _ = h.start(name) // one that needs a parameter has declared it by now
+		h.Close()
+		// The host's own parameters were declared first, but are listed last.
+		hosts := 2
+		if entry.BuiltIn {
+			hosts = 1
+		}
+		d.Params = slices.Concat(d.Params[hosts:], d.Params[:hosts])
+		if _, loads := h.p.(encoding.BinaryUnmarshaler); !loads {
+			d.Params = slices.DeleteFunc(d.Params, func(p Param) bool { return p.Name == "load" })
+		}
+		all = append(all, d)
+	}
+	return all
+}
