@@ -35,25 +35,25 @@ func runLive(t *testing.T, sc *scenario.Scenario, w *workload.Workload, site *co
 		clk := tracetime.New(w.Start, time.Now(), 1)
 		o, err := origin.New(origin.Config{Scenario: sc, Workload: w, Site: site, Clock: clk})
 		must(err)
-		network := network.New(sc, w.Hosts, clk)
+		links := network.New(sc, w.Hosts, clk)
 		s, err := surrogate.New(surrogate.Config{
-			Upstream: &url.URL{Scheme: "http", Host: serve(t, n.Listen(), network.Origin(o))}, Dial: n.Dial,
+			Upstream: &url.URL{Scheme: "http", Host: serve(t, n.Listen(), links.Origin(o))}, Dial: n.Dial,
 			Experiment: &surrogate.Experiment{Scenario: sc, Workload: w, Clock: clk, Events: &logs[0]},
 		})
 		must(err)
 		t.Cleanup(func() { s.Close() })
-		l, h := network.Surrogate(n.Listen(), s)
+		l, h := links.Surrogate(n.Listen(), s)
 		addr := serve(t, l, h)
 		for node := range slices.Backward(sc.Proxies) {
-			network := network.New(sc, w.Hosts, clk)
-			network.Dial = n.Dial
+			links := network.New(sc, w.Hosts, clk)
+			links.Dial = n.Dial
 			p, err := New(Config{
 				Experiment: &Experiment{sc, node, w, clk, &logs[2+node]},
-				Dial:       network.ProxyDial(node, addr),
+				Dial:       links.ProxyDial(node, addr),
 			})
 			must(err)
 			t.Cleanup(func() { p.Close() })
-			l, h := network.Proxy(node, n.Listen(), p)
+			l, h := links.Proxy(node, n.Listen(), p)
 			addr = serve(t, l, h)
 		}
 		must(clientemu.Run(t.Context(), clientemu.Config{Scenario: sc, Workload: w, Site: site, Clock: clk, Upstream: addr, Dial: n.Dial, Events: &logs[1]}))

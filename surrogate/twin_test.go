@@ -52,17 +52,17 @@ func (w witness) GetHints(a predictor.Access) []predictor.Hint {
 func runLive(t *testing.T, sc *scenario.Scenario, w *workload.Workload, site *content.Site) (events replaytest.Events, fault error) {
 	testkit.Bubble(t, func(t *testing.T, n *testkit.Network) {
 		clk := tracetime.New(w.Start, time.Now(), 1)
-		network := network.New(sc, w.Hosts, clk)
+		links := network.New(sc, w.Hosts, clk)
 		o, err := origin.New(origin.Config{Scenario: sc, Workload: w, Site: site, Clock: clk})
 		if err != nil {
 			t.Fatal(err)
 		}
-		addr, _ := listenOn(t, n, network.Origin(o))
+		addr, _ := listenOn(t, n, links.Origin(o))
 		s, err := New(Config{Upstream: &url.URL{Scheme: "http", Host: addr}, Dial: n.Dial, Experiment: &Experiment{sc, w, clk, &events}})
 		if err != nil {
 			t.Fatal(err)
 		}
-		_, handler := network.Surrogate(nil, s)
+		_, handler := links.Surrogate(nil, s)
 		addr, _ = listenOn(t, n, handler)
 		clients := clientemu.Config{Scenario: sc, Workload: w, Site: site, Clock: clk, Upstream: addr, Dial: n.Dial, Events: new(replaytest.Events)}
 		if err := clientemu.Run(t.Context(), clients); err != nil {

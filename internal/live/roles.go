@@ -78,8 +78,8 @@ func (s stage) cast(role Role) (*player, error) {
 		play := func(ctx context.Context, _ net.Listener) error { return clientemu.Run(ctx, cfg) }
 		return &player{play, noError, noError}, cfg.Check()
 	}
-	network := network.New(s.scenario, s.workload.Hosts, s.clock)
-	network.Dial = s.dial
+	links := network.New(s.scenario, s.workload.Hosts, s.clock)
+	links.Dial = s.dial
 	switch role {
 	case Origin:
 		o, err := origin.New(origin.Config{
@@ -88,7 +88,7 @@ func (s stage) cast(role Role) (*player, error) {
 		if err != nil {
 			return nil, err
 		}
-		play := func(ctx context.Context, l net.Listener) error { return s.server(ctx)(l, network.Origin(o)) }
+		play := func(ctx context.Context, l net.Listener) error { return s.server(ctx)(l, links.Origin(o)) }
 		return &player{play, noError, o.Close}, nil
 	case Surrogate:
 		if s.scenario.Crowd != nil {
@@ -102,17 +102,17 @@ func (s stage) cast(role Role) (*player, error) {
 		if err != nil {
 			return nil, err
 		}
-		play := func(ctx context.Context, l net.Listener) error { return s.server(ctx)(network.Surrogate(l, h)) }
+		play := func(ctx context.Context, l net.Listener) error { return s.server(ctx)(links.Surrogate(l, h)) }
 		return &player{play, h.Err, h.Close}, nil
 	case Proxy:
 		p, err := proxy.New(proxy.Config{
 			Experiment: &proxy.Experiment{Scenario: s.scenario, Node: s.node, Workload: s.workload, Clock: s.clock, Events: s.events},
-			Dial:       network.ProxyDial(s.node, s.upstream), Registry: s.registry, Log: s.log,
+			Dial:       links.ProxyDial(s.node, s.upstream), Registry: s.registry, Log: s.log,
 		})
 		if err != nil {
 			return nil, err
 		}
-		play := func(ctx context.Context, l net.Listener) error { return s.server(ctx)(network.Proxy(s.node, l, p)) }
+		play := func(ctx context.Context, l net.Listener) error { return s.server(ctx)(links.Proxy(s.node, l, p)) }
 		return &player{play, p.Err, p.Close}, nil
 	}
 	return nil, fmt.Errorf("there is no role %q", role)
