@@ -33,7 +33,7 @@ func (r *replay) startClient(w *workload.Client) {
 	_, settings := sc.Clients.Of(sc.Seed, w.Name)
 	dialer := r.network.Hops.ClientDialer(w.Name)
 	c := &client{replay: r, name: w.Name, settings: settings, wires: shaping.NewWires(&dialer.Link)}
-	config := browser.Config{Scenario: sc, Names: r.names, Client: w, Dialer: dialer, Driver: c}
+	config := browser.Config{Scenario: sc, Catalog: r.names, Client: w, Dialer: dialer, Driver: c}
 	if settings.Predictor.Name != "" {
 		var err error
 		c.predictor, err = predictorhost.New(settings.Predictor, predictorhost.Options{

@@ -82,7 +82,7 @@ type replay struct {
 	life    context.Context
 	network *network.Network
 	loop    *shaping.Loop
-	names   *browser.Names
+	names   *browser.Catalog
 	metrics *metrics
 	sockets sync.WaitGroup // their goroutines
 
@@ -106,7 +106,7 @@ func Run(ctx context.Context, c Config) error {
 	c.Shards = max(c.Shards, 1)
 	life, end := context.WithCancel(context.WithoutCancel(ctx))
 	r := &replay{
-		Config: c, life: life, network: network.New(c.Scenario, c.Workload.Hosts, c.Clock), names: browser.NewNames(c.Workload),
+		Config: c, life: life, network: network.New(c.Scenario, c.Workload.Hosts, c.Clock), names: browser.NewCatalog(c.Workload),
 		metrics: newMetrics(c.Registry, c.Requests()), next: c.firstClient(), active: map[*client]struct{}{}, over: shaping.NewSignal(),
 	}
 	r.loop, r.network.Dial = r.network.Loop, c.Dial

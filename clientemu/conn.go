@@ -36,7 +36,7 @@ type conn struct {
 	// The response that was read last: when the server had all of it, and when we had.
 	ready, read time.Duration
 
-	requests, responses request.Packer // h2
+	requests, responses request.H2Sizer // h2
 }
 
 func newConn(c *client, d browser.Dial) *conn {

@@ -30,7 +30,7 @@ func (r *run) startClient(w *workload.Client) {
 	dialer := r.hops.ClientDialer(w.Name)
 	c := r.freeClients.Take()
 	c.network, c.run, c.name, c.protocol, c.end, c.predictor = &r.network, r, w.Name, settings.Protocol, newEnd(&dialer.Link), nil
-	config := browser.Config{Scenario: sc, Names: r.names, Client: w, Dialer: dialer, Driver: c, FreeFetches: &r.freeFetches}
+	config := browser.Config{Scenario: sc, Catalog: r.names, Client: w, Dialer: dialer, Driver: c, FreeFetches: &r.freeFetches}
 	if settings.Predictor.Name != "" {
 		options := r.hookOptions(predictor.AtClient, sc.ClientKey(w.Name), settings.MaxHints)
 		options.Client = w

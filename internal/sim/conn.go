@@ -25,7 +25,7 @@ type conn struct {
 	exchanges []*exchange // in order of asking, until each is delivered
 	sending   bool        // act is due
 
-	requests, responses request.Packer // h2
+	requests, responses request.H2Sizer // h2
 }
 
 // ask sends x's request.

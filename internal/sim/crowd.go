@@ -18,7 +18,7 @@ type crowd struct {
 	network
 	scenario *scenario.Scenario
 	workload *workload.Workload
-	hops     *browser.Hops
+	hops     *browser.Topology
 	sink     event.Sink
 
 	server     *pseudoserve.Superserver
@@ -31,7 +31,7 @@ type crowd struct {
 
 func runCrowd(ctx context.Context, sc *scenario.Scenario, w *workload.Workload, sink event.Sink, progress func(done int)) error {
 	c := &crowd{
-		network: network{tcp: sc.TCP}, scenario: sc, workload: w, hops: browser.NewHops(sc, w.Hosts), sink: sink,
+		network: network{tcp: sc.TCP}, scenario: sc, workload: w, hops: browser.NewTopology(sc, w.Hosts), sink: sink,
 		server: pseudoserve.NewSuperserver(sc.Crowd, make([]pseudoserve.Digest, len(sc.Crowd.Files))), members: pseudoserve.Members(sc),
 	}
 	c.serverLink = newEnd(&c.hops.Hosts[0])

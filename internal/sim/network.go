@@ -46,7 +46,7 @@ func (n *network) open(dialer, listener *end, s server, d browser.Dial, protocol
 	c := n.conns[id]
 	c.dialer, c.listener, c.server, c.protocol = dialer, listener, s, protocol
 	c.rtt, c.opened = d.RTT, n.now+d.Wait+d.RTT
-	c.sending, c.requests, c.responses = false, request.Packer{}, request.Packer{}
+	c.sending, c.requests, c.responses = false, request.H2Sizer{}, request.H2Sizer{}
 	c.window.Reset(n.tcp, d.RTT)
 	c.out = &listener.up
 	if listener.line != nil { // the line does the sharing, and a segment still takes its time

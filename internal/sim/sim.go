@@ -22,8 +22,8 @@ type run struct {
 	scenario *scenario.Scenario
 	workload *workload.Workload
 	site     *content.Site
-	names    *browser.Names
-	hops     *browser.Hops
+	names    *browser.Catalog
+	hops     *browser.Topology
 	sink     event.Sink
 	watchdog predictorhost.Watchdog
 
@@ -52,7 +52,7 @@ func Run(ctx context.Context, sc *scenario.Scenario, w *workload.Workload, site 
 	}
 	r := &run{
 		network: network{tcp: sc.TCP}, scenario: sc, workload: w, site: site, sink: sink,
-		names: browser.NewNames(w), hops: browser.NewHops(sc, w.Hosts), active: map[*client]struct{}{}, assembler: sc.Assembler(),
+		names: browser.NewCatalog(w), hops: browser.NewTopology(sc, w.Hosts), active: map[*client]struct{}{}, assembler: sc.Assembler(),
 	}
 	err := r.watchdog.Run(func() (err error) {
 		defer func() { err = errors.Join(err, r.closePredictors(err)) }()

@@ -25,7 +25,7 @@ import (
 
 // Network is one run's network, as one process sees it.
 type Network struct {
-	Hops *browser.Hops
+	Hops *browser.Topology
 	Loop *shaping.Loop
 	Dial shaping.DialFunc // if set, opens connections in place of the operating system
 
@@ -37,7 +37,7 @@ type Network struct {
 // New makes the network of a run whose workload has these hosts.
 func New(sc *scenario.Scenario, hosts []string, c tracetime.Clock) *Network {
 	n := &Network{
-		Hops: browser.NewHops(sc, hosts), Loop: shaping.NewLoop(c),
+		Hops: browser.NewTopology(sc, hosts), Loop: shaping.NewLoop(c),
 		scenario: sc, hosts: map[string]workload.HostID{}, shared: map[*link.Link]*shaping.Wires{},
 	}
 	for id, name := range hosts {

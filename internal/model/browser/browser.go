@@ -1,3 +1,17 @@
+// Package browser emulates a browser and its user. It decides when the user
+// makes each logged request, what the cache answers, which connection carries a
+// fetch, and when prefetches start and stop. docs/clients.md gives the rules,
+// and the scripts in testdata show them at work.
+//
+// The browser does no I/O and reads no clock. A driver tells it of three events,
+// one call at a time: Wake (a request is due), Done (a response has arrived) and
+// Fail. The browser responds by calling the Driver: open a connection, send or
+// cancel a fetch, record an event, wake me later. Times are offsets from the
+// start of the workload, in trace time, and must not go backwards.
+//
+// A request is something that the user wants, and a fetch is an HTTP request on
+// the network. A cache hit is a request with no fetch, a prefetch is a fetch with
+// no request, and several requests can wait for one fetch.
 package browser
 
 import (
@@ -12,38 +26,39 @@ import (
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
-// Config is what a browser is made of.
+// Config is what New needs to make a browser.
 type Config struct {
 	Scenario  *scenario.Scenario
-	Names     *Names // one for the whole run
+	Catalog   *Catalog // one for the whole run
 	Client    *workload.Client
-	Dialer    *Dialer // Hops.ClientDialer(Client.Name)
+	Dialer    *Dialer // from Topology.ClientDialer
 	Driver    Driver
 	Predictor Predictor // the client's own; nil if it has none
 
-	// FreeFetches, if set, is shared by the browsers of a driver that keeps no pointer
-	// into a Fetch once that has ended.
+	// FreeFetches, if set, is a free list through which browsers reuse the memory of
+	// fetches. The driver must then keep no pointer into a Fetch that has ended.
 	FreeFetches *freelist.List[Fetch]
 }
 
-// Browser is one client.
+// Browser is one client of the workload.
 type Browser struct {
 	settings  *scenario.Browser
 	class     string
 	client    *workload.Client
-	names     *Names
+	catalog   *Catalog
 	driver    Driver
 	predictor Predictor
-	guard     *hint.Guard // of predictor
+	guard     *hint.Guard // filters the predictor's hints
 	pool      *Pool
 	free      *freelist.List[Fetch]
 
 	user
 	prefetcher
-	copies   *cache.Store[workload.ObjectID, held]
-	underWay map[workload.ObjectID]*Fetch // fetches of whole objects, which can be joined
-	fetches  int                          // of every kind, sent or waiting
+	cache    *cache.Store[workload.ObjectID, cacheEntry]
+	inFlight map[workload.ObjectID]*Fetch // the fetches that a request may join: those of whole objects
+	fetches  int                          // how many have not ended, whether sent or waiting for a connection
 
+	// These buffers are reused, so that recording an event allocates nothing.
 	scratch event.Event
 	urls    []string
 }
@@ -55,30 +70,30 @@ func New(c Config) *Browser {
 	return b
 }
 
-// Reset makes b a new browser, in the memory of one that has finished.
+// Reset turns a finished browser into a new one, reusing its memory.
 func (b *Browser) Reset(c Config) {
 	old := *b
 	*b = Browser{
-		client: c.Client, names: c.Names, driver: c.Driver, predictor: c.Predictor, free: c.FreeFetches,
-		user:       user{byPage: c.Scenario.Workload.Pacing == scenario.PagePacing, idleSince: -1},
+		client: c.Client, catalog: c.Catalog, driver: c.Driver, predictor: c.Predictor, free: c.FreeFetches,
+		user:       user{pagePacing: c.Scenario.Workload.Pacing == scenario.PagePacing, idleSince: -1},
 		prefetcher: prefetcher{hints: old.hints[:0], running: old.running[:0]},
-		underWay:   old.underWay, urls: old.urls,
+		inFlight:   old.inFlight, urls: old.urls,
 	}
-	if b.underWay == nil {
-		b.underWay = map[workload.ObjectID]*Fetch{}
+	if b.inFlight == nil {
+		b.inFlight = map[workload.ObjectID]*Fetch{}
 	}
 	b.class, b.settings = c.Scenario.Clients.Of(c.Scenario.Seed, c.Client.Name)
 	b.pool = NewPool(c.Dialer, c.Driver, b.settings.MaxConnections)
-	b.copies = b.newCopies()
-	b.copies.Inherit(old.copies)
+	b.cache = b.newCache()
+	b.cache.Inherit(old.cache)
 	if b.predictor != nil {
 		b.guard = hint.NewGuard(hint.Rules{MaxHints: b.settings.MaxHints, CrossSite: true})
 	}
 }
 
-// Wake lets the user ask for what is due.
+// Wake makes the user's requests that are due.
 func (b *Browser) Wake(now time.Duration) {
-	b.askDue(now)
+	b.startDueRequests(now)
 	b.settle(now)
 }
 
@@ -90,23 +105,25 @@ func (b *Browser) Done(now time.Duration, f *Fetch, r *Response) {
 	b.settle(now)
 }
 
-// Fail ends f with no whole response, after so many bytes. Its connection is
-// closed once it carries nothing else, unless the protocol is h2.
+// Fail ends f without a whole response; sent is how much of one arrived. Its
+// connection is closed if it carries nothing else, unless the protocol is h2.
 func (b *Browser) Fail(now time.Duration, f *Fetch, sent unit.Bytes, cause error) {
 	b.pool.Release(now, f, false)
 	b.receive(now, f, &Response{Bytes: sent}, cause.Error())
 	b.settle(now)
 }
 
-// Finished reports that the browser has done all it ever will, and has closed
-// its connections.
+// Finished reports whether every request has been made and every fetch has
+// ended. The browser has then closed its connections.
 func (b *Browser) Finished() bool { return b.next == len(b.client.Requests) && b.fetches == 0 }
 
-// settle acts on all that happened at this instant. Acting once, at its end,
-// lets a page's objects join their prefetches before any is stopped, and keeps
-// prefetches from starting between a page and its objects.
+// settle ends the handling of an event: it stops prefetches, sends the user's
+// waiting fetches, and starts prefetches. One event can make many requests, as
+// when a page's HTML arrives. Settling only after all of them lets each join its
+// prefetch before any is stopped, and keeps new prefetches from starting between
+// a page and its objects.
 func (b *Browser) settle(now time.Duration) {
-	if b.interrupted {
+	if b.networkNeeded {
 		b.stopPrefetches(now)
 	}
 	b.pool.Dispatch(now)
@@ -116,9 +133,9 @@ func (b *Browser) settle(now time.Duration) {
 	}
 }
 
-// newEvent gives the browser's one Event, cleared, to fill in and record.
+// newEvent returns an event to fill in and record. The next call overwrites it.
 func (b *Browser) newEvent(kind event.Kind, id workload.ObjectID, start, end time.Duration, warmup bool) *event.Event {
-	object := b.names.Object(id)
+	object := b.catalog.Object(id)
 	b.scratch = event.Event{
 		Kind: kind, Start: start, End: end, Client: b.client.Name, Class: b.class,
 		URL: object.URL, ContentType: object.ContentType, Warmup: warmup,
@@ -130,5 +147,5 @@ func (b *Browser) url(id workload.ObjectID) string {
 	if id == workload.NoObject {
 		return ""
 	}
-	return b.names.Object(id).URL
+	return b.catalog.Object(id).URL
 }

@@ -11,21 +11,22 @@ import (
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
-// Dialer decides what each new connection of one client or proxy costs.
+// Dialer draws the delays of each new connection of one client or proxy: the DNS
+// lookup, the connect delay and the round trip. It opens nothing itself.
 type Dialer struct {
-	Link link.Link // its own
+	Link link.Link // the link of the dialing end
 
 	settings *scenario.Dialing
 	key      random.Key
-	hops     *Hops
-	next     int // place in the chain of what it dials
-	dialed   int
-	names    *cache.Store[workload.HostID, time.Duration] // when each lookup was answered
+	topology *Topology
+	next     int                                          // the index of the proxy that it dials; past the last, it dials the origin
+	dialed   int                                          // connections so far, which numbers their random draws
+	dnsCache *cache.Store[workload.HostID, time.Duration] // when each host's lookup was, or will be, answered
 }
 
 // Dial describes the next connection that carries requests for host.
 func (d *Dialer) Dial(now time.Duration, host workload.HostID) Dial {
-	peer, host := d.hops.peer(d.next, host)
+	peer, host := d.topology.peer(d.next, host)
 	lookUp := d.lookUp(now, host, d.key.Nth(d.dialed).Nth(2))
 	dial := d.DialPeer(peer)
 	dial.Host, dial.Wait = host, lookUp+dial.Wait
@@ -39,19 +40,20 @@ func (d *Dialer) DialPeer(peer *link.Link) Dial {
 	return Dial{Peer: peer, Wait: d.settings.ConnectDelay.Draw(key.Nth(3)), RTT: link.RoundTrip(&d.Link, peer, key)}
 }
 
-// lookUp is the wait for host's address. A lookup under way is shared.
+// lookUp returns the wait for host's address. A connection that finds a lookup
+// under way waits only for the rest of it.
 func (d *Dialer) lookUp(now time.Duration, host workload.HostID, key random.Key) time.Duration {
 	dns := &d.settings.DNS
 	if dns.Delay.Mean == 0 || dns.Entries == 0 {
 		return dns.Delay.Draw(key)
 	}
-	if d.names == nil {
-		d.names = cache.NewStore[workload.HostID, time.Duration](cache.Options[workload.HostID]{Capacity: unit.Bytes(dns.Entries), Policy: "lru"})
+	if d.dnsCache == nil {
+		d.dnsCache = cache.NewStore[workload.HostID, time.Duration](cache.Options[workload.HostID]{Capacity: unit.Bytes(dns.Entries), Policy: "lru"})
 	}
-	if answered, ok := d.names.Get(host); ok && now < answered+dns.TTL {
+	if answered, ok := d.dnsCache.Get(host); ok && now < answered+dns.TTL {
 		return max(answered-now, 0)
 	}
 	wait := dns.Delay.Draw(key)
-	d.names.Put(host, now+wait, 1)
+	d.dnsCache.Put(host, now+wait, 1)
 	return wait
 }

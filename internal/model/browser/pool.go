@@ -1,3 +1,12 @@
+// This file is the connection pool. Fetches wait in one queue for each host. The
+// fetch at the head of a queue takes the idle connection that was used last,
+// whose TCP window is likely the widest. If none is idle, the pool opens one
+// within its limits. Failing that, h2 and pipelining share the least busy one,
+// and otherwise the fetch waits until a connection is released.
+//
+// The pool has no timer. It closes a connection that has passed its idle timeout
+// only when a fetch would otherwise take it.
+
 package browser
 
 import (
@@ -17,18 +26,18 @@ type Pool struct {
 	dialer    *Dialer
 	transport Transport
 	settings  *scenario.Dialing
-	limit     int // over all hosts; 0 has none
+	limit     int // the most connections over all hosts; 0 is no limit
 	open      int
 
-	first   site // host 0, which most pools never leave
-	others  map[workload.HostID]*site
-	sites   []*site // others, in order of first use
-	blocked []*site // those with waiting fetches, in order of waiting
+	first   hostPool // host 0, kept out of the map because most workloads have no other
+	others  map[workload.HostID]*hostPool
+	inOrder []*hostPool // the values of others, in order of first use
+	blocked []*hostPool // the hosts with waiting fetches, longest waiting first
 }
 
-// site is a pool's connections to one host.
-type site struct {
-	host    workload.HostID
+// hostPool is a pool's connections to one host, and the fetches that wait for one.
+type hostPool struct {
+	id      workload.HostID
 	open    int
 	idle    []*conn // longest idle first
 	shared  []*conn // busy, but able to take another fetch
@@ -43,7 +52,7 @@ type conn struct {
 
 // placement is where a pool has put a fetch.
 type placement struct {
-	site *site
+	host *hostPool
 	conn *conn // nil while it waits
 }
 
@@ -52,57 +61,59 @@ func NewPool(dialer *Dialer, transport Transport, limit int) *Pool {
 	return &Pool{dialer: dialer, transport: transport, settings: dialer.settings, limit: limit}
 }
 
-// Enqueue lines f up for a connection to host. Dispatch sends it.
+// Enqueue adds f to the queue for host. Nothing is sent until Dispatch.
 func (p *Pool) Enqueue(f *Fetch, host workload.HostID) {
-	s := p.site(host)
-	f.placement = placement{site: s}
-	if len(s.waiting) == 0 {
-		p.blocked = append(p.blocked, s)
+	h := p.hostPool(host)
+	f.placement = placement{host: h}
+	if len(h.waiting) == 0 {
+		p.blocked = append(p.blocked, h)
 	}
-	s.waiting = append(s.waiting, f)
+	h.waiting = append(h.waiting, f)
 }
 
-// Dispatch sends the waiting fetches that now have a connection.
+// Dispatch sends the waiting fetches for which there is now a connection.
 func (p *Pool) Dispatch(now time.Duration) {
-	p.blocked = slices.DeleteFunc(p.blocked, func(s *site) bool {
+	p.blocked = slices.DeleteFunc(p.blocked, func(h *hostPool) bool {
 		sent := 0
-		for sent < len(s.waiting) && p.place(now, s.waiting[sent]) {
+		for sent < len(h.waiting) && p.send(now, h.waiting[sent]) {
 			sent++
 		}
-		s.waiting = slices.Delete(s.waiting, 0, sent)
-		return len(s.waiting) == 0
+		h.waiting = slices.Delete(h.waiting, 0, sent)
+		return len(h.waiting) == 0
 	})
 }
 
-// TrySend sends f if nothing waits and a connection is to be had at once.
+// TrySend sends f only if no fetch is waiting and a connection is available now.
+// It reports whether it did. Prefetches use it, so that they never queue.
 func (p *Pool) TrySend(now time.Duration, f *Fetch, host workload.HostID) bool {
-	f.placement = placement{site: p.site(host)}
-	return len(p.blocked) == 0 && p.place(now, f)
+	f.placement = placement{host: p.hostPool(host)}
+	return len(p.blocked) == 0 && p.send(now, f)
 }
 
-// Release takes back the connection of a fetch that has ended, whole or not.
+// Release takes back the connection of a fetch that has ended. After a response
+// that was not whole, only an h2 connection can be used again.
 func (p *Pool) Release(now time.Duration, f *Fetch, whole bool) {
-	s, c := f.site, f.conn
+	h, c := f.host, f.conn
 	if c.fetches--; c.fetches > 0 {
 		return
 	}
-	if i := slices.Index(s.shared, c); i >= 0 {
-		s.shared = slices.Delete(s.shared, i, i+1)
+	if i := slices.Index(h.shared, c); i >= 0 {
+		h.shared = slices.Delete(h.shared, i, i+1)
 	}
 	if protocol := p.settings.Protocol; protocol == scenario.HTTP10 || !whole && protocol != scenario.H2 {
-		p.close(s, c)
+		p.close(h, c)
 		return
 	}
 	c.idleSince = now
-	s.idle = append(s.idle, c)
+	h.idle = append(h.idle, c)
 }
 
 // Cancel stops f and returns the response bytes already sent. Only h2 keeps
 // the connection.
 func (p *Pool) Cancel(now time.Duration, f *Fetch) unit.Bytes {
-	if s := f.site; f.conn == nil {
-		if s.waiting = slices.DeleteFunc(s.waiting, func(w *Fetch) bool { return w == f }); len(s.waiting) == 0 {
-			p.blocked = slices.DeleteFunc(p.blocked, func(b *site) bool { return b == s })
+	if h := f.host; f.conn == nil {
+		if h.waiting = slices.DeleteFunc(h.waiting, func(w *Fetch) bool { return w == f }); len(h.waiting) == 0 {
+			p.blocked = slices.DeleteFunc(p.blocked, func(b *hostPool) bool { return b == h })
 		}
 		return 0
 	}
@@ -114,42 +125,42 @@ func (p *Pool) Cancel(now time.Duration, f *Fetch) unit.Bytes {
 // CloseIdle closes every connection that carries nothing.
 func (p *Pool) CloseIdle() {
 	p.closeIdle(&p.first, len(p.first.idle))
-	for _, s := range p.sites {
-		p.closeIdle(s, len(s.idle))
+	for _, h := range p.inOrder {
+		p.closeIdle(h, len(h.idle))
 	}
 }
 
-func (p *Pool) site(host workload.HostID) *site {
-	if _, host = p.dialer.hops.peer(p.dialer.next, host); host == 0 {
+func (p *Pool) hostPool(host workload.HostID) *hostPool {
+	if _, host = p.dialer.topology.peer(p.dialer.next, host); host == 0 {
 		return &p.first
 	}
-	s := p.others[host]
-	if s == nil {
+	h := p.others[host]
+	if h == nil {
 		if p.others == nil {
-			p.others = map[workload.HostID]*site{}
+			p.others = map[workload.HostID]*hostPool{}
 		}
-		s = &site{host: host}
-		p.others[host], p.sites = s, append(p.sites, s)
+		h = &hostPool{id: host}
+		p.others[host], p.inOrder = h, append(p.inOrder, h)
 	}
-	return s
+	return h
 }
 
-// place prefers the connection used last, whose window is widest, then a new
-// one, then a share of a busy one.
-func (p *Pool) place(now time.Duration, f *Fetch) bool {
-	// Stopping a fetch in a pipeline would lose those behind it.
+// send finds f a connection and sends it there. It reports false if f must wait.
+func (p *Pool) send(now time.Duration, f *Fetch) bool {
+	// A prefetch or an abort may be stopped, which in a pipeline would lose the
+	// requests behind it. So each of them gets a connection to itself.
 	shares := p.settings.Protocol == scenario.H2 ||
 		p.settings.Protocol == scenario.Pipelined && !f.Prefetch && f.Mode != workload.Abort
-	s := f.site
-	c := p.takeIdle(now, s)
+	h := f.host
+	c := p.takeIdle(now, h)
 	if c == nil {
-		c = p.dial(now, s)
+		c = p.dial(now, h)
 	}
 	switch {
 	case c != nil && shares:
-		s.shared = append(s.shared, c)
-	case c == nil && shares && len(s.shared) > 0:
-		if c = slices.MinFunc(s.shared, func(a, b *conn) int { return a.fetches - b.fetches }); c.fetches >= MaxStreams {
+		h.shared = append(h.shared, c)
+	case c == nil && shares && len(h.shared) > 0:
+		if c = slices.MinFunc(h.shared, func(a, b *conn) int { return a.fetches - b.fetches }); c.fetches >= MaxStreams {
 			return false
 		}
 	case c == nil:
@@ -161,39 +172,45 @@ func (p *Pool) place(now time.Duration, f *Fetch) bool {
 	return true
 }
 
-func (p *Pool) takeIdle(now time.Duration, s *site) *conn {
+// takeIdle closes h's connections that have timed out, and takes the one used
+// last of the rest. It returns nil if there is none.
+func (p *Pool) takeIdle(now time.Duration, h *hostPool) *conn {
 	expired := 0
-	for timeout := p.settings.IdleTimeout; timeout > 0 && expired < len(s.idle) && now-s.idle[expired].idleSince >= timeout; {
+	for timeout := p.settings.IdleTimeout; timeout > 0 && expired < len(h.idle) && now-h.idle[expired].idleSince >= timeout; {
 		expired++
 	}
-	p.closeIdle(s, expired)
-	last := len(s.idle) - 1
+	p.closeIdle(h, expired)
+	last := len(h.idle) - 1
 	if last < 0 {
 		return nil
 	}
-	c := s.idle[last]
-	s.idle = s.idle[:last]
+	c := h.idle[last]
+	h.idle = h.idle[:last]
 	return c
 }
 
-func (p *Pool) dial(now time.Duration, s *site) *conn {
+// dial opens a connection to h, or returns nil if the limits do not allow one.
+// At the limit over all hosts, it makes room by closing an idle connection.
+func (p *Pool) dial(now time.Duration, h *hostPool) *conn {
 	perHost := p.settings.Connections
 	if p.settings.Protocol == scenario.H2 {
 		perHost = 1
 	}
-	if perHost > 0 && s.open >= perHost || p.limit > 0 && p.open >= p.limit && !p.closeLongestIdle() {
+	if perHost > 0 && h.open >= perHost || p.limit > 0 && p.open >= p.limit && !p.closeLongestIdle() {
 		return nil
 	}
-	s.open++
+	h.open++
 	p.open++
-	return &conn{id: p.transport.Open(p.dialer.Dial(now, s.host))}
+	return &conn{id: p.transport.Open(p.dialer.Dial(now, h.id))}
 }
 
+// closeLongestIdle closes the connection, to any host, that has been idle
+// longest. It reports false if none is idle.
 func (p *Pool) closeLongestIdle() bool {
 	longest := &p.first
-	for _, s := range p.sites {
-		if len(s.idle) > 0 && (len(longest.idle) == 0 || s.idle[0].idleSince < longest.idle[0].idleSince) {
-			longest = s
+	for _, h := range p.inOrder {
+		if len(h.idle) > 0 && (len(longest.idle) == 0 || h.idle[0].idleSince < longest.idle[0].idleSince) {
+			longest = h
 		}
 	}
 	if len(longest.idle) == 0 {
@@ -203,16 +220,16 @@ func (p *Pool) closeLongestIdle() bool {
 	return true
 }
 
-// closeIdle closes the n connections of s that have been idle longest.
-func (p *Pool) closeIdle(s *site, n int) {
-	for _, c := range s.idle[:n] {
-		p.close(s, c)
+// closeIdle closes the n connections of h that have been idle longest.
+func (p *Pool) closeIdle(h *hostPool, n int) {
+	for _, c := range h.idle[:n] {
+		p.close(h, c)
 	}
-	s.idle = slices.Delete(s.idle, 0, n)
+	h.idle = slices.Delete(h.idle, 0, n)
 }
 
-func (p *Pool) close(s *site, c *conn) {
-	s.open--
+func (p *Pool) close(h *hostPool, c *conn) {
+	h.open--
 	p.open--
 	p.transport.Close(c.id)
 }

@@ -15,21 +15,22 @@ type Predictor interface {
 	Update(a *predictor.Access)
 }
 
-// predict shows the client's own predictor an answered request, and takes its hints.
-func (b *Browser) predict(a ask, e *event.Event) {
-	if a.Mode == workload.Head {
+// predict shows an answered request to the client's own predictor, and adds its
+// hints to the list.
+func (b *Browser) predict(req userRequest, e *event.Event) {
+	if req.Mode == workload.Head {
 		return
 	}
-	object := b.names.Object(a.Object)
+	object := b.catalog.Object(req.Object)
 	access := predictor.Access{
-		Time: b.names.workload.Start.Add(a.start), Client: b.client.Name, Method: http.MethodGet,
-		URL: e.URL, Referer: b.url(a.Referer), Status: e.Status, Size: int64(e.Size),
+		Time: b.catalog.workload.Start.Add(req.start), Client: b.client.Name, Method: http.MethodGet,
+		URL: e.URL, Referer: b.url(req.Referer), Status: e.Status, Size: int64(e.Size),
 		ContentType: e.ContentType, Uncacheable: object.Uncacheable,
 	}
 	b.guard.Observe(&access, !object.Uncacheable)
 	b.urls = b.guard.Select(b.urls[:0], &access, b.predictor.Hints(&access))
 	for _, url := range b.urls {
-		b.take(e.End, []workload.ObjectID{b.names.Find(url, object.Host)}, a.Object)
+		b.addHints(e.End, []workload.ObjectID{b.catalog.Find(url, object.Host)}, req.Object)
 	}
 	b.predictor.Update(&access)
 }

@@ -1,3 +1,8 @@
+// This file starts a user's request. A fresh copy in the cache answers it at
+// once. Otherwise it joins a fetch of the same object that is under way, or
+// becomes a fetch of its own, which is conditional if the cache has a stale copy.
+// response.go ends the requests that had to wait.
+
 package browser
 
 import (
@@ -7,73 +12,78 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
 
-// purpose is what a browser wants of a fetch.
-type purpose struct {
-	owner    ask // of a user's fetch; its Request is nil in a prefetch
-	joined   []ask
+// fetchState is the browser's own part of a Fetch.
+type fetchState struct {
+	owner    userRequest   // the request that caused the fetch; its Request is nil for a prefetch
+	joined   []userRequest // later requests that wait for the same response
 	start    time.Duration
 	hintedBy workload.ObjectID
-	stale    held // the copy that Validator names
+	stale    cacheEntry // the copy that Validator names
 }
 
-// serve answers a from the cache, or has it wait for the network.
-func (b *Browser) serve(now time.Duration, a ask, mayJoin bool) {
-	var h held
-	if a.Mode != workload.Head {
+// serve answers req from the cache, or has it wait for a fetch. mayJoin is false
+// for a request that has already waited for a response that it could not use.
+func (b *Browser) serve(now time.Duration, req userRequest, mayJoin bool) {
+	var entry cacheEntry
+	if req.Mode != workload.Head {
 		var ok bool
-		if h, ok = b.copies.Get(a.Object); ok && h.freshness.Fresh(now) {
-			b.hit(now, a, h)
+		if entry, ok = b.cache.Get(req.Object); ok && entry.freshness.Fresh(now) {
+			b.serveFromCache(now, req, entry)
 			return
 		}
 	}
-	b.interrupted = true
-	whole := a.Mode == workload.Get || a.Mode == workload.Revalidate
-	under := b.underWay[a.Object]
-	// With no cache, users' requests share nothing, but a prefetch is still theirs.
-	if whole && mayJoin && under != nil && (b.settings.Cache != 0 || under.Prefetch && len(under.joined) == 0) {
-		under.joined = append(under.joined, a)
-		b.promote(under)
+	b.networkNeeded = true
+	whole := req.Mode == workload.Get || req.Mode == workload.Revalidate
+	existing := b.inFlight[req.Object]
+	// Without a cache, a response serves one request only. So the only fetch that
+	// can be joined is a prefetch that no request has joined yet.
+	if whole && mayJoin && existing != nil && (b.settings.Cache != 0 || existing.Prefetch && len(existing.joined) == 0) {
+		existing.joined = append(existing.joined, req)
+		b.promote(existing)
 		return
 	}
-	f := b.newFetch(now, a.Object, a.Referer, h)
-	f.Mode, f.Length, f.Warmup, f.owner = a.Mode, a.Length, a.Warmup, a
-	if whole && under == nil {
-		b.underWay[a.Object] = f
+	f := b.newFetch(now, req.Object, req.Referer, entry)
+	f.Mode, f.Length, f.Warmup, f.owner = req.Mode, req.Length, req.Warmup, req
+	if whole && existing == nil {
+		b.inFlight[req.Object] = f
 	}
 	b.fetches++
-	b.pool.Enqueue(f, b.names.Object(a.Object).Host)
+	b.pool.Enqueue(f, b.catalog.Object(req.Object).Host)
 	b.reports = b.reports[:0]
 }
 
-func (b *Browser) newFetch(now time.Duration, id, referer workload.ObjectID, stale held) *Fetch {
+// newFetch makes a fetch that carries the queued hit reports. The caller clears
+// the queue once the fetch is sure to be sent.
+func (b *Browser) newFetch(now time.Duration, id, referer workload.ObjectID, stale cacheEntry) *Fetch {
 	f := b.free.Take()
-	*f = Fetch{Object: id, Referer: referer, Validator: stale.validator, purpose: purpose{start: now, stale: stale}}
+	*f = Fetch{Object: id, Referer: referer, Validator: stale.validator, fetchState: fetchState{start: now, stale: stale}}
 	for _, hit := range b.reports {
 		f.Reports = append(f.Reports, Report{Object: hit.object, Ago: now - hit.at})
 	}
 	return f
 }
 
-func (b *Browser) hit(now time.Duration, a ask, h held) {
-	e := b.newEvent(event.Request, a.Object, a.start, now, a.Warmup)
-	e.Outcome, e.Status, e.Size = event.CacheHit, h.status, h.size
-	if a.Mode == workload.Range || a.Mode == workload.Abort {
-		e.Size = min(h.size, a.Length)
+func (b *Browser) serveFromCache(now time.Duration, req userRequest, entry cacheEntry) {
+	e := b.newEvent(event.Request, req.Object, req.start, now, req.Warmup)
+	e.Outcome, e.Status, e.Size = event.CacheHit, entry.status, entry.size
+	if req.Mode == workload.Range || req.Mode == workload.Abort {
+		e.Size = min(entry.size, req.Length)
 	}
-	if p := h.unused; p != nil {
-		h.unused = nil
-		b.keep(a.Object, h)
-		b.use(now, a, e, p, event.PrefetchHit)
+	if p := entry.unused; p != nil {
+		entry.unused = nil
+		b.store(req.Object, entry)
+		b.usePrefetch(now, req, e, p, event.PrefetchHit)
 	}
-	b.answer(now, a, e)
+	b.endRequest(now, req, e)
 }
 
-// use notes the first use of a prefetch. One made in the warm-up is not among
-// the scored prefetches, so its use must not be among their hits.
-func (b *Browser) use(now time.Duration, a ask, e *event.Event, p *prefetched, outcome event.Outcome) {
-	if p.warmup == a.Warmup {
+// usePrefetch handles the first use of a prefetched object, and gives e the
+// outcome of a hit. A prefetch made during the warm-up is not scored, so a scored
+// request that uses it keeps its plain outcome. Precision could otherwise pass 1.
+func (b *Browser) usePrefetch(now time.Duration, req userRequest, e *event.Event, p *unusedPrefetch, outcome event.Outcome) {
+	if p.warmup == req.Warmup {
 		e.Outcome, e.HintedBy = outcome, b.url(p.hintedBy)
 	}
-	b.noteHit(a)
-	b.take(now, p.hints, a.Object)
+	b.queueHitReport(req)
+	b.addHints(now, p.hints, req.Object)
 }

@@ -1,3 +1,9 @@
+// This file handles the end of a fetch. The browser takes the response's hints,
+// stores it if it may, and records the fetch as its owner's request or as a
+// prefetch. Then it answers the requests that joined the fetch. They may share
+// only a response that a cache could have given them. If it failed, is not
+// storable or is already stale, each of them makes a fetch of its own.
+
 package browser
 
 import (
@@ -14,90 +20,92 @@ import (
 // receive ends a fetch, and with it the requests that wait for it. failure is
 // empty unless the transport failed.
 func (b *Browser) receive(now time.Duration, f *Fetch, r *Response, failure string) {
-	b.forget(f)
-	object := b.names.Object(f.Object)
+	b.endFetch(f)
+	object := b.catalog.Object(f.Object)
 	if r.Status >= http.StatusInternalServerError && r.Status != object.Status {
 		failure = "status " + strconv.Itoa(r.Status)
 	}
-	h := b.copyOf(now, f, r)
-	keeps := failure == "" && !r.Cut && r.Storable && f.Mode != workload.Head && r.Status != http.StatusPartialContent
-	reusable := keeps && h.freshness.Fresh(now)
+	entry := b.entryFor(now, f, r)
+	storable := failure == "" && !r.Cut && r.Storable && f.Mode != workload.Head && r.Status != http.StatusPartialContent
+	reusable := storable && entry.freshness.Fresh(now)
 
 	isPrefetch := f.owner.Request == nil
-	var first *prefetched
+	var first *unusedPrefetch
 	if isPrefetch {
-		first = &prefetched{hintedBy: f.hintedBy, warmup: f.Warmup}
+		first = &unusedPrefetch{hintedBy: f.hintedBy, warmup: f.Warmup}
 	}
 	if isPrefetch && b.settings.PrefetchedHints == scenario.OnUse {
 		first.hints = slices.Clone(r.Hints)
 	} else {
-		b.take(now, r.Hints, f.Object)
+		b.addHints(now, r.Hints, f.Object)
 	}
-	if keeps {
+	if storable {
 		if len(f.joined) == 0 {
-			h.unused = first
+			entry.unused = first
 		}
-		b.keep(f.Object, h)
+		b.store(f.Object, entry)
 	} else if r.Status == http.StatusOK && f.Validator != "" {
-		b.copies.Remove(f.Object)
+		b.cache.Remove(f.Object)
 	}
 
-	if e := b.fetchEvent(now, f, r, h, failure); isPrefetch {
+	if e := b.fetchEvent(now, f, r, entry, failure); isPrefetch {
 		b.driver.Record(e)
 	} else {
-		b.answer(now, f.owner, e)
+		b.endRequest(now, f.owner, e)
 	}
-	for _, a := range f.joined {
+	for _, req := range f.joined {
 		if !reusable {
-			b.serve(now, a, false)
+			b.serve(now, req, false)
 			continue
 		}
-		e := b.newEvent(event.Request, a.Object, a.start, now, a.Warmup)
-		e.Outcome, e.Status, e.Size = event.Joined, h.status, h.size
+		e := b.newEvent(event.Request, req.Object, req.start, now, req.Warmup)
+		e.Outcome, e.Status, e.Size = event.Joined, entry.status, entry.size
 		if first != nil {
-			b.use(now, a, e, first, event.LateHit)
+			b.usePrefetch(now, req, e, first, event.LateHit)
 			first = nil
 		}
-		b.answer(now, a, e)
+		b.endRequest(now, req, e)
 	}
 }
 
-// forget takes f out of the fetches under way.
-func (b *Browser) forget(f *Fetch) {
+// endFetch takes f out of the fetches under way.
+func (b *Browser) endFetch(f *Fetch) {
 	b.fetches--
-	if b.underWay[f.Object] == f {
-		delete(b.underWay, f.Object)
+	if b.inFlight[f.Object] == f {
+		delete(b.inFlight, f.Object)
 	}
-	b.dropPrefetch(f)
+	b.removeRunning(f)
 }
 
-// copyOf is what the browser would hold after r.
-func (b *Browser) copyOf(now time.Duration, f *Fetch, r *Response) held {
-	h := held{freshness: r.Freshness.Capped(now, b.settings.CacheMaxAge), validator: r.Validator, size: r.Body, status: r.Status}
+// entryFor returns the cache entry that r would make. A 304 has no body, so the
+// entry keeps the size of the copy that it confirms.
+func (b *Browser) entryFor(now time.Duration, f *Fetch, r *Response) cacheEntry {
+	entry := cacheEntry{freshness: r.Freshness.Capped(now, b.settings.CacheMaxAge), validator: r.Validator, size: r.Body, status: r.Status}
 	if r.Status != http.StatusNotModified {
-		return h
+		return entry
 	}
-	h.status, h.size = http.StatusOK, f.stale.size
-	if h.validator == "" {
-		h.validator = f.Validator
+	entry.status, entry.size = http.StatusOK, f.stale.size
+	if entry.validator == "" {
+		entry.validator = f.Validator
 	}
-	if f.Validator == "" { // the copy is from before the log
-		for _, v := range b.names.Object(f.Object).Versions {
+	if f.Validator == "" { // the copy is from before the log, so take the current version's size
+		for _, v := range b.catalog.Object(f.Object).Versions {
 			if v.From > now {
 				break
 			}
-			h.size = v.Size
+			entry.size = v.Size
 		}
 	}
-	return h
+	return entry
 }
 
-func (b *Browser) fetchEvent(now time.Duration, f *Fetch, r *Response, h held, failure string) *event.Event {
+// fetchEvent returns the event of a fetch that has ended.
+func (b *Browser) fetchEvent(now time.Duration, f *Fetch, r *Response, entry cacheEntry, failure string) *event.Event {
 	e := b.newEvent(event.Request, f.Object, f.owner.start, now, f.Warmup)
 	if f.owner.Request == nil {
 		e.Kind, e.Start, e.HintedBy = event.Prefetch, f.start, b.url(f.hintedBy)
 	}
-	e.Status, e.Size, e.Bytes, e.Lag, e.Error = r.Status, h.size, r.Bytes, r.Lag, failure
+	e.Status, e.Size, e.Bytes, e.Lag, e.Error = r.Status, entry.size, r.Bytes, r.Lag, failure
 	if e.ContentType == "" {
 		e.ContentType = r.ContentType
 	}

@@ -1,5 +1,6 @@
-// Package request spells the request that an emulated client sends. The live clock
-// writes it, and the virtual clock takes its size.
+// Package request builds the HTTP request that an emulated browser sends for a
+// fetch. The live clock writes it to a socket. The virtual clock needs only its
+// size, which must be exactly that of what the live clock writes.
 package request
 
 import (
@@ -16,47 +17,47 @@ import (
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
-// UserAgent is that of an emulated client.
+// UserAgent is the User-Agent field of an emulated browser.
 const UserAgent = "prefetchlab"
 
 const (
-	scheme      = "http://"
-	rangePrefix = "bytes=0-"
-	lowest      = "u=7" // RFC 9218, 4.1
+	scheme         = "http://"
+	rangePrefix    = "bytes=0-"
+	lowestPriority = "u=7" // RFC 9218, 4.1
 )
 
-// Request is what a client asks.
+// Request is the head of one HTTP request.
 type Request struct {
 	hint.Marks
-	Hosts     []string // the workload's
+	Hosts     []string // the workload's hosts, by HostID
 	Object    *workload.Object
 	Referer   *workload.Object // nil if there is none
 	Mode      workload.Mode
-	Length    unit.Bytes // of a Range
+	Length    unit.Bytes // the bytes that a Range asks for, or that an Abort takes
 	Validator string     // an entity tag or a date; it makes the request conditional
-	ToProxy   bool       // the target is in absolute form
+	ToProxy   bool       // write the whole URL in the request line, as a proxy needs
 	H2        bool
 }
 
-// For is the request by which the named client makes f, at now.
-func For(f *browser.Fetch, client string, names *browser.Names, site *content.Site, now time.Duration) Request {
+// For returns the request that the named client sends for f at now.
+func For(f *browser.Fetch, client string, catalog *browser.Catalog, site *content.Site, now time.Duration) Request {
 	r := Request{
 		Marks: hint.Marks{Client: client, Prefetch: f.Prefetch, Warmup: f.Warmup},
-		Hosts: names.Hosts(), Object: names.Object(f.Object), Mode: f.Mode, Length: f.Length, Validator: f.Validator,
+		Hosts: catalog.Hosts(), Object: catalog.Object(f.Object), Mode: f.Mode, Length: f.Length, Validator: f.Validator,
 	}
 	if f.Referer != workload.NoObject {
-		r.Referer = names.Object(f.Referer)
+		r.Referer = catalog.Object(f.Referer)
 	}
 	if f.Mode == workload.Revalidate && f.Validator == "" {
 		r.Validator = site.Answer(f.Object, now).ETag
 	}
 	for _, hit := range f.Reports {
-		r.Reports = append(r.Reports, hint.Report{URL: names.Object(hit.Object).URL, Ago: hit.Ago.Truncate(time.Millisecond)})
+		r.Reports = append(r.Reports, hint.Report{URL: catalog.Object(hit.Object).URL, Ago: hit.Ago.Truncate(time.Millisecond)})
 	}
 	return r
 }
 
-// Method is GET or HEAD.
+// Method returns GET or HEAD.
 func (r *Request) Method() string {
 	if r.Mode == workload.Head {
 		return http.MethodHead
@@ -64,21 +65,21 @@ func (r *Request) Method() string {
 	return http.MethodGet
 }
 
-// Host is the logged host.
+// Host returns the object's host, as the log names it.
 func (r *Request) Host() string { return r.Hosts[r.Object.Host] }
 
-// Header is every field but Host.
+// Header returns every field but Host.
 func (r *Request) Header() http.Header {
 	h := http.Header{"User-Agent": {UserAgent}}
 	r.Set(h)
 	if r.H2 && r.Prefetch {
-		h["Priority"] = []string{lowest}
+		h["Priority"] = []string{lowestPriority}
 	}
 	if r.Referer != nil {
 		h["Referer"] = []string{scheme + r.Hosts[r.Referer.Host] + r.Referer.Path}
 	}
 	if r.Validator != "" {
-		h[r.condition()] = []string{r.Validator}
+		h[r.conditionField()] = []string{r.Validator}
 	}
 	if r.ranged() {
 		h["Range"] = []string{rangePrefix + strconv.FormatInt(int64(r.Length-1), 10)}
@@ -89,7 +90,8 @@ func (r *Request) Header() http.Header {
 	return h
 }
 
-// Append appends the request in version, "HTTP/1.0" or "HTTP/1.1", with the fields of h.
+// Append appends the request to b as it goes on the wire, with the fields of h.
+// version is "HTTP/1.0" or "HTTP/1.1".
 func (r *Request) Append(b []byte, version string, h http.Header) []byte {
 	add := func(parts ...string) {
 		for _, part := range parts {
@@ -108,7 +110,8 @@ func (r *Request) Append(b []byte, version string, h http.Header) []byte {
 	return b
 }
 
-// Bytes is the size of what Append writes, given Header. It does not allocate.
+// Bytes returns the size of what Append writes with the fields of Header. It
+// does not allocate, since the virtual clock calls it for every request.
 func (r *Request) Bytes() unit.Bytes {
 	field := func(name string, value int) int { return len(name) + len(": \r\n") + value }
 	n := len(r.Method()) + len(r.Object.Path) + len("  HTTP/1.1\r\n\r\n") + field("Host", len(r.Host())) + field("User-Agent", len(UserAgent))
@@ -119,7 +122,7 @@ func (r *Request) Bytes() unit.Bytes {
 		n += field("Referer", len(scheme)+len(r.Hosts[r.Referer.Host])+len(r.Referer.Path))
 	}
 	if r.Validator != "" {
-		n += field(r.condition(), len(r.Validator))
+		n += field(r.conditionField(), len(r.Validator))
 	}
 	if r.ranged() {
 		var digits [20]byte
@@ -134,8 +137,9 @@ func (r *Request) Bytes() unit.Bytes {
 
 func (r *Request) ranged() bool { return r.Mode == workload.Range && r.Length > 0 }
 
-// condition tells a date from an entity tag by its end.
-func (r *Request) condition() string {
+// conditionField names the field that carries the validator. A date ends in
+// "GMT", and an entity tag in a quotation mark.
+func (r *Request) conditionField() string {
 	if r.Validator[len(r.Validator)-1] == 'T' {
 		return "If-Modified-Since"
 	}

@@ -36,13 +36,13 @@ func TestBytesIsTheLengthOfARequestThatParses(t *testing.T) {
 
 // RFC 7541, C.4.1, packs this request into 17 bytes. The second time, each of
 // its four fields is an index.
-func TestPackerRemembersEarlierHeads(t *testing.T) {
-	var p Packer
+func TestH2SizerRemembersEarlierHeads(t *testing.T) {
+	var p H2Sizer
 	r := &Request{Hosts: []string{"www.example.com"}, Object: &workload.Object{Path: "/"}}
 	if first, second := p.Request(r, nil), p.Request(r, nil); first != 9+17 || second != 9+4 {
 		t.Errorf("%d and %d bytes", first, second)
 	}
-	if n := new(Packer).Response(http.StatusOK, nil, 16385); n != 9+1+2*9 {
+	if n := new(H2Sizer).Response(http.StatusOK, nil, 16385); n != 9+1+2*9 {
 		t.Errorf("a response of two data frames adds %d bytes", n)
 	}
 }

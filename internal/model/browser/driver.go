@@ -1,9 +1,3 @@
-// Package browser is an emulated browser and its user: when to ask, what the
-// cache answers, which connection to use, when to prefetch and when to stop.
-//
-// A clock drives it through New, Wake, Done and Fail, one call at a time, and
-// carries out what it asks of its Driver. Times are offsets from the start of
-// the workload, in trace time, and must not go backwards.
 package browser
 
 import (
@@ -28,7 +22,7 @@ type Driver interface {
 
 // Transport carries out a Pool's decisions.
 type Transport interface {
-	// Open starts a connection; the handshake begins after d.Wait.
+	// Open starts a connection. Its handshake begins after d.Wait.
 	Open(d Dial) ConnID
 	// Send puts f on the connection, once that is open. Exactly one of Done,
 	// Fail or Cancel then ends it, after which the driver must not touch f.
@@ -45,31 +39,38 @@ type ConnID int32
 
 // Dial describes a new connection.
 type Dial struct {
-	Host workload.HostID // 0 when the next hop is a proxy that the dialer knows of
-	Peer *link.Link      // of the listening end
-	Wait time.Duration   // DNS lookup and connect delay
+	Host workload.HostID // always 0 when the peer is a proxy that is not transparent
+	Peer *link.Link      // the link of the listening end
+	Wait time.Duration   // the DNS lookup and the connect delay together
 	RTT  time.Duration
 }
 
-// Fetch is one HTTP request. A driver reads the exported fields only.
+// Fetch is one HTTP request that goes to the network, for a user or as a prefetch.
 type Fetch struct {
-	Object    workload.ObjectID
-	Referer   workload.ObjectID
-	Mode      workload.Mode // Revalidate with no Validator: the driver names the current version
-	Length    unit.Bytes    // Range: ask for so many bytes. Abort: call Done, as Cut, after so many body bytes
-	Validator string        // of a stale copy, making the request conditional
-	Prefetch  bool          // on h2, turns false when a user joins
-	Warmup    bool
-	Reports   []Report // prefetch hits to tell the predictor of
+	Object  workload.ObjectID
+	Referer workload.ObjectID
+	Mode    workload.Mode
 
-	// Slot is the driver's own, to find its state for this fetch.
+	// Length is the number of bytes that a Range asks for. For an Abort, the
+	// driver calls Done, with Cut set, after this many bytes of the body.
+	Length unit.Bytes
+	// Validator is the entity tag or date of a stale copy, and makes the request
+	// conditional. If it is empty and Mode is Revalidate, the copy dates from
+	// before the log, and the driver sends the current version's validator.
+	Validator string
+
+	Prefetch bool // on h2, turns false when a user's request joins the fetch
+	Warmup   bool
+	Reports  []Report // prefetch hits to tell the predictor of
+
+	// Slot belongs to the driver, which uses it to find its own state for this fetch.
 	Slot int32
 
 	placement
-	purpose
+	fetchState
 }
 
-// Report is a prefetch hit that no server has seen.
+// Report tells the server of a prefetch hit, which it could not see for itself.
 type Report struct {
 	Object workload.ObjectID
 	Ago    time.Duration
@@ -84,7 +85,7 @@ type Response struct {
 	Storable    bool
 	Freshness   cache.Freshness
 	Validator   string
-	Hints       []workload.ObjectID // the browser copies them; see Names.Find
+	Hints       []workload.ObjectID // from Catalog.Find; the browser copies the slice
 	Cut         bool                // the driver stopped an Abort early
 	Lag         time.Duration       // live: how late the testbed ran for this fetch
 }
