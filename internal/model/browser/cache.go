@@ -18,6 +18,14 @@ type cacheEntry struct {
 	unused    *unusedPrefetch // nil unless a prefetch stored it and the user has not asked for it yet
 }
 
+// bytesFor returns how much of the cached body a request takes.
+func (e cacheEntry) bytesFor(mode workload.Mode, length unit.Bytes) unit.Bytes {
+	if mode == workload.Range || mode == workload.Abort {
+		return min(e.size, length)
+	}
+	return e.size
+}
+
 // unusedPrefetch is what the browser remembers of a prefetch until its first use.
 type unusedPrefetch struct {
 	hintedBy workload.ObjectID

@@ -65,10 +65,7 @@ func (b *Browser) newFetch(now time.Duration, id, referer workload.ObjectID, sta
 
 func (b *Browser) serveFromCache(now time.Duration, req userRequest, entry cacheEntry) {
 	e := b.newEvent(event.Request, req.Object, req.start, now, req.Warmup)
-	e.Outcome, e.Status, e.Size = event.CacheHit, entry.status, entry.size
-	if req.Mode == workload.Range || req.Mode == workload.Abort {
-		e.Size = min(entry.size, req.Length)
-	}
+	e.Outcome, e.Status, e.Size = event.CacheHit, entry.status, entry.bytesFor(req.Mode, req.Length)
 	if p := entry.unused; p != nil {
 		entry.unused = nil
 		b.store(req.Object, entry)

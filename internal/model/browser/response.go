@@ -115,7 +115,7 @@ func (b *Browser) fetchEvent(now time.Duration, f *Fetch, r *Response, entry cac
 	case r.Cut:
 		e.Outcome = event.Aborted
 	case r.Status == http.StatusNotModified:
-		e.Outcome = event.Revalidated
+		e.Outcome, e.Size = event.Revalidated, entry.bytesFor(f.Mode, f.Length)
 	default:
 		e.Outcome = event.Fetched
 	}
