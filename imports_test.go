@@ -18,7 +18,7 @@ const module = "github.com/prefetchlab/prefetchlab/"
 // layers lists every package, lowest first. A package may import only from its
 // own layer and those before it. docs/architecture.md draws the same.
 var layers = []struct{ name, packages string }{
-	{"decision code", "unit internal/model/random internal/model/link internal/model/cache internal/model/hint internal/model/intermediary internal/model/browser internal/model/request " +
+	{"decision code", "unit internal/model/random internal/model/link internal/support/eventqueue internal/model/cache internal/model/hint internal/model/intermediary internal/model/browser internal/model/request " +
 		"internal/model/content internal/workload internal/workload/generate internal/model/pseudoserve internal/model/esi internal/model/dynamic predictor internal/predictorhost/registry " +
 		"internal/accesslog/logformat internal/accesslog/har internal/support/freelist internal/support/suggest internal/support/stats"},
 	{"files and formats", "event trace internal/accesslog/logfile internal/support/readable internal/scenario internal/support/atomicfile internal/support/terminal internal/support/version " +

@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/live/shaping"
 	"github.com/prefetchlab/prefetchlab/internal/model/browser"
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
 	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
@@ -19,7 +19,7 @@ type client struct {
 	replay    *replay
 	name      string
 	settings  *scenario.Browser
-	wires     *shaping.Wires
+	endpoint  *link.Endpoint
 	browser   *browser.Browser
 	predictor *predictorhost.Host
 	conns     []*conn // by ConnID; nil where closed
@@ -32,7 +32,7 @@ func (r *replay) startClient(w *workload.Client) {
 	sc := r.Scenario
 	_, settings := sc.Clients.Of(sc.Seed, w.Name)
 	dialer := r.network.Hops.ClientDialer(w.Name)
-	c := &client{replay: r, name: w.Name, settings: settings, wires: shaping.NewWires(&dialer.Link)}
+	c := &client{replay: r, name: w.Name, settings: settings, endpoint: link.NewEndpoint(&dialer.Link)}
 	config := browser.Config{Scenario: sc, Catalog: r.names, Client: w, Dialer: dialer, Driver: c}
 	if settings.Predictor.Name != "" {
 		var err error
@@ -58,11 +58,6 @@ func (c *client) act(at time.Duration, tell func()) {
 	r := c.replay
 	c.now, c.late = max(c.now, at), r.Clock.Since()-at
 	tell()
-	for _, k := range c.conns {
-		if k != nil && k.flow.Multiplexed {
-			k.promote(c.now)
-		}
-	}
 	r.fail(c.predictor.Err())
 	if c.browser.Finished() {
 		r.fail(c.predictor.Close())
@@ -116,10 +111,13 @@ func (c *client) Open(d browser.Dial) browser.ConnID {
 func (c *client) Send(id browser.ConnID, f *browser.Fetch) { c.conns[id].send(f) }
 
 func (c *client) Cancel(id browser.ConnID, f *browser.Fetch) unit.Bytes {
-	conn := c.conns[id]
-	x := conn.exchanges[slices.IndexFunc(conn.exchanges, func(x *exchange) bool { return x.fetch == f })]
+	x := c.conns[id].exchangeOf(f)
 	x.leave(c.now)
-	return x.stream.Sent
+	return x.stream.Sent()
+}
+
+func (c *client) Promote(id browser.ConnID, f *browser.Fetch) {
+	c.conns[id].exchangeOf(f).stream.Promote(c.now)
 }
 
 func (c *client) Close(id browser.ConnID) {

@@ -14,6 +14,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/live/shaping"
 	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
 	"github.com/prefetchlab/prefetchlab/internal/model/browser"
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
 	"github.com/prefetchlab/prefetchlab/internal/model/request"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/unit"
@@ -39,7 +40,7 @@ type exchange struct {
 	asked    time.Duration // when the server gets the request
 	writable time.Duration // when it could really have been written
 
-	arrived, written, begun, complete, ending, gone bool
+	written, begun, complete, ending, gone bool
 }
 
 // at calls f with that time, at that time, unless x has ended by then.
@@ -68,26 +69,35 @@ func (x *exchange) noteLag(late time.Duration) {
 	x.response.Lag = max(x.response.Lag, x.conn.client.replay.Clock.ToWall(late))
 }
 
-// sent is told of each segment of the response.
-func (x *exchange) sent(n unit.Bytes, arrives time.Duration) {
-	if ahead := x.conn.readAhead; x.stream.Unsent <= ahead && x.stream.Unsent+n > ahead {
+// Perform carries out an action of the link scheduler.
+func (x *exchange) Perform(a *link.Action) {
+	k := x.conn
+	if a.Kind == link.Serve {
+		x.written, x.asked, x.writable = true, a.At, a.At
+		if k.mode == link.Serial {
+			x.writable = max(a.At, k.lastRead)
+		}
+		k.socket.write(x)
+		return
+	}
+	if x.stream.Unsent() <= k.readAhead {
 		x.room.Raise()
 	}
-	enough := x.fetch.Mode == workload.Abort && x.stream.Sent >= x.head+x.fetch.Length
-	if !x.ending && (enough || x.stream.Finished()) {
+	enough := x.fetch.Mode == workload.Abort && a.Bytes >= x.head+x.fetch.Length
+	if !x.ending && (enough || a.Last) {
 		x.ending = true
-		x.at(arrives, x.finish)
+		x.at(a.At, x.finish)
 	}
 }
 
 func (x *exchange) finish(at time.Duration) {
 	c, r := x.conn.client, &x.response
 	x.leave(at)
-	r.Bytes = x.stream.Sent
+	r.Bytes = x.stream.Sent()
 	if f := x.fetch; f.Mode == workload.Abort && (f.Length < max(r.Body, x.length) || !x.complete && x.length < 0) {
 		r.Cut, r.Body = true, f.Length
 	}
-	c.replay.metrics.queueing.Observe(x.stream.Queued.Seconds())
+	c.replay.metrics.queueing.Observe(x.stream.Queued().Seconds())
 	c.act(at, func() { c.browser.Done(c.now, x.fetch, r) })
 }
 
@@ -97,8 +107,7 @@ func (x *exchange) fail(cause error) {
 	x.ending = true
 	x.at(c.replay.Clock.Since(), func(at time.Duration) {
 		x.leave(at)
-		c.act(at, func() { c.browser.Fail(c.now, x.fetch, x.stream.Sent, withoutPorts(cause)) })
-		x.conn.admit()
+		c.act(at, func() { c.browser.Fail(c.now, x.fetch, x.stream.Sent(), withoutPorts(cause)) })
 	})
 }
 
@@ -120,10 +129,7 @@ func withoutPorts(err error) error {
 func (x *exchange) leave(now time.Duration) {
 	k := x.conn
 	x.ending = true
-	if !x.stream.Finished() {
-		k.client.replay.loop.Settle(now)
-	}
-	k.flow.Remove(&x.stream, now)
+	x.stream.Cancel(now)
 	i := slices.Index(k.exchanges, x)
 	k.exchanges = slices.Delete(k.exchanges, i, i+1)
 	x.gone = true

@@ -50,11 +50,11 @@ func (x *exchange) receive(resp *http.Response, m meter) error {
 				done = done || x.response.Body == x.length
 				x.feed(wire, now, done)
 			}
-			full = !done && x.stream.Unsent > x.conn.readAhead
+			full = !done && x.stream.Unsent() > x.conn.readAhead
 		})
 		for full && !gone {
 			<-x.room
-			r.loop.Do(func() { gone, full = x.gone, x.stream.Unsent > x.conn.readAhead })
+			r.loop.Do(func() { gone, full = x.gone, x.stream.Unsent() > x.conn.readAhead })
 		}
 	}
 	return nil
@@ -97,8 +97,8 @@ func (x *exchange) begin(resp *http.Response, m meter, now time.Duration, empty 
 func (x *exchange) feed(n unit.Bytes, now time.Duration, last bool) {
 	ready := x.dating.Ready(now)
 	x.stream.Feed(n, ready, last)
-	if k := x.conn; last {
-		x.complete, k.ready, k.read = true, ready, now
-		k.admit()
+	if last {
+		x.complete, x.conn.lastRead = true, now
+		x.stream.Answered(ready)
 	}
 }

@@ -85,7 +85,8 @@ func NewDialer(c Config) (*Dialer, error) {
 		return nil, fmt.Errorf("slow start %q is not one of %s", c.SlowStart, strings.Join(slowStarts, ", "))
 	}
 	d := &Dialer{loop: shaping.NewLoop(wallClock()), dial: c.Dial}
-	d.path = &shaping.Path{Near: shaping.NewWires(&link.Link{Down: c.Link.Down, Up: c.Link.Up}), Far: new(shaping.Wires), RTT: c.Link.RTT, TCP: tcp}
+	own := link.NewEndpoint(&link.Link{Down: c.Link.Down, Up: c.Link.Up})
+	d.path = &shaping.Path{Path: link.Path{Client: own, Server: new(link.Endpoint), RTT: c.Link.RTT, TCP: tcp}}
 	if d.dial == nil {
 		d.dial = new(net.Dialer).DialContext
 	}
@@ -112,12 +113,12 @@ func (d *Dialer) DialContext(ctx context.Context, network, addr string) (net.Con
 
 // open returns a connection whose handshake may not have ended.
 func (d *Dialer) open(ctx context.Context, network, addr string) (_ *shaping.Conn, opened time.Duration, _ error) {
-	opened = d.loop.Clock.Since() + d.path.RTT
+	now := d.loop.Clock.Since()
 	raw, err := d.dial(ctx, network, addr)
 	if err != nil {
 		return nil, 0, err
 	}
-	return d.loop.Shape(raw, d.path, opened), opened, nil
+	return d.loop.Shape(raw, d.path, now), now + d.path.Handshake(), nil
 }
 
 // Listen makes all that l's connections write share one rate, a segment from

@@ -92,7 +92,7 @@ func (c *client) Send(id browser.ConnID, f *browser.Fetch) {
 func (c *client) receive(x *exchange, bytes unit.Bytes) {
 	x.receive(x.asked)
 	r := browser.Response{
-		Status: x.status, ContentType: x.reply.ContentType, Body: x.body, Bytes: x.sent,
+		Status: x.status, ContentType: x.reply.ContentType, Body: x.body, Bytes: x.stream.Sent(),
 		Storable: x.reply.Storable, Freshness: x.freshness(), Validator: x.reply.ETag,
 	}
 	if r.Cut = x.leavesAfter != stays && x.leavesAfter < x.body; r.Cut {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/prefetchlab/prefetchlab/event"
 	"github.com/prefetchlab/prefetchlab/internal/model/browser"
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
 	"github.com/prefetchlab/prefetchlab/internal/model/pseudoserve"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
@@ -113,7 +114,8 @@ func (u *crowdUser) Fetch(from pseudoserve.Peer) {
 	peer := u.users[from.Member]
 	dial := u.dialer.DialPeer(&peer.dialer.Link)
 	if peer.gone {
-		u.at(u.now+dial.Wait+dial.RTT, call(func() { u.user.Fetched(u.now, pseudoserve.Download{}) }), 0)
+		refused := link.Path{Wait: dial.Wait, RTT: dial.RTT}
+		u.at(u.now+refused.Handshake(), call(func() { u.user.Fetched(u.now, pseudoserve.Download{}) }), 0)
 		return
 	}
 	var up pseudoserve.Upload
@@ -155,7 +157,7 @@ func (u *crowdUser) send(to *end, d browser.Dial, e *errand) {
 	size := u.scenario.Crowd.MessageBytes
 	e.exchange = u.freeExchanges.Take()
 	*e.exchange = exchange{requestHead: requestHead{bytes: size, leavesAfter: stays}, response: response{header: size}, receiver: e, tellFrom: unit.Unlimited}
-	e.id = u.open(u.link, to, e, d, scenario.HTTP10)
+	e.id, e.rtt = u.open(u.link, to, e, d, scenario.HTTP10), d.RTT
 	u.conns[e.id].ask(e.exchange)
 }
 
@@ -163,6 +165,7 @@ func (u *crowdUser) send(to *end, d browser.Dial, e *errand) {
 type errand struct {
 	exchange *exchange
 	id       browser.ConnID
+	rtt      time.Duration
 	arrive   func(*errand)          // at the listener, which replies now or later
 	replied  func(bytes unit.Bytes) // at the dialer, which then hangs up
 	hungUp   func()                 // at the listener
@@ -179,7 +182,7 @@ func (e *errand) reply(body unit.Bytes) {
 
 func (e *errand) receive(x *exchange, bytes unit.Bytes) {
 	n := x.conn.net
-	n.at(n.now+x.conn.rtt/2, call(e.hungUp), 0)
+	n.at(n.now+e.rtt/2, call(e.hungUp), 0)
 	n.Close(e.id)
 	e.replied(bytes)
 }

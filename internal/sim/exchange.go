@@ -1,6 +1,13 @@
 package sim
 
+// An exchange joins three parties. The client sends the request and receives
+// the response. The server begins the response and supplies its body, perhaps a
+// piece at a time. Between them, the link scheduler says when the request
+// arrives and when each segment does.
+
 import (
+	"slices"
+
 	"github.com/prefetchlab/prefetchlab/internal/model/browser"
 	"github.com/prefetchlab/prefetchlab/internal/model/link"
 	"github.com/prefetchlab/prefetchlab/unit"
@@ -10,11 +17,11 @@ import (
 type server interface {
 	serve(x *exchange)
 	// end is called once for each serve: when the last byte has left the
-	// server's link, or, with x.gone set, when the asker has left before that.
+	// server's link, or, with x.gone set, when the client has left before that.
 	end(x *exchange)
 }
 
-// receiver is the asker of an exchange.
+// receiver is the client of an exchange.
 type receiver interface {
 	// receive tells that so many bytes of the response, its header included,
 	// have arrived. When that is x.size, the exchange is over.
@@ -34,112 +41,109 @@ type exchange struct {
 	// It always hears of the last.
 	tellFrom unit.Bytes
 
+	stream   link.Stream
 	size     unit.Bytes // of the response
 	supplied unit.Bytes // by the server
-	ready    unit.Bytes // what of that may be sent
-	sent     unit.Bytes
+	sent     unit.Bytes // by the time that the exchange was gone
 
-	arrived, admitted, begun, flushed, ended, gone bool
+	served bool // the server has been given the request
+	begun  bool // the server has made the response's head
+	ended  bool // the server has been told of the end
+	gone   bool // the client has all of the response, or has left
 }
 
 // The steps of an exchange. Any other is a count of bytes that have arrived.
 const (
-	requestLeaves = -1 - iota
-	requestArrives
-	serverHasWaited
+	serverHasWaited = -1 - iota
 	responseLeft
 )
 
-func (x *exchange) act(step int64) {
-	if x.gone {
+// Perform carries out an action of the link scheduler.
+func (x *exchange) Perform(a *link.Action) {
+	if a.Kind == link.Serve {
+		x.served = true
+		x.conn.server.serve(x)
 		return
 	}
-	c := x.conn
-	switch step {
-	case requestLeaves:
-		left := link.Cross(&c.dialer.up, &c.listener.down, c.net.now, x.bytes)
-		c.net.at(left+c.rtt/2, x, requestArrives)
-	case requestArrives:
-		x.arrived = true
-		c.admit()
-	case serverHasWaited:
+	if a.Last && !x.ended {
+		x.conn.net.at(a.Left, x, responseLeft)
+	}
+	x.conn.net.at(a.At, x, int64(a.Bytes))
+}
+
+func (x *exchange) act(step int64) {
+	switch arrived := unit.Bytes(step); {
+	case x.gone:
+	case step == serverHasWaited:
 		x.node.lookUp(x, true)
-	case responseLeft:
+	case step == responseLeft:
 		x.end()
+	case arrived < x.size:
+		x.receiver.receive(x, arrived)
 	default:
-		whole := unit.Bytes(step) == x.size
-		if whole {
-			c.remove(x)
-			x.gone = true
-		}
-		x.receiver.receive(x, unit.Bytes(step))
-		if whole { // nothing else is due for it, and no flight or line holds it
-			c.net.freeExchanges.Put(x)
-		}
+		n := x.conn.net
+		x.detach()
+		x.receiver.receive(x, arrived)
+		n.freeExchanges.Put(x) // no event is due for it, and nothing else holds it
 	}
 }
 
 // begin starts the response, once x.response is filled in.
 func (x *exchange) begin() {
 	x.begun, x.size = true, x.header+x.body
-	if x.leavesAfter >= 0 {
-		x.tellFrom = x.header + x.leavesAfter
+	if x.stream.DeliverFrom = x.tellFrom; x.leavesAfter != stays {
+		x.stream.DeliverFrom = x.header + x.leavesAfter
 	}
 }
 
 // supply makes the header and so many bytes of the body available.
 func (x *exchange) supply(body unit.Bytes) {
-	c := x.conn
-	if c == nil {
+	if x.conn == nil {
 		if body == x.body {
 			x.assembly.take(x)
 		}
 		return
 	}
-	x.supplied = x.header + body
-	l := c.listener.line
-	if l == nil {
-		x.ready = x.supplied
-		c.wake()
+	n, whole := x.conn.net, body == x.body
+	n.scheduler.Write(n.now, &x.stream, x.header+body-x.supplied, whole)
+	if x.supplied = x.header + body; whole {
+		n.scheduler.Whole(n.now, &x.stream, x.size)
 	}
-	if !x.complete() {
+	n.perform()
+	if !whole {
 		return
-	}
-	if l != nil {
-		l.waiting = append(l.waiting, x)
-		l.wake(c.net)
 	}
 	if x.node != nil { // as a server sees it, what the socket has taken is sent
 		x.node.learn(x)
 	}
-	if c.listener.up.Rate == 0 { // an ideal link takes it all at once
+	if x.conn.unlimited { // an ideal link takes it all at once
 		x.end()
 	}
-	if len(c.exchanges) > 1 {
-		c.admit()
-	}
+	n.scheduler.Answered(n.now, &x.stream)
+	n.perform()
 }
 
-func (x *exchange) complete() bool { return x.begun && x.supplied == x.size }
-
-func (x *exchange) hasSegment(mss unit.Bytes) bool {
-	return !x.flushed && (x.ready-x.sent >= mss || x.ready == x.size && x.complete())
-}
-
+// end tells the server, once, that it is done with x.
 func (x *exchange) end() {
-	if x.admitted && !x.ended {
+	if x.served && !x.ended {
 		x.ended = true
 		x.conn.server.end(x)
 	}
 }
 
-// leave is the asker's giving up.
+// leave is the client's giving up.
 func (x *exchange) leave() {
-	c := x.conn
-	x.gone = true
-	c.remove(x)
+	n := x.conn.net
+	x.detach()
 	x.end()
-	if l := c.listener.line; l != nil {
-		l.wake(c.net)
-	}
+	n.scheduler.Cancel(n.now, &x.stream)
+	n.perform()
+}
+
+// detach takes x off its connection.
+func (x *exchange) detach() {
+	c := x.conn
+	i := slices.Index(c.exchanges, x)
+	c.exchanges = slices.Delete(c.exchanges, i, i+1)
+	x.gone, x.sent = true, x.stream.Sent()
 }

@@ -2,69 +2,95 @@ package sim
 
 import (
 	"slices"
+	"time"
 
 	"github.com/prefetchlab/prefetchlab/internal/model/browser"
 	"github.com/prefetchlab/prefetchlab/internal/model/link"
 	"github.com/prefetchlab/prefetchlab/internal/model/request"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
+	"github.com/prefetchlab/prefetchlab/internal/support/eventqueue"
 	"github.com/prefetchlab/prefetchlab/internal/support/freelist"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
-// network is the connections of a run, on its clock.
+// network is the clock and the connections of a run. Package link decides when
+// each request and segment moves.
 type network struct {
-	queue
-	tcp     link.TCP
-	conns   []*conn // by ConnID
-	freeIDs []browser.ConnID
+	now       time.Duration
+	events    eventqueue.Queue[due]
+	scheduler link.Scheduler
+	tcp       link.TCP
+
+	conns  []*conn          // by ConnID
+	closed []browser.ConnID // free for new connections
 
 	freeExchanges freelist.List[exchange]
 }
 
 // end is a host's link, as its connections share it.
-type end struct {
-	down, up link.Wire
-	line     *line // nil unless responses leave first in, first out
-}
+type end = link.Endpoint
 
-func newEnd(l *link.Link) *end {
-	e := &end{down: link.Wire{Rate: l.Down}, up: link.Wire{Rate: l.Up}}
-	if l.Queue == link.FIFO && l.Up != 0 {
-		e.line = &line{wire: &e.up}
-	}
-	return e
+func newEnd(l *link.Link) *end { return link.NewEndpoint(l) }
+
+// conn is a TCP connection.
+type conn struct {
+	link.Conn
+	net       *network
+	server    server
+	protocol  scenario.Protocol
+	unlimited bool        // the server's link has no rate
+	exchanges []*exchange // those that have not ended
+
+	requests, responses request.H2Sizer // h2
 }
 
 // open starts a connection whose requests s answers.
 func (n *network) open(dialer, listener *end, s server, d browser.Dial, protocol scenario.Protocol) browser.ConnID {
 	id := browser.ConnID(len(n.conns))
-	if last := len(n.freeIDs) - 1; last >= 0 {
-		id, n.freeIDs = n.freeIDs[last], n.freeIDs[:last]
+	if last := len(n.closed) - 1; last >= 0 {
+		id, n.closed = n.closed[last], n.closed[:last]
 	} else {
-		n.conns = append(n.conns, &conn{net: n})
+		n.conns = append(n.conns, nil)
+	}
+	if n.conns[id] == nil || !n.conns[id].Idle() {
+		n.conns[id] = &conn{net: n}
 	}
 	c := n.conns[id]
-	c.dialer, c.listener, c.server, c.protocol = dialer, listener, s, protocol
-	c.rtt, c.opened = d.RTT, n.now+d.Wait+d.RTT
-	c.sending, c.requests, c.responses = false, request.H2Sizer{}, request.H2Sizer{}
-	c.window.Reset(n.tcp, d.RTT)
-	c.out = &listener.up
-	if listener.line != nil { // the line does the sharing, and a segment still takes its time
-		c.out = &link.Wire{Rate: listener.up.Rate}
+	c.server, c.protocol, c.unlimited = s, protocol, listener.Up() == 0
+	c.requests, c.responses = request.H2Sizer{}, request.H2Sizer{}
+	mode := link.Serial
+	if protocol == scenario.H2 {
+		mode = link.Multiplexed
 	}
+	c.Open(n.now, &link.Path{Client: dialer, Server: listener, Wait: d.Wait, RTT: d.RTT, TCP: n.tcp}, mode)
 	return id
 }
 
-// Close ends a connection, whose memory the next one will use.
-func (n *network) Close(id browser.ConnID) {
-	n.conns[id].life++
-	n.freeIDs = append(n.freeIDs, id)
+// ask sends x's request.
+func (c *conn) ask(x *exchange) {
+	x.conn = c
+	x.stream.Owner, x.stream.LowPriority = x, x.fetch != nil && x.fetch.Prefetch
+	c.exchanges = append(c.exchanges, x)
+	c.net.scheduler.Request(c.net.now, &c.Conn, &x.stream, x.bytes)
+	c.net.perform()
 }
+
+// Close ends a connection.
+func (n *network) Close(id browser.ConnID) { n.closed = append(n.closed, id) }
 
 // Cancel stops a fetch at once, at both ends, and returns the bytes sent.
 func (n *network) Cancel(id browser.ConnID, f *browser.Fetch) unit.Bytes {
-	c := n.conns[id]
-	x := c.exchanges[slices.IndexFunc(c.exchanges, func(x *exchange) bool { return x.fetch == f })]
+	x := n.exchangeOf(id, f)
 	x.leave()
 	return x.sent
+}
+
+// Promote gives a prefetch the priority of a user's request.
+func (n *network) Promote(id browser.ConnID, f *browser.Fetch) {
+	n.scheduler.Promote(&n.exchangeOf(id, f).stream)
+}
+
+func (n *network) exchangeOf(id browser.ConnID, f *browser.Fetch) *exchange {
+	exchanges := n.conns[id].exchanges
+	return exchanges[slices.IndexFunc(exchanges, func(x *exchange) bool { return x.fetch == f })]
 }

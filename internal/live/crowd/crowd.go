@@ -9,6 +9,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/live/network"
 	"github.com/prefetchlab/prefetchlab/internal/live/shaping"
 	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
 	"github.com/prefetchlab/prefetchlab/internal/model/pseudoserve"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 )
@@ -32,7 +33,7 @@ type crowd struct {
 	life       context.Context
 	network    *network.Network
 	loop       *shaping.Loop
-	serverLink *shaping.Wires
+	serverLink *link.Endpoint
 	work       sync.WaitGroup // goroutines
 
 	members []pseudoserve.Member
@@ -52,7 +53,7 @@ func Run(ctx context.Context, config Config) error {
 	if c.Dial == nil {
 		c.Dial = (&net.Dialer{KeepAlive: -1}).DialContext
 	}
-	c.loop, c.serverLink = c.network.Loop, shaping.NewWires(&c.network.Hops.Hosts[0])
+	c.loop, c.serverLink = c.network.Loop, link.NewEndpoint(&c.network.Hops.Hosts[0])
 	c.loop.Do(func() { c.loop.At(c.members[0].At, c.arrive) })
 	select {
 	case <-c.over:
@@ -69,7 +70,7 @@ func (c *crowd) arrive() {
 	}
 	m := &c.members[c.arrived]
 	u := &user{crowd: c, dialer: c.network.Hops.ClientDialer(m.Name)}
-	u.decider, u.link = pseudoserve.NewUser(c.Scenario, m, u), shaping.NewWires(&u.dialer.Link)
+	u.decider, u.link = pseudoserve.NewUser(c.Scenario, m, u), link.NewEndpoint(&u.dialer.Link)
 	c.present[m.Index] = u
 	if c.arrived++; c.arrived < len(c.members) {
 		c.loop.At(c.members[c.arrived].At, c.arrive)

@@ -12,13 +12,14 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/live/shaping"
 	"github.com/prefetchlab/prefetchlab/internal/model/browser"
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
 // message is a request, and the way to whoever listens for it.
 type message struct {
 	addr         string
-	far          *shaping.Wires
+	far          *link.Endpoint
 	dial         browser.Dial
 	method, path string
 	header       http.Header
@@ -37,8 +38,8 @@ type response struct {
 // send carries m across the user's link and the listener's, hangs up, and then
 // calls done inside the loop.
 func (u *user) send(m message, done func(*response)) {
-	path := &shaping.Path{Near: u.link, Far: m.far, RTT: m.dial.RTT, TCP: u.Scenario.TCP}
-	opened := u.Clock.Since() + m.dial.Wait + m.dial.RTT
+	path := &shaping.Path{Path: link.Path{Client: u.link, Server: m.far, Wait: m.dial.Wait, RTT: m.dial.RTT, TCP: u.Scenario.TCP}}
+	dialed := u.Clock.Since()
 	line := m.method + " " + m.path + " HTTP/1.1"
 	m.header.Set("Host", m.addr)
 	hint.Marks{Client: u.decider.Name}.Set(m.header)
@@ -46,18 +47,18 @@ func (u *user) send(m message, done func(*response)) {
 	limit := u.Scenario.Crowd.MessageBytes + u.Scenario.Crowd.Files[u.decider.File].Size
 	u.work.Go(func() {
 		var r response
-		r.err = u.exchange(m.addr, path, opened, spell(line, m.header), limit, &r)
+		r.err = u.exchange(m.addr, path, dialed, spell(line, m.header), limit, &r)
 		u.decide(func() { done(&r) })
 	})
 }
 
 // exchange reads at most limit bytes of the reply.
-func (c *crowd) exchange(addr string, path *shaping.Path, opened time.Duration, request []byte, limit unit.Bytes, r *response) error {
+func (c *crowd) exchange(addr string, path *shaping.Path, dialed time.Duration, request []byte, limit unit.Bytes, r *response) error {
 	raw, err := c.Dial(c.life, "tcp", addr)
 	if err != nil {
 		return err
 	}
-	conn := c.loop.Shape(raw, path, opened)
+	conn := c.loop.Shape(raw, path, dialed)
 	defer conn.Close()
 	defer context.AfterFunc(c.life, func() { conn.Close(); raw.Close() })()
 	if _, err := conn.Write(request); err != nil {

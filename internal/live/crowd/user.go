@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/live/shaping"
 	"github.com/prefetchlab/prefetchlab/internal/model/browser"
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
 	"github.com/prefetchlab/prefetchlab/internal/model/pseudoserve"
 )
 
@@ -17,7 +17,7 @@ type user struct {
 	*crowd
 	decider  *pseudoserve.User
 	dialer   *browser.Dialer
-	link     *shaping.Wires
+	link     *link.Endpoint
 	lag      time.Duration // of its latest timer, in wall time
 	file     []byte        // as it was received
 	listener net.Listener  // nil until it is a peer
@@ -55,7 +55,8 @@ func (u *user) Fetch(from pseudoserve.Peer) {
 	if peer == nil || peer.listener == nil || peer.listener.Addr().String() != from.Addr {
 		gone := u.members[min(max(from.Member, 0), len(u.members)-1)].Name
 		d := u.dialer.DialPeer(&u.network.Hops.ClientDialer(gone).Link)
-		u.loop.At(u.Clock.Since()+d.Wait+d.RTT, func() {
+		refused := link.Path{Wait: d.Wait, RTT: d.RTT}
+		u.loop.At(u.Clock.Since()+refused.Handshake(), func() {
 			if u.life.Err() == nil {
 				u.decider.Fetched(u.Clock.Since(), pseudoserve.Download{})
 			}

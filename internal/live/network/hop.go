@@ -13,7 +13,6 @@ import (
 	"net/http"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/prefetchlab/prefetchlab/internal/live/shaping"
 	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
@@ -31,14 +30,14 @@ type Network struct {
 
 	scenario *scenario.Scenario
 	hosts    map[string]workload.HostID
-	shared   map[*link.Link]*shaping.Wires // inside Loop
+	shared   map[*link.Link]*link.Endpoint // inside Loop
 }
 
 // New makes the network of a run whose workload has these hosts.
 func New(sc *scenario.Scenario, hosts []string, c tracetime.Clock) *Network {
 	n := &Network{
 		Hops: browser.NewTopology(sc, hosts), Loop: shaping.NewLoop(c),
-		scenario: sc, hosts: map[string]workload.HostID{}, shared: map[*link.Link]*shaping.Wires{},
+		scenario: sc, hosts: map[string]workload.HostID{}, shared: map[*link.Link]*link.Endpoint{},
 	}
 	for id, name := range hosts {
 		n.hosts[name] = workload.HostID(id)
@@ -90,17 +89,17 @@ func (n *Network) host(name string) workload.HostID {
 
 // Path is what a connection crosses. next is the place in the chain of what is
 // dialed, and alone says that no other process dials it. Call it inside Loop.
-func (n *Network) Path(near *shaping.Wires, d browser.Dial, next int, alone bool) *shaping.Path {
+func (n *Network) Path(near *link.Endpoint, d browser.Dial, next int, alone bool) *shaping.Path {
 	sc := n.scenario
-	p := &shaping.Path{Near: near, RTT: d.RTT, TCP: sc.TCP, Whole: next == len(sc.Proxies)}
+	p := &shaping.Path{Path: link.Path{Client: near, Wait: d.Wait, RTT: d.RTT, TCP: sc.TCP}, BodyWithHead: next == len(sc.Proxies)}
 	p.Stamped = (alone || d.Peer.Up == 0) && waitsAreKnown(sc)
 	if p.Bucket = !p.Stamped && d.Peer.Up != 0; p.Bucket {
-		p.Far = shaping.NewWires(&link.Link{Down: d.Peer.Down, Up: d.Peer.Up})
+		p.Server = link.NewEndpoint(&link.Link{Down: d.Peer.Down, Up: d.Peer.Up})
 		return p
 	}
-	if p.Far = n.shared[d.Peer]; p.Far == nil {
-		p.Far = shaping.NewWires(d.Peer)
-		n.shared[d.Peer] = p.Far
+	if p.Server = n.shared[d.Peer]; p.Server == nil {
+		p.Server = link.NewEndpoint(d.Peer)
+		n.shared[d.Peer] = p.Server
 	}
 	return p
 }
@@ -123,7 +122,7 @@ func (n *Network) Connect(ctx context.Context, p *shaping.Path, addr string) (ne
 // host it is asked for, it connects to upstream, the next hop's address.
 func (n *Network) ProxyDial(node int, upstream string) shaping.DialFunc {
 	dialer := n.Hops.ProxyDialer(node)
-	near := shaping.NewWires(&dialer.Link)
+	near := link.NewEndpoint(&dialer.Link)
 	// Under a limit a request may have waited for its connection, which its
 	// schedule does not know.
 	unlimited := n.scenario.Proxies[node].Connections == 0
@@ -133,17 +132,13 @@ func (n *Network) ProxyDial(node int, upstream string) shaping.DialFunc {
 			now = due
 		}
 		var path *shaping.Path
-		var opened time.Duration
-		n.Loop.Do(func() {
-			d := dialer.Dial(now, n.host(host))
-			path, opened = n.Path(near, d, node+1, true), now+d.Wait+d.RTT
-		})
+		n.Loop.Do(func() { path = n.Path(near, dialer.Dial(now, n.host(host)), node+1, true) })
 		raw, err := n.Connect(ctx, path, upstream)
 		if err != nil {
 			return nil, err
 		}
 		// It returns before the handshake ends, which the first request waits for.
 		// Otherwise net/http would hand that request any connection freed meanwhile.
-		return n.Loop.Shape(raw, path, opened), nil
+		return n.Loop.Shape(raw, path, now), nil
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
@@ -27,7 +28,6 @@ type Conn struct {
 	from, to net.Conn // what the user reads and writes; they keep the deadlines
 
 	// Inside the loop:
-	opened   time.Duration
 	asked    time.Duration // when the latest bytes written arrived
 	late     time.Duration // how much later they were really written
 	awaiting bool          // a stamped request has no response yet
@@ -37,12 +37,15 @@ type Conn struct {
 	close   sync.Once
 }
 
-// Shape plays p on raw, whose handshake ends at opened. If p is stamped, raw
-// must carry HTTP/1, one request at a time.
-func (l *Loop) Shape(raw net.Conn, p *Path, opened time.Duration) *Conn {
-	c := &Conn{raw: raw, loop: l, path: p, opened: opened, flushed: make(chan struct{})}
+// Shape plays p on raw, which the model dialed at that time. It returns at once;
+// the first bytes wait for the handshake. If p is stamped, raw must carry HTTP/1,
+// one request at a time.
+func (l *Loop) Shape(raw net.Conn, p *Path, dialed time.Duration) *Conn {
+	c := &Conn{raw: raw, loop: l, path: p, flushed: make(chan struct{})}
 	l.Do(func() {
-		c.in, c.out = newPipe(l, l.Responses(p), p), newPipe(l, l.requests(p), p)
+		l.lag = min(l.lag, p.RTT/2)
+		c.in, c.out = newPipe(l, p, p.Server.FIFO()), newPipe(l, p, false)
+		new(link.Conn).OpenRaw(dialed, &p.Path, &c.out.stream.Stream, &c.in.stream.Stream)
 	})
 	var toUser, fromUser net.Conn
 	c.from, toUser = net.Pipe()
@@ -63,7 +66,7 @@ func (c *Conn) readRequests(user net.Conn) {
 		b, isHead, err := r.next(func() bool { return c.path.Stamped && r.startsRequest() })
 		now := c.loop.Clock.Since()
 		if err != nil {
-			c.out.end(max(now, c.opened))
+			c.out.end(now)
 			return
 		}
 		c.loop.Do(func() {
@@ -75,8 +78,7 @@ func (c *Conn) readRequests(user net.Conn) {
 				}
 				c.awaiting = true
 			}
-			c.out.stream.flow.room, c.in.stream.flow.room = 0, 0
-			c.out.put(b, max(now, c.opened))
+			c.out.put(b, now)
 		})
 		c.out.waitForRoom()
 	}
@@ -109,7 +111,7 @@ func (c *Conn) readResponses() {
 			if !errors.Is(err, io.EOF) {
 				c.failure.Store(&err)
 			}
-			c.in.end(max(dating.Ready(now), c.opened-c.path.RTT/2))
+			c.in.end(dating.Ready(now))
 			return
 		}
 		c.loop.Do(func() {
@@ -120,11 +122,10 @@ func (c *Conn) readResponses() {
 				var header string
 				b, header = c.in.unstamp(b)
 				dating.Head(c.path, header, c.asked, now)
-				c.in.stream.Expected = c.in.stream.Sent + c.in.stream.Unsent + unit.Bytes(responseLength(b))
+				c.in.stream.Expected = c.in.stream.fed + unit.Bytes(responseLength(b))
 				c.awaiting = false
 			}
-			// A server that speaks first does so on the handshake's last ACK.
-			c.in.put(b, max(dating.Ready(now), c.opened+c.path.RTT/2))
+			c.in.put(b, dating.Ready(now))
 		})
 	}
 }

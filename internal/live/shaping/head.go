@@ -74,7 +74,7 @@ func field(b []byte, name string) (value string, from, to int) {
 func (q *pipe) unstamp(b []byte) (rest []byte, due string) {
 	last := bytes.Index(b, headEnd) + 2
 	due, from, to := field(b, tracetime.DueHeader)
-	q.stamps = append(q.stamps, q.stream.Sent+q.stream.Unsent+unit.Bytes(last-(to-from)))
+	q.stamps = append(q.stamps, q.stream.fed+unit.Bytes(last-(to-from)))
 	return append(b[:from], b[to:]...), due
 }
 

@@ -1,51 +1,58 @@
-// Package shaping plays internal/model/link's decisions against the live clock.
+// Package shaping plays package link's scheduler against the live clock.
 //
-//	socket --read ahead--> Stream --window, wires--> half a round trip --> receiver
+//	socket --read ahead--> Stream --link.Scheduler--> receiver
 //
-// Bytes are read as soon as they come, dated, and handed on at the time that
-// the model gives. Every time is worked out from earlier modelled times, never
-// from when a timer fired, so oversleep does not add up. Times are offsets in
-// trace time.
+// Bytes are read from a real socket as soon as they come. They are given the
+// time at which the model's sender had them, and are handed on when the
+// scheduler says that they arrive. Every time is worked out from earlier modelled
+// times, never from when a timer fired, so oversleeping does not add up. Times
+// are offsets in trace time.
 package shaping
 
+// A real process reads its sockets a little late, and not in the order in which
+// the bytes were sent. If the scheduler ran in step with the clock, bytes that
+// were read late would have lost their turn on a shared link. So the loop lets
+// the scheduler's sending lag behind the clock, and sorts what is read meanwhile
+// into its proper place. No one can tell, as long as the lag is shorter than the
+// time that a segment needs to arrive.
+
 import (
-	"container/heap"
 	"math"
 	"sync"
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
+	"github.com/prefetchlab/prefetchlab/internal/support/eventqueue"
 )
 
 const (
-	never = time.Duration(math.MaxInt64)
+	never = link.Never
 
-	// maxHold is the most wall time by which sending is worked out in arrears.
-	maxHold = 20 * time.Millisecond
+	// maxLag is the most wall time by which sending lags behind the clock. A larger
+	// one would forgive later reads, but needs more bytes to be read ahead.
+	maxLag = 20 * time.Millisecond
 )
 
-// Loop runs the flows and timers of one process in order of time, on one real
-// timer. Everything that belongs to it is touched only inside Do or a function
-// given to At.
+// Loop runs the timers and the link scheduler of one process in order of time,
+// on one real timer. All that belongs to it may be touched only "inside the
+// loop": in a function given to Do or At, or in a Stream's owner.
 type Loop struct {
 	Clock tracetime.Clock
 
-	mu     sync.Mutex
-	timers queue
-	flows  queue
-	order  uint64
-	// hold is how long after its start a segment is worked out. Nobody can tell
-	// before it arrives, and meanwhile bytes that were read late take their
-	// proper turn on the wires.
-	hold    time.Duration
-	timer   *time.Timer
-	armed   time.Duration
-	stopped bool
+	mu        sync.Mutex
+	scheduler link.Scheduler
+	punctual  eventqueue.Queue[func()] // run at their time
+	lagging   eventqueue.Queue[func()] // run lag after their time
+	lag       time.Duration            // at most half the shortest round trip so far
+	timer     *time.Timer
+	armed     time.Duration // what timer is set for
+	stopped   bool
 }
 
 // NewLoop makes a loop. While nothing is due it holds no goroutine or timer.
 func NewLoop(c tracetime.Clock) *Loop {
-	return &Loop{Clock: c, hold: c.ToTrace(maxHold), armed: never}
+	return &Loop{Clock: c, lag: c.ToTrace(maxLag), armed: never}
 }
 
 // Do calls f inside the loop, and then whatever is due.
@@ -57,7 +64,7 @@ func (l *Loop) Do(f func()) {
 }
 
 // At has f called at that time, or at once if it has passed.
-func (l *Loop) At(at time.Duration, f func()) { l.schedule(&l.timers, &task{run: f}, at) }
+func (l *Loop) At(at time.Duration, f func()) { l.punctual.Push(at, f) }
 
 // Stop drops all that is due, now and later.
 func (l *Loop) Stop() {
@@ -67,24 +74,54 @@ func (l *Loop) Stop() {
 	}
 }
 
-// Settle works out every segment that starts before now.
-func (l *Loop) Settle(now time.Duration) {
-	for l.flows.next() < now {
-		heap.Pop(&l.flows).(*task).run()
+// perform carries out the scheduler's actions. It follows every event that the
+// scheduler is given.
+func (l *Loop) perform() {
+	for a := l.scheduler.Next(); a != nil; a = l.scheduler.Next() {
+		if a.Kind == link.SetTimer {
+			l.setTimer(a.At, a.Timer)
+		} else {
+			a.Stream.Owner.Perform(a)
+		}
 	}
 }
 
+func (l *Loop) setTimer(at time.Duration, t *link.Timer) {
+	q := &l.punctual
+	if t.MayLag() {
+		q = &l.lagging
+	}
+	var fire func()
+	fire = func() {
+		at = l.scheduler.Fire(at, at, t)
+		if l.perform(); at != never {
+			q.Push(at, fire)
+		}
+	}
+	q.Push(at, fire)
+}
+
+// settle sends every segment that starts before now, without waiting for the lag.
+func (l *Loop) settle(now time.Duration) {
+	for l.lagging.Next() < now {
+		_, run := l.lagging.Pop()
+		run()
+	}
+}
+
+// catchUp runs all that is due, and sets the real timer for what comes next.
 func (l *Loop) catchUp() {
 	for now := l.Clock.Since(); !l.stopped; {
-		q, at := &l.timers, l.timers.next()
-		if start := l.flows.next(); start != never && start+l.hold < at {
-			q, at = &l.flows, start+l.hold
+		q, at := &l.punctual, l.punctual.Next()
+		if start := l.lagging.Next(); start != never && start+l.lag < at {
+			q, at = &l.lagging, start+l.lag
 		}
 		if at > now {
 			l.arm(at)
 			return
 		}
-		heap.Pop(q).(*task).run()
+		_, run := q.Pop()
+		run()
 	}
 }
 
@@ -100,58 +137,4 @@ func (l *Loop) arm(at time.Duration) {
 	default:
 		l.timer.Reset(time.Until(l.Clock.Wall(at)))
 	}
-}
-
-// schedule puts t in q, or moves it there.
-func (l *Loop) schedule(q *queue, t *task, at time.Duration) {
-	l.order++
-	t.at, t.order = at, l.order
-	if t.queued {
-		heap.Fix(q, t.index)
-	} else {
-		heap.Push(q, t)
-	}
-}
-
-type task struct {
-	at     time.Duration
-	order  uint64 // breaks ties, first scheduled first
-	index  int
-	queued bool
-	run    func()
-}
-
-// queue is a heap of tasks, earliest first.
-type queue []*task
-
-func (q queue) next() time.Duration {
-	if len(q) == 0 {
-		return never
-	}
-	return q[0].at
-}
-
-func (q queue) Len() int { return len(q) }
-
-func (q queue) Less(i, j int) bool {
-	return q[i].at < q[j].at || q[i].at == q[j].at && q[i].order < q[j].order
-}
-
-func (q queue) Swap(i, j int) {
-	q[i], q[j] = q[j], q[i]
-	q[i].index, q[j].index = i, j
-}
-
-func (q *queue) Push(x any) {
-	t := x.(*task)
-	t.index, t.queued = len(*q), true
-	*q = append(*q, t)
-}
-
-func (q *queue) Pop() any {
-	last := len(*q) - 1
-	t := (*q)[last]
-	(*q)[last], *q = nil, (*q)[:last]
-	t.queued = false
-	return t
 }

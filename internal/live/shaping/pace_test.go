@@ -16,7 +16,6 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
 	"github.com/prefetchlab/prefetchlab/internal/model/link"
 	"github.com/prefetchlab/prefetchlab/internal/testkit"
-	"github.com/prefetchlab/prefetchlab/unit"
 )
 
 const ms = time.Millisecond
@@ -27,76 +26,96 @@ func newLoop(speed float64) *Loop { return NewLoop(tracetime.New(time.Now(), tim
 
 // tenMs takes 10 ms for a segment, and 50 more for it to arrive.
 func tenMs(queue link.Queue) *Path {
-	return &Path{Near: new(Wires), Far: NewWires(&link.Link{Up: 100_000, Queue: queue}), RTT: 100 * ms, TCP: plainTCP, Whole: true}
+	server := link.NewEndpoint(&link.Link{Up: 100_000, Queue: queue})
+	return &Path{Path: link.Path{Client: new(link.Endpoint), Server: server, RTT: 100 * ms, TCP: plainTCP}, BodyWithHead: true}
 }
 
-// arrivals names each segment by its stream, in order of sending.
-type arrivals []string
+// rig has a loop and a path, whose connections are ready to send at time zero.
+type rig struct {
+	*Loop
+	path     *Path
+	arrivals []string // each segment's stream and time, in order of sending
+}
 
-func (a *arrivals) stream(f *Flow, name string) *Stream {
-	s := &Stream{OnSegment: func(_ unit.Bytes, at time.Duration) { *a = append(*a, fmt.Sprint(name, at.Milliseconds())) }}
-	f.Add(s)
+type owner func(*link.Action)
+
+func (o owner) Perform(a *link.Action) { o(a) }
+
+func (r *rig) conn(mode link.Mode) *link.Conn { return r.Open(-150*ms, r.path, mode) }
+
+func (r *rig) stream(name string, c *link.Conn) *Stream {
+	s := new(Stream)
+	s.Owner = owner(func(a *link.Action) {
+		if a.Kind == link.Deliver {
+			r.arrivals = append(r.arrivals, fmt.Sprint(name, a.At.Milliseconds()))
+		}
+	})
+	r.Request(-150*ms, c, r.path, s, 0)
 	return s
 }
 
 func TestSegmentsTakeTheirTurns(t *testing.T) {
-	type streams func(name string, f *Flow) *Stream
 	for _, c := range []struct {
 		name, want string
 		queue      link.Queue
-		feed       func(l *Loop, p *Path, stream streams)
+		feed       func(r *rig)
 	}{
-		{"connections alternate", "a60 b70 a80 b90", link.Fair, func(l *Loop, p *Path, stream streams) {
-			stream("a", l.Responses(p)).Feed(2000, 0, true)
-			stream("b", l.Responses(p)).Feed(2000, 0, true)
+		{"connections alternate", "a60 b70 a80 b90", link.Fair, func(r *rig) {
+			r.stream("a", r.conn(link.Serial)).Feed(2000, 0, true)
+			r.stream("b", r.conn(link.Serial)).Feed(2000, 0, true)
 		}},
-		{"a pipeline keeps its order", "a65 b75", link.Fair, func(l *Loop, p *Path, stream streams) {
-			f := l.Responses(p)
-			a, b := stream("a", f), stream("b", f)
+		{"a pipeline keeps its order", "a65 b75", link.Fair, func(r *rig) {
+			c := r.conn(link.Ordered)
+			a, b := r.stream("a", c), r.stream("b", c)
 			b.Feed(1000, 0, true)
 			a.Feed(1000, 5*ms, true)
 		}},
-		{"a low stream yields until it is promoted", "b60 b70 a80 b90 a100", link.Fair, func(l *Loop, p *Path, stream streams) {
-			f := l.Responses(p)
-			f.Multiplexed = true
-			a, b := stream("a", f), stream("b", f)
-			a.LowUntil = 15 * ms
+		{"a low stream yields until it is promoted", "b60 b70 a80 b90 a100", link.Fair, func(r *rig) {
+			c := r.conn(link.Multiplexed)
+			a, b := r.stream("a", c), r.stream("b", c)
+			a.LowPriority = true
 			a.Feed(2000, 0, true)
 			b.Feed(3000, 0, true)
+			r.At(15*ms, func() { a.Promote(15 * ms) })
 		}},
-		{"bytes that are read late keep their place", "b60 a70", link.Fair, func(l *Loop, p *Path, stream streams) {
-			stream("a", l.Responses(p)).Feed(1000, 1*ms, true)
-			b := stream("b", l.Responses(p))
-			l.At(15*ms, func() { b.Feed(1000, 0, true) })
+		{"bytes that are read late keep their place", "b60 a70", link.Fair, func(r *rig) {
+			r.stream("a", r.conn(link.Serial)).Feed(1000, 1*ms, true)
+			b := r.stream("b", r.conn(link.Serial))
+			r.At(15*ms, func() { b.Feed(1000, 0, true) })
 		}},
-		{"a short segment waits for the rest", "a90", link.Fair, func(l *Loop, p *Path, stream streams) {
-			a := stream("a", l.Responses(p))
+		{"a short segment waits for the rest", "a90", link.Fair, func(r *rig) {
+			a := r.stream("a", r.conn(link.Serial))
 			a.Feed(400, 0, false)
-			l.At(30*ms, func() { a.Feed(600, 30*ms, true) })
+			r.At(30*ms, func() { a.Feed(600, 30*ms, true) })
 		}},
-		{"FIFO gives a stopped turn to the next, after its segment", "a60 a70 b80 b90", link.FIFO, func(l *Loop, p *Path, stream streams) {
-			f := l.Responses(p)
-			a := stream("a", f)
+		{"FIFO gives a stopped turn to the next, after its segment", "a60 a70 b80 b90", link.FIFO, func(r *rig) {
+			a := r.stream("a", r.conn(link.Serial))
 			a.Feed(9000, 0, true)
-			stream("b", l.Responses(p)).Feed(2000, 1*ms, true)
-			l.At(15*ms, func() { l.Settle(15 * ms); f.Remove(a, 15*ms) })
+			r.stream("b", r.conn(link.Serial)).Feed(2000, 1*ms, true)
+			r.At(15*ms, func() { a.Cancel(15 * ms) })
 		}},
-		{"FIFO takes a response once it is whole", "b65 a90 a100", link.FIFO, func(l *Loop, p *Path, stream streams) {
-			p.Whole = false
-			a := stream("a", l.Responses(p))
+		{"FIFO takes a response once it is whole", "b65 a90 a100", link.FIFO, func(r *rig) {
+			r.path.BodyWithHead = false
+			a := r.stream("a", r.conn(link.Serial))
 			a.Expected = 2000
 			a.Feed(1000, 0, false)
-			stream("b", l.Responses(p)).Feed(1000, 5*ms, true)
-			l.At(30*ms, func() { a.Feed(1000, 30*ms, true) })
+			r.stream("b", r.conn(link.Serial)).Feed(1000, 5*ms, true)
+			r.At(30*ms, func() { a.Feed(1000, 30*ms, true) })
+		}},
+		{"FIFO keeps the turn of a response that is still being read", "a60 a70 b80", link.FIFO, func(r *rig) {
+			a := r.stream("a", r.conn(link.Serial))
+			a.Expected = 2000
+			a.Feed(1000, 0, false)
+			r.stream("b", r.conn(link.Serial)).Feed(1000, 5*ms, true)
+			r.At(28*ms, func() { a.Feed(1000, 0, true) })
 		}},
 	} {
 		testkit.Bubble(t, func(t *testing.T, _ *testkit.Network) {
-			var got arrivals
-			l := newLoop(1)
-			l.Do(func() { c.feed(l, tenMs(c.queue), func(name string, f *Flow) *Stream { return got.stream(f, name) }) })
+			r := &rig{Loop: newLoop(1), path: tenMs(c.queue)}
+			r.Do(func() { c.feed(r) })
 			time.Sleep(time.Second)
-			l.Do(func() {
-				if got := strings.Join(got, " "); got != c.want {
+			r.Do(func() {
+				if got := strings.Join(r.arrivals, " "); got != c.want {
 					t.Errorf("%s: %s, want %s", c.name, got, c.want)
 				}
 			})
@@ -122,7 +141,7 @@ func TestAStampedConnMakesUpForLateness(t *testing.T) {
 		raw, _ := n.Dial(t.Context(), "tcp", l.Addr().String())
 		p := tenMs(link.Fair)
 		p.Stamped = true
-		c := loop.Shape(raw, p, 0)
+		c := loop.Shape(raw, p, -p.RTT)
 		defer c.Close()
 		time.Sleep(30 * ms)
 		fmt.Fprintf(c, "GET / HTTP/1.1\r\nHost: a\r\n%s: %s\r\n\r\n", tracetime.DueHeader, tracetime.AppendDue(nil, 0))

@@ -10,58 +10,38 @@ import (
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
-// Wires is one host's link.
-type Wires struct {
-	Down, Up link.Wire
-	line     *line // nil unless responses leave whole, in order
-}
-
-// NewWires gives the idle wires of l.
-func NewWires(l *link.Link) *Wires {
-	w := &Wires{Down: link.Wire{Rate: l.Down}, Up: link.Wire{Rate: l.Up}}
-	if l.Queue == link.FIFO && l.Up != 0 {
-		w.line = &line{rate: l.Up}
-	}
-	return w
-}
-
-// Path is what one connection crosses, seen from the end that dials.
+// Path is what one connection crosses, and what its two real ends have agreed.
+// The client's process plays all of it.
 type Path struct {
-	Near, Far *Wires
-	RTT       time.Duration
-	TCP       link.TCP
+	link.Path
 
-	// Bucket says that the far end shares out its link itself, with a Listener.
-	// Far is then this connection's own.
+	// Bucket says that the server shares out its link itself, with a Listener.
+	// The Server endpoint is then this connection's own.
 	Bucket bool
 	// Stamped says that messages carry tracetime.DueHeader.
 	Stamped bool
-	// Whole says that a stamped response's body is due together with its head.
-	Whole bool
+	// BodyWithHead says that the server has the whole body of a response when it
+	// has the head, as the origin does. A proxy may still be fetching it.
+	BodyWithHead bool
 }
 
-// Request queues a request on the uplink at now, and returns when it arrives.
-func (p *Path) Request(now time.Duration, n unit.Bytes) time.Duration {
-	return link.Cross(&p.Near.Up, &p.Far.Down, now, n) + p.RTT/2
-}
-
-// ReadAhead is how many bytes to keep read but not yet sent. It must bridge the
-// loop's hold and a late reader; but what is read ahead has already used the
-// far end's bucket.
+// ReadAhead is how many bytes to keep read but not yet sent. They must last for
+// the loop's lag and a late reader. But under a Bucket they must be few, since
+// what is read has used the server's link even if the client then cancels.
 func (p *Path) ReadAhead(c tracetime.Clock) unit.Bytes {
 	const most = 4 << 20
 	least := unit.Bytes(256 << 10)
 	if p.Bucket {
 		least = 4 << 10
 	}
-	rate := p.Near.Down.Rate
-	if far := p.Far.Up.Rate; rate == 0 || far != 0 && far < rate {
-		rate = far
+	rate := p.Client.Down()
+	if server := p.Server.Up(); rate == 0 || server != 0 && server < rate {
+		rate = server
 	}
 	if rate == 0 {
 		return most
 	}
-	return unit.Bytes(min(float64(least)+float64(rate)*c.ToTrace(maxHold*3/2).Seconds(), most))
+	return unit.Bytes(min(float64(least)+float64(rate)*c.ToTrace(maxLag*3/2).Seconds(), most))
 }
 
 // DialFunc opens a connection, like net.Dialer's DialContext.
@@ -88,7 +68,7 @@ type Dating struct {
 // arrived at asked.
 func (d *Dating) Head(p *Path, header string, asked, now time.Duration) {
 	if due, ok := tracetime.ParseDue(header); ok && p.Stamped {
-		d.due, d.whole = min(max(due, asked), now), p.Whole
+		d.due, d.whole = min(max(due, asked), now), p.BodyWithHead
 		d.Late = now - d.due
 	}
 }

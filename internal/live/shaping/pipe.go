@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
@@ -23,14 +24,14 @@ type pipe struct {
 	segments  []segment    // sent and not delivered
 	stamps    []unit.Bytes // offsets at which tracetime.DueHeader goes back in
 	arrived   time.Duration
-	ended     time.Duration // when the end of the stream arrives
+	ended     bool // the last segment has been sent
 	dropped   bool
 
 	room, data Signal
 }
 
 type segment struct {
-	n       unit.Bytes
+	end     unit.Bytes // its offset in the stream
 	arrives time.Duration
 }
 
@@ -48,23 +49,25 @@ func (s Signal) Raise() {
 	}
 }
 
-func newPipe(l *Loop, f *Flow, p *Path) *pipe {
+// newPipe makes one direction of p. fifo says that its sender takes whole responses.
+func newPipe(l *Loop, p *Path, fifo bool) *pipe {
 	ahead := p.ReadAhead(l.Clock)
-	q := &pipe{loop: l, ahead: ahead, most: int(min(ahead+p.TCP.ReceiveWindow, 1<<30)), ended: never, room: NewSignal(), data: NewSignal()}
-	if f.gathers {
+	q := &pipe{loop: l, ahead: ahead, most: int(min(ahead+p.TCP.ReceiveWindow, 1<<30)), room: NewSignal(), data: NewSignal()}
+	if fifo { // a response must be read to its end before any of it leaves
 		q.most = math.MaxInt
 	}
-	q.stream = Stream{unframed: true, OnSegment: q.sent}
-	f.Add(&q.stream)
+	q.stream = Stream{Stream: link.Stream{Owner: q}, loop: l, path: p, fifo: fifo}
 	return q
 }
 
-func (q *pipe) sent(n unit.Bytes, arrives time.Duration) {
-	q.arrived = arrives
-	if q.segments = append(q.segments, segment{n, arrives}); len(q.segments) == 1 {
+// Perform notes when a segment will arrive.
+func (q *pipe) Perform(a *link.Action) {
+	q.arrived = a.At
+	if q.segments = append(q.segments, segment{a.Bytes, a.At}); len(q.segments) == 1 {
 		q.data.Raise()
 	}
-	if q.stream.Unsent <= q.ahead && q.stream.Unsent+n > q.ahead {
+	q.ended = a.Last
+	if q.stream.Unsent() <= q.ahead {
 		q.room.Raise()
 	}
 }
@@ -81,7 +84,7 @@ func (q *pipe) put(b []byte, ready time.Duration) {
 func (q *pipe) waitForRoom() bool {
 	for {
 		var full, dropped bool
-		q.loop.Do(func() { full, dropped = q.stream.Unsent > q.ahead || q.held.Len() > q.most, q.dropped })
+		q.loop.Do(func() { full, dropped = q.stream.Unsent() > q.ahead || q.held.Len() > q.most, q.dropped })
 		if dropped || !full {
 			return !dropped
 		}
@@ -91,23 +94,14 @@ func (q *pipe) waitForRoom() bool {
 
 // end has deliver return once all that was put has arrived.
 func (q *pipe) end(ready time.Duration) {
-	q.loop.Do(func() {
-		if q.ended = ready + q.stream.flow.delay; q.stream.gathered > 0 {
-			q.stream.Expected = 0
-			q.stream.Feed(0, ready, false)
-		}
-	})
-	q.data.Raise()
+	q.loop.Do(func() { q.stream.Feed(0, ready, true) })
 }
 
 // drop frees the link of what is not yet sent.
 func (q *pipe) drop() {
 	q.loop.Do(func() {
-		now := q.loop.Clock.Since()
-		if q.dropped = true; q.stream.Unsent > 0 {
-			q.loop.Settle(now)
-		}
-		q.stream.flow.Remove(&q.stream, now)
+		q.dropped = true
+		q.stream.Cancel(q.loop.Clock.Since())
 	})
 	q.room.Raise()
 	q.data.Raise()
@@ -128,11 +122,9 @@ func (q *pipe) deliver(w io.Writer, wrote func(arrived time.Duration)) error {
 			if batch, arrived = q.due(batch[:0], now); len(batch) > 0 && wrote != nil {
 				wrote(arrived)
 			}
-			next, over = never, q.dropped || q.held.Len() == 0 && q.ended <= now
+			next, over = never, q.dropped || q.ended && len(q.segments) == 0
 			if len(q.segments) > 0 {
 				next = q.segments[0].arrives
-			} else if q.held.Len() == 0 {
-				next = q.ended
 			}
 		})
 		switch {
@@ -159,7 +151,7 @@ func (q *pipe) deliver(w io.Writer, wrote func(arrived time.Duration)) error {
 func (q *pipe) due(b []byte, now time.Duration) (_ []byte, arrived time.Duration) {
 	for ; len(q.segments) > 0 && q.segments[0].arrives <= now && len(b) < copyBytes && !q.dropped; q.segments = q.segments[1:] {
 		arrived = q.segments[0].arrives
-		end := q.delivered + q.segments[0].n
+		end := q.segments[0].end
 		if len(q.stamps) > 0 && q.stamps[0] < end {
 			b = append(b, q.held.Next(int(q.stamps[0]-q.delivered))...)
 			b = append(tracetime.AppendDue(append(b, tracetime.DueHeader+": "...), arrived), "\r\n"...)

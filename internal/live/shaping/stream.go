@@ -3,83 +3,95 @@ package shaping
 import (
 	"time"
 
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
-// Stream is one response on a Flow. It counts bytes and holds none.
+// Stream tells the scheduler of the bytes that are read from a socket for one
+// link.Stream. It counts them and holds none. It lives inside the loop.
 type Stream struct {
-	// OnSegment is told of each segment, before it arrives.
-	OnSegment func(n unit.Bytes, arrives time.Duration)
-	// LowUntil is the time up to which the stream yields to others.
-	LowUntil time.Duration
-	// Expected is the whole size if known, which a FIFO link books at once.
+	link.Stream
+	// Expected is the offset at which the present response ends, if its head says.
 	Expected unit.Bytes
 
-	Sent, Unsent unit.Bytes
-	Queued       time.Duration // spent behind other connections' segments
-
-	flow     *Flow
-	pieces   []piece // the unsent bytes
-	ended    bool
-	unframed bool // no end is known, so a short segment does not wait for more
-
-	// On a FIFO link: the bytes that have joined the line, and their latest turn.
-	booked        unit.Bytes
-	gathered      unit.Bytes // fed, but waiting for the rest before they join
-	turn, turnEnd time.Duration
+	loop  *Loop
+	path  *Path
+	fifo  bool          // the sender's link takes whole responses
+	fed   unit.Bytes    // read from the socket
+	whole unit.Bytes    // on a FIFO link, the offset up to which responses are whole
+	ready time.Duration // when the sender had the latest bytes
 }
 
-type piece struct {
-	n     unit.Bytes
-	ready time.Duration
+// Open dials a connection across p at now, to carry HTTP exchanges.
+func (l *Loop) Open(now time.Duration, p *Path, mode link.Mode) *link.Conn {
+	l.lag = min(l.lag, p.RTT/2)
+	c := new(link.Conn)
+	c.Open(now, &p.Path, mode)
+	return c
+}
+
+// Request sends a request of this size on c, which crosses p. s will carry the
+// response, and its Owner is told when to write the request to the socket.
+func (l *Loop) Request(now time.Duration, c *link.Conn, p *Path, s *Stream, size unit.Bytes) {
+	s.loop, s.path, s.fifo = l, p, p.Server.FIFO()
+	l.scheduler.Request(now, c, &s.Stream, size)
+	l.perform()
 }
 
 // Feed adds n bytes that the sender had at ready, which may be in the past.
 // last ends the stream.
 func (s *Stream) Feed(n unit.Bytes, ready time.Duration, last bool) {
-	if s.gathered += n; s.flow.gathers && !last && s.Sent+s.Unsent+s.gathered < s.Expected {
-		return
+	if s.fed > 0 {
+		ready = max(ready, s.ready) // bytes cannot overtake each other
 	}
-	n, s.gathered = s.gathered, 0
-	if i := len(s.pieces) - 1; i >= 0 && s.pieces[i].ready >= ready {
-		s.pieces[i].n += n
-	} else {
-		s.pieces = append(s.pieces, piece{n, ready})
+	s.fed, s.ready = s.fed+n, ready
+	end := max(s.fed, s.Expected)
+	if last {
+		end = s.fed
 	}
-	s.Unsent += n
-	s.ended = last
-	s.flow.wake()
+	isWhole := s.fifo && end > s.whole && (end == s.fed || s.path.BodyWithHead)
+	if isWhole {
+		s.whole = end
+	}
+	s.loop.lagging.Push(ready, func() {
+		if s.loop.scheduler.Write(ready, &s.Stream, n, last); isWhole {
+			s.loop.scheduler.Whole(ready, &s.Stream, end)
+		}
+		s.loop.perform()
+	})
 }
 
-// Finished reports that the last segment has been sent.
-func (s *Stream) Finished() bool { return s.ended && len(s.pieces) == 0 }
-
-// ready is when the stream's next segment is there to send.
-func (s *Stream) ready(mss unit.Bytes) time.Duration {
-	var n unit.Bytes
-	for i, p := range s.pieces {
-		if n += p.n; n >= mss || s.unframed || s.ended && i == len(s.pieces)-1 {
-			if s.booked > s.Sent {
-				return max(p.ready, s.turn)
-			}
-			return p.ready
-		}
+// Unsent is the number of bytes that have been read and wait for the link. It
+// leaves out those that wait for the rest of their response to be read.
+func (s *Stream) Unsent() unit.Bytes {
+	if s.fifo {
+		return min(s.fed, s.whole) - s.Sent()
 	}
-	return never
+	return s.fed - s.Sent()
 }
 
-// take removes up to most of the bytes that are there at now.
-func (s *Stream) take(now time.Duration, most unit.Bytes) (n unit.Bytes) {
-	for len(s.pieces) > 0 && s.pieces[0].ready <= now {
-		p := &s.pieces[0]
-		part := min(p.n, most-n)
-		n += part
-		if p.n -= part; p.n > 0 {
-			break
-		}
-		s.pieces = s.pieces[1:]
+// Answered tells that the server had the whole response at that time.
+func (s *Stream) Answered(at time.Duration) {
+	s.loop.scheduler.Answered(at, &s.Stream)
+	s.loop.perform()
+}
+
+// Resend has the request served again, after a new handshake that starts at that time.
+func (s *Stream) Resend(at time.Duration) {
+	s.loop.scheduler.Resend(at, &s.Stream)
+	s.loop.perform()
+}
+
+// Promote ends the stream's low priority at that time.
+func (s *Stream) Promote(at time.Duration) {
+	s.loop.lagging.Push(at, func() { s.loop.scheduler.Promote(&s.Stream) })
+}
+
+// Cancel sends no more of the stream from now on.
+func (s *Stream) Cancel(now time.Duration) {
+	if s.Unsent() > 0 {
+		s.loop.settle(now)
 	}
-	s.Sent += n
-	s.Unsent -= n
-	return n
+	s.loop.scheduler.Cancel(now, &s.Stream)
+	s.loop.perform()
 }

@@ -18,6 +18,8 @@ type Driver interface {
 
 	// WakeAt asks for a call of Wake at that time. At most one is outstanding.
 	WakeAt(at time.Duration)
+	// Promote gives a prefetch on an h2 connection the priority of a user's request.
+	Promote(c ConnID, f *Fetch)
 }
 
 // Transport carries out a Pool's decisions.

@@ -106,6 +106,12 @@ func (d *fakeDriver) Cancel(c ConnID, f *Fetch) unit.Bytes {
 	return partBytes
 }
 
+func (d *fakeDriver) Promote(c ConnID, f *Fetch) {
+	if !slices.Contains(d.sent, sentFetch{f, c}) {
+		d.t.Fatalf("promoted %s, which c%d does not carry", d.url(f.Object), c)
+	}
+}
+
 func (d *fakeDriver) Record(e *event.Event) {
 	d.events = append(d.events, *e)
 	if e.Kind == event.Page && !d.shows["pages"] {

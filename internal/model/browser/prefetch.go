@@ -112,8 +112,9 @@ func (b *Browser) stopPrefetches(now time.Duration) {
 // stopped, and on h2 it rises to the priority of a user's request.
 func (b *Browser) promote(f *Fetch) {
 	b.removeRunning(f)
-	if b.settings.Protocol == scenario.H2 {
+	if b.settings.Protocol == scenario.H2 && f.Prefetch {
 		f.Prefetch = false
+		b.driver.Promote(f.conn.id, f)
 	}
 }
 

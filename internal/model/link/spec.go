@@ -1,5 +1,7 @@
-// Package link decides when a segment may leave: what a host's link is, how
-// its connections share it, and how TCP's window holds a sender back.
+// Package link is the model of the network: what a host's link is, and which
+// segment leaves when. Its [Scheduler] plays the handshake, pipelining, TCP's
+// window and the sharing of links, for the virtual clock, the live clock and
+// the shaper alike.
 //
 // Times are offsets from the start of a run, in trace time.
 package link

@@ -1,12 +1,17 @@
 package link
 
+// TCP lets a sender have only so many segments unacknowledged: its window. The
+// two ends are kept apart here. The receiver decides, from the segments that
+// reach it, when it sends an ACK. The window knows nothing but the ACKs that
+// have come back.
+
 import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
-// SlowStart is a flavour of TCP's opening.
+// SlowStart is the way in which a new connection's window opens.
 type SlowStart string
 
 // In every flavour but NoSlowStart the window grows by one segment per ACK.
@@ -31,25 +36,14 @@ type TCP struct {
 // DefaultTCP is a present-day stack.
 func DefaultTCP() TCP { return TCP{MSS: 1460, SlowStart: IW10, ReceiveWindow: 4 << 20} }
 
-// Window is the sending state of one direction of a connection. Nothing is
-// lost on our links, so each ACK's arrival is known once its segment has left.
-// For each segment call Opens, reserve the wires from then, and call Sent.
-type Window struct {
-	rtt         time.Duration
-	size, limit int // segments
-	inFlight    int
-	delayed     bool
-	acks        []ack // acks[next:] are on their way, earliest first
-	next        int
+// window is a sender's congestion window, counted in segments.
+type window struct {
+	size     int
+	limit    int // the receive window
+	inFlight int // sent and not yet acknowledged
 }
 
-type ack struct {
-	at       time.Duration
-	segments int
-}
-
-// Reset makes w the window of a new connection.
-func (w *Window) Reset(tcp TCP, rtt time.Duration) {
+func newWindow(tcp TCP) window {
 	limit := int(min(max(tcp.ReceiveWindow/tcp.MSS, 1), 1<<30))
 	size := limit
 	switch tcp.SlowStart {
@@ -60,35 +54,49 @@ func (w *Window) Reset(tcp TCP, rtt time.Duration) {
 	case IW10:
 		size = 10
 	}
-	*w = Window{rtt: rtt, size: min(size, limit), limit: limit, delayed: tcp.SlowStart == DelayedAck, acks: w.acks[:0]}
+	return window{size: min(size, limit), limit: limit}
 }
 
-// Opens returns the first time, from now on, at which a segment may start.
-func (w *Window) Opens(now time.Duration) time.Duration {
-	for w.next < len(w.acks) && (w.acks[w.next].at <= now || w.inFlight >= w.size) {
-		a := w.acks[w.next]
-		w.next++
-		now = max(now, a.at)
-		w.inFlight -= a.segments
-		w.size = min(w.size+1, w.limit)
-	}
-	return now
+func (w *window) full() bool { return w.inFlight >= w.size }
+
+func (w *window) sent() { w.inFlight++ }
+
+// acked takes one ACK, which covers so many segments.
+func (w *window) acked(segments int) {
+	w.inFlight -= segments
+	w.size = min(w.size+1, w.limit)
 }
 
-// Sent notes that a segment's last byte left at end. It reaches the receiver
-// half a round trip later.
-func (w *Window) Sent(end time.Duration) {
-	w.inFlight++
-	if len(w.acks) == cap(w.acks) && w.next >= len(w.acks)/2 {
-		w.acks, w.next = w.acks[:copy(w.acks, w.acks[w.next:])], 0
-	}
-	at := end + w.rtt
-	if w.delayed {
-		if last := len(w.acks) - 1; last >= w.next && w.acks[last].segments == 1 && at <= w.acks[last].at {
-			w.acks[last] = ack{at, 2}
-			return
-		}
-		at += loneAckDelay
-	}
-	w.acks = append(w.acks, ack{at, 1})
+// receiver is the end of a connection that acknowledges segments.
+type receiver struct {
+	delaysAcks bool
+	arrivals   []time.Duration // arrivals[first:] are those of the segments in flight, in order
+	first      int
 }
+
+// expect notes that a segment will arrive at that time.
+func (r *receiver) expect(at time.Duration) {
+	if len(r.arrivals) == cap(r.arrivals) && r.first >= len(r.arrivals)/2 { // reuse the room of forgotten ones
+		r.arrivals, r.first = r.arrivals[:copy(r.arrivals, r.arrivals[r.first:])], 0
+	}
+	r.arrivals = append(r.arrivals, at)
+}
+
+// nextAck gives the time at which the oldest segment in flight is acknowledged,
+// unless another is sent first, and how many segments that ACK covers. It covers
+// none if none is in flight.
+func (r *receiver) nextAck() (at time.Duration, segments int) {
+	switch inFlight := r.arrivals[r.first:]; {
+	case len(inFlight) == 0:
+		return Never, 0
+	case !r.delaysAcks:
+		return inFlight[0], 1
+	case len(inFlight) > 1 && inFlight[1] <= inFlight[0]+loneAckDelay:
+		return inFlight[1], 2
+	default:
+		return inFlight[0] + loneAckDelay, 1
+	}
+}
+
+// forget drops the oldest segments, whose ACK has reached the sender.
+func (r *receiver) forget(segments int) { r.first += segments }

@@ -10,18 +10,6 @@ import (
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
-// transfer is the time to fetch size bytes on a new connection.
-func transfer(tcp TCP, rate unit.Rate, rtt time.Duration, size unit.Bytes) time.Duration {
-	var w Window
-	w.Reset(tcp, rtt)
-	wire, now := Wire{Rate: rate}, rtt+rtt/2
-	for ; size > 0; size -= tcp.MSS {
-		now = wire.Reserve(w.Opens(now), min(size, tcp.MSS))
-		w.Sent(now)
-	}
-	return now + rtt/2
-}
-
 func TestSlowStartGivesThePublishedTimes(t *testing.T) {
 	for flavour, want := range map[SlowStart]time.Duration{Naive: 20600, BSD: 16600, DelayedAck: 16900, NoSlowStart: 9000} {
 		got := transfer(TCP{MSS: 1000, SlowStart: flavour, ReceiveWindow: 1 << 20}, 10000, 4*time.Second, 10000)
@@ -42,6 +30,10 @@ func TestReceiveWindowBoundsThroughput(t *testing.T) {
 // naiveOpens tries every moment at which an ACK arrives, working the ACKs out
 // afresh from when each segment left.
 func naiveOpens(tcp TCP, initial int, rtt time.Duration, left []time.Duration, now time.Duration) time.Duration {
+	type ack struct {
+		at       time.Duration
+		segments int
+	}
 	var acks []ack
 	for i := 0; i < len(left); i++ {
 		switch {
@@ -71,41 +63,33 @@ func naiveOpens(tcp TCP, initial int, rtt time.Duration, left []time.Duration, n
 
 func TestWindowAgreesWithANaiveTwin(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	for _, c := range []struct {
-		flavour SlowStart
+	for _, flavour := range []struct {
+		name    SlowStart
 		initial int
 	}{{Naive, 1}, {BSD, 2}, {DelayedAck, 2}, {IW10, 10}} {
 		for range 50 {
-			tcp := TCP{MSS: 100, SlowStart: c.flavour, ReceiveWindow: unit.Bytes(100 + rng.IntN(3000))}
+			tcp := TCP{MSS: 100, SlowStart: flavour.name, ReceiveWindow: unit.Bytes(100 + rng.IntN(3000))}
 			rtt := time.Duration(1 + rng.IntN(1e9))
-			var w Window
-			w.Reset(tcp, rtt)
+			segment := time.Duration(1+rng.IntN(30)) * ms
+			d := new(driver)
+			c := d.open(0, Path{Client: new(Endpoint), Server: server(100/unit.Rate(segment.Seconds()), Fair), RTT: rtt, TCP: tcp}, Serial)
+			st := d.request(0, c, "a", 0)
 			var left []time.Duration
-			var now time.Duration
-			for range 60 {
+			var free time.Duration
+			written := 2 * rtt
+			for i := range 60 {
 				if rng.IntN(8) == 0 {
-					now += time.Duration(rng.IntN(5e8))
+					written = max(written, free) + time.Duration(rng.IntN(5e8))
 				}
-				want := naiveOpens(tcp, c.initial, rtt, left, now)
-				if now = w.Opens(now); now != want {
-					t.Fatalf("%+v, rtt %v: segment %d may start at %v, want %v", tcp, rtt, len(left), now, want)
-				}
-				now += time.Duration(1 + rng.IntN(3e7))
-				w.Sent(now)
-				left = append(left, now)
+				at := written
+				d.at(at, func() { d.Write(at, st, 100, i == 59) })
+				free = naiveOpens(tcp, flavour.initial, rtt, left, max(free, written)) + segment
+				left = append(left, free)
+			}
+			if d.run(); !slices.Equal(d.left, left) {
+				t.Fatalf("%+v, rtt %v: segments left at\n%v, want\n%v", tcp, rtt, d.left, left)
 			}
 		}
-	}
-}
-
-func TestASegmentTakesTheTimeOfTheSlowerWire(t *testing.T) {
-	slow, fast, other := Wire{Rate: 1000}, Wire{Rate: 4000}, Wire{}
-	if got := Cross(&fast, &slow, 0, 1000); got != time.Second {
-		t.Errorf("left at %v, want 1s", got)
-	}
-	// The fast wire was taken for only its own quarter of a second.
-	if got := Cross(&fast, &other, 0, 1000); got != 500*time.Millisecond {
-		t.Errorf("the next left at %v, want 500ms", got)
 	}
 }
 

@@ -1,0 +1,152 @@
+package link
+
+// A sender is one direction of a connection. It has one segment on the wires at
+// a time. When that has left, it takes in the ACKs that have come back, picks a
+// stream, and sends the next segment if the window has room. Connections thus
+// take turns on a link that they share, a segment each.
+
+import (
+	"slices"
+	"time"
+
+	"github.com/prefetchlab/prefetchlab/unit"
+)
+
+type sender struct {
+	conn     *Conn
+	from, to *wire
+	fifo     *fifo         // nil unless the host sends whole responses in turn
+	delay    time.Duration // from the sender to the receiver
+	mss      unit.Bytes
+
+	windowed bool
+	window   window
+	receiver receiver
+
+	streams []*Stream     // those with more to send; the next in turn is first
+	free    time.Duration // no segment starts before this
+	room    unit.Bytes    // left unused in the latest segment of a raw stream
+	timer   Timer
+}
+
+// reset makes out the sender of a new connection, keeping only its memory.
+func (out *sender) reset(c *Conn, from, to *wire, free time.Duration) {
+	*out = sender{
+		conn: c, from: from, to: to, delay: c.path.RTT / 2, mss: c.path.TCP.MSS, free: free, timer: Timer{waiter: out},
+		streams:  out.streams[:0],
+		receiver: receiver{delaysAcks: c.path.TCP.SlowStart == DelayedAck, arrivals: out.receiver.arrivals[:0]},
+	}
+}
+
+func (out *sender) add(st *Stream) {
+	st.sender = out
+	out.streams = append(out.streams, st)
+}
+
+// resume has the sender look for something to send.
+func (out *sender) resume(s *Scheduler, now time.Duration) { s.set(&out.timer, max(now, out.free)) }
+
+// wake sends the segments that start at now: one, unless the link has no limit.
+// It goes on with those that start before quietUntil, but stops once the driver
+// has an action to carry out, since that may lead to new events.
+func (out *sender) wake(s *Scheduler, now, quietUntil time.Duration) time.Duration {
+	for len(out.streams) > 0 {
+		if out.free > now {
+			if out.free >= quietUntil || len(s.actions) > 0 {
+				return out.free
+			}
+			now = out.free
+		}
+		i := 0
+		if out.conn.mode == Multiplexed {
+			i = out.pick()
+		}
+		if !out.streams[i].sendable(out.mss) {
+			break
+		}
+		out.free = out.send(s, now, i)
+	}
+	return Never
+}
+
+// pick gives the place of the multiplexed stream whose turn it is: the first
+// that has a segment, with those of low priority last. If none has, it gives 0.
+func (out *sender) pick() int {
+	low := -1
+	for i, st := range out.streams {
+		switch {
+		case !st.sendable(out.mss):
+		case !st.LowPriority:
+			return i
+		case low < 0:
+			low = i
+		}
+	}
+	return max(low, 0)
+}
+
+// send sends a segment of the stream at place i, if the window allows. It
+// returns when to try again: when the segment has left, or an ACK will come.
+func (out *sender) send(s *Scheduler, now time.Duration, i int) time.Duration {
+	st := out.streams[i]
+	size, needsWindow := out.nextSegment(st)
+	if needsWindow {
+		if nextAck := out.takeAcks(now); out.window.full() {
+			return nextAck
+		}
+	}
+	left := now
+	if size > 0 {
+		var queued time.Duration
+		left, queued = cross(out.from, out.to, now, size)
+		st.sent += size
+		st.queued += queued
+		if needsWindow {
+			out.window.sent()
+			out.receiver.expect(left + out.delay)
+			out.room = out.mss - size
+		} else {
+			out.room = max(out.room-size, 0)
+		}
+	}
+
+	last := st.ended && st.sent == st.written
+	if last || st.sent >= st.DeliverFrom {
+		a := s.emit(Deliver, left+out.delay)
+		a.Stream, a.Left, a.Bytes, a.Last = st, left, st.sent, last
+	}
+	if last {
+		out.streams = slices.Delete(out.streams, i, i+1)
+	} else if out.conn.mode == Multiplexed {
+		out.streams = append(slices.Delete(out.streams, i, i+1), st)
+	}
+	return left
+}
+
+// nextSegment gives the size of st's next segment, and whether it takes a place
+// in the window. A raw stream's writes are cut wherever a real socket happened
+// to cut them. So that this costs no window, a write first fills up the segment
+// before it. The bare end of a raw stream needs no place either.
+func (out *sender) nextSegment(st *Stream) (size unit.Bytes, needsWindow bool) {
+	size = min(st.available(), out.mss)
+	if st.raw && (out.room > 0 || size == 0) {
+		return min(size, out.room), false
+	}
+	return size, out.windowed
+}
+
+// takeAcks gives the window each ACK that has come back by now. It returns when
+// the next will, or Never.
+func (out *sender) takeAcks(now time.Duration) time.Duration {
+	for {
+		sent, segments := out.receiver.nextAck()
+		if segments == 0 {
+			return Never
+		}
+		if back := sent + out.conn.path.RTT/2; back > now {
+			return back
+		}
+		out.receiver.forget(segments)
+		out.window.acked(segments)
+	}
+}
