@@ -33,12 +33,14 @@ type line struct {
 	Events      int      `json:"events"` // end mark only
 }
 
-// decoder reads lines. encoding/json defines the format; a short cut, several
-// times faster, takes the lines that appendLine wrote without escapes.
+// decoder reads lines. encoding/json defines the format and can read any line.
+// Most lines take a fast path, which knows only the exact form that appendLine
+// writes for text with no escapes. Without it, analyzing the logs of half a
+// million requests takes five times as long.
 type decoder struct {
 	line  line
 	rest  []byte
-	texts map[string]string // so that a repeated name is allocated once
+	texts map[string]string // interned, so that a repeated name is allocated once
 }
 
 const maxTexts = 1 << 16
@@ -47,7 +49,7 @@ const maxTexts = 1 << 16
 func (d *decoder) decode(text []byte, e *Event) (events int, err error) {
 	l := &d.line
 	*l = line{Hints: e.Hints[:0]}
-	if !d.shortCut(text) {
+	if !d.fastPath(text) {
 		*l = line{}
 		if err := json.Unmarshal(text, l); err != nil {
 			return 0, err
@@ -66,9 +68,9 @@ func (d *decoder) decode(text []byte, e *Event) (events int, err error) {
 	return l.Events, nil
 }
 
-// shortCut expects the keys in appendLine's order. Whatever it cannot read
-// stays in d.rest, and then it reports false.
-func (d *decoder) shortCut(text []byte) bool {
+// fastPath reads the keys in appendLine's order, and reports whether that used
+// up the line. Each step skips a key that is absent or that it cannot read.
+func (d *decoder) fastPath(text []byte) bool {
 	d.rest = text
 	l := &d.line
 	if !d.text(`{"kind":"`, (*string)(&l.Kind)) {
@@ -135,7 +137,7 @@ func (d *decoder) text(key string, into *string) bool {
 	return true
 }
 
-// number reads a positive integer that cannot overflow.
+// number reads a positive integer of up to 18 digits, which cannot overflow.
 func (d *decoder) number(key string, into *int64) {
 	if !d.at(key) {
 		return

@@ -1,5 +1,8 @@
-// Package event is the record of a run. Both clocks write it and the analyzer
-// reads nothing else.
+// Package event reads and writes event logs, the record of a run. Both clocks
+// write them, and every result is computed from them alone.
+//
+// A log is JSON Lines: a Header, one line for each Event, and an end mark that
+// shows the log to be whole.
 package event
 
 import (
@@ -23,7 +26,7 @@ const (
 	Fault         Kind = "fault"          // a role or a predictor failed; Error names it
 
 	Upload      Kind = "upload"       // a peer of a flash crowd served another user
-	Hold        Kind = "hold"         // a peer's contract: Start is when it had the file, and it lasts as long as its waits together
+	Hold        Kind = "hold"         // a peer waited for users to serve: from when it had the file, for the sum of its waits
 	BadReferral Kind = "bad_referral" // a peer did not deliver the file; Error says how
 )
 

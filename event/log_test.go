@@ -204,3 +204,16 @@ func TestCreateStaysInItsFolderAndReplacesNothing(t *testing.T) {
 		t.Errorf("a second Create gave %v", err)
 	}
 }
+
+func TestMisuseIsAnErrorAndNoPanic(t *testing.T) {
+	_, writeErr := NewWriter(nil, Header{})
+	_, readErr := NewReader(nil)
+	if nextErr := new(Reader).Next(new(Event)); writeErr == nil || readErr == nil || nextErr == nil {
+		t.Errorf("the errors are %v, %v and %v", writeErr, readErr, nextErr)
+	}
+	var closed Writer
+	closed.Record(new(Event))
+	if err := closed.Close(); err != nil {
+		t.Error(err)
+	}
+}

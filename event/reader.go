@@ -23,7 +23,7 @@ var ErrPartial = errors.New("the event log has no end mark")
 
 var errLongLine = fmt.Errorf("a line is longer than the limit of %d MiB", maxLine>>20)
 
-// Reader reads a log.
+// Reader reads a log. Make one with NewReader.
 type Reader struct {
 	Header Header
 
@@ -35,6 +35,9 @@ type Reader struct {
 
 // NewReader reads the header. It returns ErrPartial if in ends before that does.
 func NewReader(in io.Reader) (*Reader, error) {
+	if in == nil {
+		return nil, errors.New("event: NewReader needs something to read")
+	}
 	r := &Reader{lines: bufio.NewScanner(in)}
 	r.lines.Buffer(make([]byte, 64<<10), maxLine)
 	text, err := r.nextLine()
@@ -58,6 +61,9 @@ func NewReader(in io.Reader) (*Reader, error) {
 // if the log is whole, and ErrPartial if it is not. Kinds and keys that this
 // build does not know are no error.
 func (r *Reader) Next(e *Event) error {
+	if r.lines == nil || e == nil {
+		return errors.New("event: Next needs a Reader from NewReader, and an Event to fill")
+	}
 	text, err := r.nextLine()
 	if err != nil {
 		return err

@@ -13,11 +13,12 @@ import (
 
 const (
 	flushSize  = 128 << 10
-	flushAfter = 200 * time.Millisecond // the most that a kill can lose
+	flushAfter = 200 * time.Millisecond // a process that is killed loses at most this much of its log
 )
 
-// Writer writes a log. It is a Sink, safe for concurrent use. After its first
-// error it writes nothing more, and Err and Close return that error.
+// Writer writes a log. Make one with Create or NewWriter. It is a Sink, safe for
+// concurrent use. After its first error it writes nothing more, and Err and
+// Close return that error.
 type Writer struct {
 	mu      sync.Mutex
 	out     io.WriteCloser
@@ -25,7 +26,7 @@ type Writer struct {
 	events  int
 	timer   *time.Timer
 	waiting bool // timer is running
-	closed  bool
+	open    bool
 	err     error
 }
 
@@ -43,6 +44,9 @@ func Create(path string, h Header) (*Writer, error) {
 
 // NewWriter writes h to out at once. It takes over the closing of out.
 func NewWriter(out io.WriteCloser, h Header) (*Writer, error) {
+	if out == nil {
+		return nil, errors.New("event: NewWriter needs somewhere to write")
+	}
 	h.Version = Version
 	line, err := json.Marshal(h)
 	if err == nil {
@@ -51,7 +55,7 @@ func NewWriter(out io.WriteCloser, h Header) (*Writer, error) {
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("writing the event log: %w", err), out.Close())
 	}
-	w := &Writer{out: out, pending: make([]byte, 0, flushSize+4096), waiting: true}
+	w := &Writer{out: out, pending: make([]byte, 0, flushSize+4096), waiting: true, open: true}
 	w.timer = time.AfterFunc(flushAfter, w.flushLate)
 	return w, nil
 }
@@ -60,7 +64,7 @@ func NewWriter(out io.WriteCloser, h Header) (*Writer, error) {
 func (w *Writer) Record(e *Event) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if w.closed {
+	if !w.open {
 		return
 	}
 	before := len(w.pending)
@@ -96,10 +100,10 @@ func (w *Writer) Abandon() error { return w.close(false) }
 func (w *Writer) close(whole bool) error {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if w.closed {
+	if !w.open {
 		return w.err
 	}
-	w.closed = true
+	w.open = false
 	w.timer.Stop()
 	if whole {
 		w.pending = fmt.Appendf(w.pending, "{\"kind\":%q,\"events\":%d}\n", endMark, w.events)
