@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -114,10 +113,6 @@ func runSweep(cmd *cobra.Command, job *sweep.Job) error {
 	} else {
 		log.Info().Msgf("%d trials, into %s", job.Total, job.Dir)
 	}
-	// A small log's heap would be collected many times a second. These pages are
-	// never touched, and space collections out at a cost that does not grow.
-	ballast := make([]byte, 96<<20)
-	defer runtime.KeepAlive(ballast)
 	progress := startProgress(cmd, "sweeping", int64(job.Total-job.Done)*sweep.Steps)
 	err := job.Run(cmd.Context(), progress.Add)
 	progress.Close()
