@@ -1,5 +1,10 @@
 package mirror
 
+// A robots.txt is a list of groups. Each has one or more User-agent lines and
+// then Allow and Disallow rules, of which the longest that matches a path wins.
+// The parser is our own because temoto/robotstxt, the usual library, departs
+// from RFC 9309 on ties, percent-encoding and where a group ends.
+
 import (
 	"fmt"
 	"strconv"
@@ -42,7 +47,7 @@ func parseRobots(text string) robots {
 			named = named || forUs
 			continue
 		}
-		inRules = inRules || key == "allow" || key == "disallow" || key == "crawl-delay"
+		inRules = inRules || key == "allow" || key == "disallow" // no other record may end a group's User-agent lines (2.2.4)
 		if forUs {
 			own.add(key, value)
 		}
@@ -77,7 +82,7 @@ func (r robots) allows(path string) bool {
 	return best.allow || path == "/robots.txt"
 }
 
-// literals spells a path's own * and $ as a rule must.
+// literals escapes the * and $ in a path, as a rule must to match them literally.
 var literals = strings.NewReplacer("*", "%2A", "$", "%24")
 
 // matches lets * stand for any run of bytes, and a final $ for the path's end.

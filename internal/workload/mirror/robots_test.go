@@ -14,6 +14,7 @@ func TestRobots(t *testing.T) {
 		{"\ufeffUSER-AGENT : * # all\rdisallow: /\r\n", "/robots.txt", "/ /a"},
 		{"User-agent: *\nDisallow: /\n\nUser-agent: other\nUser-agent: Prefetchlab/1\nDisallow: /a\nUser-agent: x\nDisallow: /b", "/b", "/a /ab"},
 		{"User-agent: prefetchlab\nDisallow: /a\nUser-agent: prefetchlab\nSitemap: /s\nDisallow: /b", "/c /A", "/a /b"},
+		{"User-agent: *\nCrawl-delay: 1\nUser-agent: other\nDisallow: /private/", "/a", "/private/x"},
 		{"User-agent: *\nDisallow: /a\nAllow: /a/b\nDisallow: /tie\nAllow: /tie", "/a/b/c /tie", "/a/c"},
 		{"User-agent: *\nDisallow: /*.gif$\nDisallow: /*?*s=", "/a.gif?x /s=", "/x/a.gif /a.gif.gif /p?x&s=1"},
 		{"User-agent: *\nDisallow: /é\nDisallow: /%62\nDisallow: /x%2fy\nDisallow: /star%2A", "/x/y /stars", "/%c3%a9 /b /x%2Fy /star*"},
