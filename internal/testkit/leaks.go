@@ -2,27 +2,25 @@ package testkit
 
 import (
 	"os"
-	"runtime"
-	"runtime/pprof"
-	"strings"
 	"testing"
 	"time"
+
+	"go.uber.org/goleak"
 )
 
-// NoLeaks fails the test if, after the clean-ups that are registered later, the
-// process has more goroutines or descriptors than now. The test must not be parallel.
+// NoLeaks fails the test if it leaves a goroutine or a file descriptor behind.
+// Call it first, so that it checks after the test's other clean-ups. The test
+// must not be parallel.
 func NoLeaks(t testing.TB) {
 	t.Helper()
 	FreeAddr(t) // the first socket opens the poller's descriptors for good
-	goroutines, files := runtime.NumGoroutine(), descriptors()
+	running, files := goleak.IgnoreCurrent(), descriptors()
 	t.Cleanup(func() {
+		// goleak waits under a second, which is too short on a busy machine.
 		deadline := time.Now().Add(30 * time.Second)
-		for runtime.NumGoroutine() > goroutines || descriptors() > files {
+		for goleak.Find(running) != nil || descriptors() > files {
 			if time.Now().After(deadline) {
-				var stacks strings.Builder
-				_ = pprof.Lookup("goroutine").WriteTo(&stacks, 1) // a Builder cannot fail
-				t.Fatalf("goroutines went from %d to %d, and descriptors from %d to %d\n%s",
-					goroutines, runtime.NumGoroutine(), files, descriptors(), &stacks)
+				t.Fatalf("descriptors went from %d to %d; goroutines: %v", files, descriptors(), goleak.Find(running))
 			}
 			time.Sleep(5 * time.Millisecond)
 		}

@@ -1,4 +1,8 @@
-// Package atomicfile replaces a file whole or not at all.
+// Package atomicfile replaces a file whole or not at all. It writes a draft in
+// the same folder and then renames it, so a reader never sees half a file.
+//
+// The usual libraries do not fit. renameio does not build on Windows, and
+// moby's atomicwriter cannot abandon a draft when the caller fails half-way.
 package atomicfile
 
 import (
@@ -11,8 +15,8 @@ import (
 
 func draftPrefix(path string) string { return "." + filepath.Base(path) + ".draft-" }
 
-// Write has fill write a draft beside path, and renames it once it is on the
-// disk. Only its owner can read the file.
+// Write replaces the file at path with what fill writes. If anything fails, the
+// old file stays. Only its owner can read the new one.
 func Write(path string, fill func(io.Writer) error) error {
 	f, err := os.CreateTemp(filepath.Dir(path), draftPrefix(path)+"*")
 	if err != nil {
@@ -25,7 +29,7 @@ func Write(path string, fill func(io.Writer) error) error {
 	return os.Rename(f.Name(), path)
 }
 
-// RemoveDrafts removes what was left by writers of path that were killed.
+// RemoveDrafts removes the drafts of path that were left by processes killed in Write.
 func RemoveDrafts(path string) error {
 	dir := filepath.Dir(path)
 	entries, err := os.ReadDir(dir)

@@ -4,21 +4,16 @@ package readable
 import (
 	"fmt"
 	"math"
-	"strconv"
 	"strings"
+
+	"github.com/dustin/go-humanize"
 )
 
 // Count groups the digits in threes.
-func Count[N int | int64](n N) string {
-	digits := strconv.FormatInt(int64(n), 10)
-	for i := len(digits) - 3; i > 0 && digits[i-1] != '-'; i -= 3 {
-		digits = digits[:i] + "," + digits[i:]
-	}
-	return digits
-}
+func Count[N int | int64](n N) string { return humanize.Comma(int64(n)) }
 
-// Three writes v, which is under a thousand, to three significant
-// figures or two decimals.
+// Three writes v to three significant figures, but with no more than two
+// decimals: 0.04, 1.23, 12.3, 123.
 func Three(v float64) string {
 	switch size := math.Abs(v); {
 	case size < 0.005:
@@ -31,7 +26,7 @@ func Three(v float64) string {
 	return Count(int64(math.Round(v)))
 }
 
-// Size writes bytes in decimal units.
+// Size writes bytes in decimal units, to three significant figures: 1.50 MB.
 func Size(bytes int64) string {
 	v, units := float64(bytes), []string{"B", "kB", "MB", "GB", "TB"}
 	if math.Abs(v) < 1000 {
@@ -43,7 +38,7 @@ func Size(bytes int64) string {
 	return Three(v) + " " + units[0]
 }
 
-// Percent writes a share of 1. NaN is "-".
+// Percent writes 0.125 as 12.5%, and NaN as "-".
 func Percent[F ~float64](share F) string {
 	if math.IsNaN(float64(share)) {
 		return "-"
