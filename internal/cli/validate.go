@@ -8,9 +8,12 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/experiment/validate"
 )
 
-func init() { register(experimentGroup, newValidateCommand) }
+// RegisterValidate adds the validate command, which runs the flash crowd example.
+func RegisterValidate(flashCrowd []byte) {
+	register(experimentGroup, func() *cobra.Command { return newValidateCommand(flashCrowd) })
+}
 
-func newValidateCommand() *cobra.Command {
+func newValidateCommand(flashCrowd []byte) *cobra.Command {
 	var asJSON bool
 	var clocks clockFlags
 	cmd := &cobra.Command{
@@ -36,7 +39,7 @@ times must be within 5%, and precision and recall within 2 points.`,
 		if clocks.live {
 			tables, err = clocks.compare(cmd)
 		} else {
-			tables, err = validate.Published(cmd.Context())
+			tables, err = validate.Published(cmd.Context(), flashCrowd)
 		}
 		if err != nil {
 			return err

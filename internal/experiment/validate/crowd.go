@@ -15,25 +15,6 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/sim"
 )
 
-// flashCrowd is examples/flash-crowd.yaml, as a test checks.
-const flashCrowd = `
-clock: virtual
-tcp: {mss: 500, slow_start: none}
-origin: {link: {rate: 1.544Mbit/s}}
-clients: {link: {rate: 28.8kbit/s}}
-crowd:
-  files: [{size: 100kB}]
-  users:
-    - {rate: 2.0, duration: 1800s, retry_probability: 0.995, retry_delay: 4s}
-    - {rate: 2.4, duration: 1502.64s, retry_probability: 0.99, retry_delay: 3s}
-    - {rate: 3.1, duration: 999.9s, retry_probability: 0.98, retry_delay: 4s}
-    - {rate: 2.4, duration: 466.74s, retry_probability: 0.95, retry_delay: 5s}
-  pseudoserving: {}
-compare:
-  pseudoserving: {}
-  dishonest: {crowd: {pseudoserving: {dishonest: 0.4}}}
-`
-
 const (
 	modemTime            = 28 * time.Second
 	retrievalBin         = 10 * time.Second
@@ -72,8 +53,8 @@ func (f *crowdFigures) settled() (at time.Duration) {
 	return at
 }
 
-func pseudoserving(ctx context.Context) ([]Table, error) {
-	plan, err := scenario.Parse("flash-crowd.yaml", []byte(flashCrowd), nil)
+func pseudoserving(ctx context.Context, flashCrowd []byte) ([]Table, error) {
+	plan, err := scenario.Parse("flash-crowd.yaml", flashCrowd, nil)
 	if err != nil {
 		return nil, err
 	}

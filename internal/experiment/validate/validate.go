@@ -30,9 +30,11 @@ type Row struct {
 }
 
 // Published runs every comparison that needs only the virtual clock.
-func Published(ctx context.Context) ([]Table, error) {
+// flashCrowd is the text of examples/flash-crowd.yaml.
+func Published(ctx context.Context, flashCrowd []byte) ([]Table, error) {
+	crowd := func(ctx context.Context) ([]Table, error) { return pseudoserving(ctx, flashCrowd) }
 	var tables []Table
-	for _, compare := range []func(context.Context) ([]Table, error){slowStart, measuredNetworks, queueing, pseudoserving} {
+	for _, compare := range []func(context.Context) ([]Table, error){slowStart, measuredNetworks, queueing, crowd} {
 		more, err := compare(ctx)
 		if err != nil {
 			return nil, err

@@ -1,15 +1,23 @@
 package validate
 
 import (
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/prefetchlab/prefetchlab/internal/testkit"
 )
 
 func TestEveryPublishedFigureIsMet(t *testing.T) {
 	if testing.Short() {
 		t.Skip("simulates over half a million requests")
 	}
-	tables, err := Published(t.Context())
+	flashCrowd, err := os.ReadFile(filepath.Join(testkit.Root(), "examples", "flash-crowd.yaml"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	tables, err := Published(t.Context(), flashCrowd)
 	if err != nil {
 		t.Fatal(err)
 	}
