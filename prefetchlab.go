@@ -1,5 +1,11 @@
-// Package prefetchlab is the prefetchlab command as a library, so that a
-// program can register predictors of its own and then be that command:
+// Package prefetchlab measures what prefetching would buy a site's users, and
+// what it would cost in traffic.
+//
+// [Run] runs a whole scenario, or an access log, and returns its result. A
+// scenario is YAML, whose keys are listed in the module's docs/scenario.md.
+//
+// [Main] is the prefetchlab command itself. A program can register predictors
+// of its own and then be that command:
 //
 //	func main() {
 //		predictor.Register("mine", func() predictor.Predictor { return new(mine) })

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"io/fs"
 	"os"
@@ -10,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/prefetchlab/prefetchlab/analyze"
+	"github.com/prefetchlab/prefetchlab/internal/experiment"
 	"github.com/prefetchlab/prefetchlab/internal/experiment/sweep"
 	"github.com/prefetchlab/prefetchlab/internal/report"
 )
@@ -69,7 +71,8 @@ func lacksReport(dir string) bool {
 	return errors.Is(err, fs.ErrNotExist) && dirErr == nil && info.IsDir()
 }
 
-// untilDone abandons work, which only reads, if the command is interrupted.
+// untilDone runs work that takes no context, and returns at once on Ctrl-C. The
+// work is left running, so it must only read.
 func untilDone[T any](cmd *cobra.Command, work func() (T, error)) (none T, _ error) {
 	var value T
 	done := make(chan error, 1)
@@ -89,13 +92,7 @@ func untilDone[T any](cmd *cobra.Command, work func() (T, error)) (none T, _ err
 // finishResult shows the result of an experiment that has just run, and fails
 // if that did not run to its end.
 func finishResult(cmd *cobra.Command, dir string, result *analyze.Result, asJSON bool) error {
-	if err := showResult(cmd, dir, result, asJSON); err != nil {
-		return err
-	}
-	if result.Partial || slices.ContainsFunc(result.Runs, func(r *analyze.Run) bool { return len(r.Faults) > 0 }) {
-		return errors.New("the experiment did not run cleanly to its end: its report says why")
-	}
-	return nil
+	return cmp.Or(showResult(cmd, dir, result, asJSON), experiment.Failure(result))
 }
 
 // showResult prints the result, and writes it to dir unless that is empty.
@@ -107,19 +104,16 @@ func showResult(cmd *cobra.Command, dir string, result *analyze.Result, asJSON b
 	return show(cmd, dir, write, func() error { return report.Table(cmd.OutOrStdout(), result) }, nil)
 }
 
-// show writes before it prints, so that a closed pipe loses no files, and
-// prints even if it could not write. It logs the problems.
+// show writes the files first, so that a closed pipe cannot lose them, and prints
+// even if that failed. It then logs the problems.
 func show(cmd *cobra.Command, dir string, write, print func() error, problems []string) (err error) {
 	if dir != "" {
 		err = write()
 	}
 	err = errors.Join(err, print())
-	log := logger(cmd)
-	for _, problem := range problems {
-		log.Warn().Msg(problem)
-	}
+	warn(cmd, problems)
 	if dir != "" && err == nil {
-		log.Info().Msg("report: " + filepath.Join(dir, report.HTMLFile))
+		logger(cmd).Info().Msg("report: " + filepath.Join(dir, report.HTMLFile))
 	}
 	return err
 }

@@ -73,7 +73,7 @@ func (f *clientsFlags) replay(cmd *cobra.Command, args []string) error {
 	if o.Order, err = pickRun(plan, f.run); err != nil {
 		return badInput(err)
 	}
-	metrics, log := live.NewMetrics(), logger(cmd).With().Str("role", cmd.Name()).Logger()
+	metrics, log := live.NewMetrics(), roleLogger(cmd)
 	if o.Registry = metrics.Begin(plan.Runs[o.Order].Name); f.admin != "off" {
 		addr, stop, err := serveAdmin(cmd.Context(), f.admin, admin.NewMux(metrics), log)
 		if err != nil {
@@ -101,7 +101,7 @@ func (f *clientsFlags) replay(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	return cmp.Or(finishResult(cmd, dir, result, f.asJSON), nothingAnswered(result))
+	return finishResult(cmd, dir, result, f.asJSON)
 }
 
 func (f *clientsFlags) options(cmd *cobra.Command) (o experiment.Replay, err error) {

@@ -84,12 +84,9 @@ func (c *conversion) write(cmd *cobra.Command, logs []string, out io.Writer) err
 	if err := w.Flush(); err != nil {
 		return err
 	}
-	log := logger(cmd)
-	log.Info().Msgf("Wrote %d requests from %d lines of %s. Left out: %d lines that are not requests, and %d requests that the format cannot hold.",
+	logger(cmd).Info().Msgf("Wrote %d requests from %d lines of %s. Left out: %d lines that are not requests, and %d requests that the format cannot hold.",
 		account.Parsed-w.LeftOut(), account.Lines, account.Format, account.Lines-account.Parsed, w.LeftOut())
-	for _, warning := range account.Warnings {
-		log.Warn().Msg(warning)
-	}
+	warn(cmd, account.Warnings)
 	return nil
 }
 

@@ -45,7 +45,7 @@ pages. A file's name gives its time, as in 2025-01-31T12-10.html.`,
 			}
 		}
 		progress := startProgress(cmd, "splitting", 0)
-		o.Progress = func(done, total int64) { progress.SetTotal(total); progress.Set(done) }
+		o.Progress = progress.Update
 		analysis, err := snapshot.Analyze(cmd.Context(), args[0], o)
 		progress.Close()
 		switch {

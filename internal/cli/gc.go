@@ -7,9 +7,10 @@ import (
 
 // How much garbage may build up, in percent of the live heap.
 const (
-	// With thousands of connections, the requests that lag most are those that meet a collection.
+	// A live role collects rarely, because each collection makes requests late.
 	roleGCPercent = 250
-	// A long workload is most of the heap, and a simulation makes little garbage.
+	// A simulation collects often, which saves memory and costs little: most of
+	// its heap is the workload, and it makes little garbage.
 	experimentGCPercent = 60
 )
 

@@ -19,7 +19,7 @@ var joinedFlags = []string{"join", "join-wait", "linger", "listen", "admin", "sh
 
 // addJoinFlags lets a command that is named for a role play it for a supervisor.
 func addJoinFlags(cmd *cobra.Command) {
-	m := live.Member{Role: live.Role(cmd.Name())}
+	m := live.Worker{Role: live.Role(cmd.Name())}
 	if !slices.Contains([]live.Role{live.Origin, live.Surrogate, live.Proxy, live.Clients}, m.Role) {
 		return
 	}
@@ -45,7 +45,7 @@ func addJoinFlags(cmd *cobra.Command) {
 			s := cmd.Flag("shard").Value.(*shardFlag)
 			m.Shard, m.Shards = s.index, s.count
 		}
-		m.Log, m.Metrics = logger(cmd).With().Str("role", cmd.Name()).Logger(), live.NewMetrics()
+		m.Log, m.Metrics = roleLogger(cmd), live.NewMetrics()
 		if wanted := flagText(cmd, "admin"); wanted != "off" {
 			addr, stop, err := serveAdmin(cmd.Context(), wanted, admin.NewMux(m.Metrics), m.Log)
 			if err != nil {

@@ -14,7 +14,8 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/workload/source"
 )
 
-// keyFlag is a flag that stands for a scenario's key, and takes what that takes.
+// keyFlag is a flag that is short for --set with one key: --delay 1s means
+// --set origin.delay=1s. The scenario's parser therefore reads and checks it.
 type keyFlag struct{ name, key, usage string }
 
 // keyFlags are a command's keyFlag values, and its --set.
@@ -22,6 +23,10 @@ type keyFlags struct {
 	flags  []keyFlag
 	values [][]string // by flag
 	sets   []string
+}
+
+func addSetFlag(cmd *cobra.Command, sets *[]string) {
+	cmd.Flags().StringArrayVar(sets, "set", nil, "change the scenario: `key=value`, such as proxies.0.cache.size=4MB (repeatable)")
 }
 
 func addKeyFlags(cmd *cobra.Command, flags []keyFlag) *keyFlags {
@@ -36,7 +41,7 @@ func addKeyFlags(cmd *cobra.Command, flags []keyFlag) *keyFlags {
 // scenario applies the flags to the scenario file in args, or to an empty one.
 // Its errors are bad input, and name the flag.
 func (k *keyFlags) scenario(args []string) (*scenario.Scenario, error) {
-	var sets, respell []string
+	var sets, respell []string // respell makes an error name the flag, and not the --set
 	for i, f := range k.flags {
 		values := k.values[i]
 		if len(values) == 0 {
@@ -66,16 +71,11 @@ func (k *keyFlags) scenario(args []string) (*scenario.Scenario, error) {
 // loadSource loads a workload for a command that makes no report, and so logs its warnings.
 func loadSource(cmd *cobra.Command, sc *scenario.Scenario) (*workload.Workload, *content.Site, error) {
 	progress := startProgress(cmd, "reading", 0)
-	w, site, err := source.Load(cmd.Context(), sc, source.Options{
-		Stdin: cmd.InOrStdin(), Progress: func(done, total int64) { progress.SetTotal(total); progress.Set(done) },
-	})
+	w, site, err := source.Load(cmd.Context(), sc, source.Options{Stdin: cmd.InOrStdin(), Progress: progress.Update})
 	progress.Close()
 	if err != nil {
 		return nil, nil, badInput(err)
 	}
-	log := logger(cmd)
-	for _, warning := range w.Warnings {
-		log.Warn().Msg(warning)
-	}
+	warn(cmd, w.Warnings)
 	return w, site, nil
 }

@@ -19,7 +19,7 @@ func readLogs(cmd *cobra.Command, paths []string, each func(*trace.Request) bool
 	defer progress.Close()
 	account, err := trace.Read(cmd.Context(), paths, trace.Options{
 		Layout: flagText(cmd, layoutFlag.name), Stdin: cmd.InOrStdin(),
-		Progress: func(done, total int64) { progress.SetTotal(total); progress.Set(done) },
+		Progress: progress.Update,
 	}, each)
 	if errors.Is(err, trace.ErrBadLog) {
 		err = badInput(err)

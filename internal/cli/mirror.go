@@ -73,8 +73,8 @@ Retry-After allow. Give the same command again to go on after an interruption.`,
 			return badInput(err)
 		}
 		progress := startProgress(cmd, "copying", 0)
-		job.Dir, job.Log = args[0], logger(cmd)
-		job.Progress = func(done, total int64) { progress.SetTotal(total); progress.Set(done) }
+		job.Dir, job.Log = args[0], *logger(cmd)
+		job.Progress = progress.Update
 		sum, err := mirror.Copy(cmd.Context(), job)
 		progress.Close()
 		if errors.As(err, new(mirror.FolderError)) {
@@ -101,7 +101,7 @@ func siteURL(text string) (*url.URL, error) {
 
 func printMirrorSummary(w io.Writer, s *mirror.Summary) error {
 	var b strings.Builder
-	line := func(t mirror.Tally, what string) {
+	line := func(t mirror.URLCount, what string) {
 		if t.Count > 0 {
 			fmt.Fprintf(&b, "%8d  %s\n", t.Count, what)
 		}
@@ -113,9 +113,9 @@ func printMirrorSummary(w io.Writer, s *mirror.Summary) error {
 	for _, status := range slices.Sorted(maps.Keys(s.Statuses)) {
 		statuses = append(statuses, fmt.Sprintf("%d of status %d", s.Statuses[status], status))
 	}
-	line(mirror.Tally{Count: s.URLs}, "URLs in the log")
-	line(mirror.Tally{Count: s.Copied}, fmt.Sprintf("copied, %d bytes: %s", s.Bytes, strings.Join(statuses, ", ")))
-	line(mirror.Tally{Count: s.Held}, "held already")
+	line(mirror.URLCount{Count: s.URLs}, "URLs in the log")
+	line(mirror.URLCount{Count: s.Copied}, fmt.Sprintf("copied, %d bytes: %s", s.Bytes, strings.Join(statuses, ", ")))
+	line(mirror.URLCount{Count: s.Held}, "held already")
 	for _, why := range slices.Sorted(maps.Keys(s.Skipped)) {
 		line(*s.Skipped[why], "skipped: "+map[mirror.Reason]string{
 			mirror.Action: "they look like actions (--actions fetches them)", mirror.Robots: "robots.txt forbids them",
@@ -123,7 +123,7 @@ func printMirrorSummary(w io.Writer, s *mirror.Summary) error {
 		}[why])
 	}
 	line(s.Failed, "failed")
-	line(mirror.Tally{Count: s.Unreached()}, "not reached")
+	line(mirror.URLCount{Count: s.Unreached()}, "not reached")
 	_, err := io.WriteString(w, b.String())
 	return err
 }

@@ -45,7 +45,7 @@ func logLevel(cmd *cobra.Command) zerolog.Level {
 }
 
 // logger writes to the command's standard error.
-func logger(cmd *cobra.Command) zerolog.Logger {
+func logger(cmd *cobra.Command) *zerolog.Logger {
 	w := cmd.ErrOrStderr()
 	if flagText(cmd, "log-style") == "text" {
 		safe := func(v any) string {
@@ -66,7 +66,18 @@ func logger(cmd *cobra.Command) zerolog.Logger {
 			},
 		}
 	}
-	return zerolog.New(zerolog.SyncWriter(w)).Level(logLevel(cmd)).With().Timestamp().Logger()
+	return new(zerolog.New(zerolog.SyncWriter(w)).Level(logLevel(cmd)).With().Timestamp().Logger())
+}
+
+// roleLogger names the command's role on each line.
+func roleLogger(cmd *cobra.Command) zerolog.Logger {
+	return logger(cmd).With().Str("role", cmd.Name()).Logger()
+}
+
+func warn(cmd *cobra.Command, warnings []string) {
+	for _, warning := range warnings {
+		logger(cmd).Warn().Msg(warning)
+	}
 }
 
 // startProgress shows a job's progress and time remaining on standard error,

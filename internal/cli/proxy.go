@@ -37,7 +37,7 @@ this machine, loopback. Tunnels (CONNECT, so https) need --allow-connect.`,
 	cfg := proxy.Config{Settings: scenario.DefaultProxy()}
 	s, f := &cfg.Settings, cmd.Flags()
 	s.IdleTimeout = time.Minute
-	own := addHopFlags(cmd, "`URL` of the origin, which makes this a reverse proxy", &s.Cache)
+	own := addIntermediaryFlags(cmd, "`URL` of the origin, which makes this a reverse proxy", &s.Cache)
 	parent := f.String("parent", "", "`URL` of another forward proxy, through which this one reaches every host")
 	f.StringSliceVar(&cfg.Allow, "allow", nil, "`hosts` that a forward proxy may fetch from: a name, *.domain or *, with an optional :port")
 	f.StringSliceVar(&cfg.AllowConnect, "allow-connect", nil, "`hosts` that CONNECT may reach, in the same form; port 443 unless given")

@@ -39,7 +39,7 @@ type role struct {
 
 // newRole opens no port yet, so nothing answers before the role is ready.
 func (f *roleFlags) newRole(cmd *cobra.Command) *role {
-	return &role{log: logger(cmd).With().Str("role", cmd.Name()).Logger(), registry: admin.NewRegistry(), flags: f}
+	return &role{log: roleLogger(cmd), registry: admin.NewRegistry(), flags: f}
 }
 
 // serveHTTP serves until ctx ends, then shuts down gracefully.

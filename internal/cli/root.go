@@ -84,7 +84,8 @@ func Execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 	return exitFailed
 }
 
-// noteBeginning tells a command's own errors from cobra's, which are all usage.
+// noteBeginning sets began once any command starts its work. An error before
+// that is cobra's, and means wrong usage.
 func noteBeginning(cmd *cobra.Command, began *bool) {
 	if run := cmd.RunE; run != nil {
 		cmd.RunE = func(cmd *cobra.Command, args []string) error {

@@ -1,8 +1,6 @@
 package cli
 
 import (
-	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -10,7 +8,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/prefetchlab/prefetchlab/analyze"
 	"github.com/prefetchlab/prefetchlab/internal/experiment"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/workload/source"
@@ -40,7 +37,7 @@ page over slow-4g, without prefetching and with the default predictor.`,
 		Args: cobra.MaximumNArgs(1),
 	}
 	f.add(cmd)
-	crew := addCrewFlags(cmd)
+	supervisor := addSupervisorFlags(cmd)
 	owned := cmd.Flags().String("as-owner-of", "", "in a container: if started as root, become the owner of this `path`")
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		if *owned != "" {
@@ -57,7 +54,7 @@ page over slow-4g, without prefetching and with the default predictor.`,
 			return badInput(err)
 		}
 		var dismiss func(error)
-		if o.Crew, dismiss, err = crew.open(cmd, plan); err != nil {
+		if o.Supervisor, dismiss, err = supervisor.open(cmd, plan); err != nil {
 			return err
 		}
 		defer func() { dismiss(err) }()
@@ -72,18 +69,9 @@ page over slow-4g, without prefetching and with the default predictor.`,
 		if err != nil {
 			return errors.Join(err, showResult(cmd, dir, result, f.asJSON))
 		}
-		return cmp.Or(finishResult(cmd, dir, result, f.asJSON), nothingAnswered(result))
+		return finishResult(cmd, dir, result, f.asJSON)
 	}
 	return cmd
-}
-
-func nothingAnswered(result *analyze.Result) error {
-	for _, run := range result.Runs {
-		if run.Errors > 0 && run.Errors == run.Requests {
-			return fmt.Errorf("every request of run %q failed", run.Name)
-		}
-	}
-	return nil
 }
 
 func (f *runFlags) add(cmd *cobra.Command) {
@@ -114,8 +102,7 @@ func (f *runFlags) plan(args []string) (*scenario.Plan, error) {
 	var sets []string
 	traces := slices.DeleteFunc(f.traces, func(path string) bool { return path == "" })
 	if len(traces) > 0 {
-		list, _ := json.Marshal(traces) // any string can be marshalled
-		sets = append(sets, "workload.trace="+string(list))
+		sets = append(sets, experiment.TraceSetting(traces))
 	}
 	if f.layout != "" {
 		sets = append(sets, fmt.Sprintf("%s=%q", layoutFlag.key, f.layout))
@@ -124,24 +111,15 @@ func (f *runFlags) plan(args []string) (*scenario.Plan, error) {
 		sets = append(sets, fmt.Sprintf("origin.mirror=%q", f.mirror))
 	}
 	sets = append(sets, f.sets...)
-	switch {
-	case len(args) == 1:
-		return loadPlan(args[0], sets)
-	case len(traces) == 0:
+	name, text := "--trace", experiment.TraceScenario
+	if len(args) == 1 {
+		name, text = args[0], ""
+	} else if len(traces) == 0 {
 		return nil, badInput(errors.New("name a scenario file, or a log with --trace; prefetchlab init writes one of each"))
 	}
-	plan, err := scenario.Parse("--trace", []byte(traceScenario), sets)
-	if err == nil {
-		err = plan.CheckFiles()
-	}
-	if err != nil {
-		return nil, badInput(err)
-	}
-	return plan, checkPredictors(plan)
+	plan, err := experiment.ReadPlan(name, text, sets)
+	return plan, badInput(err)
 }
-
-// traceScenario is what --trace runs when there is no scenario file.
-const traceScenario = "{clock: virtual, workload: {pacing: page}, clients: {link: slow-4g}, surrogate: {predictor: budget}}"
 
 func watcher(cmd *cobra.Command) experiment.Watcher {
 	return func(stage string, total int64) experiment.Progress { return startProgress(cmd, stage, total) }
@@ -151,10 +129,7 @@ func watcher(cmd *cobra.Command) experiment.Watcher {
 func loadExperiment(cmd *cobra.Command, plan *scenario.Plan) (*experiment.Experiment, error) {
 	setGCPercent(experimentGCPercent)
 	progress := startProgress(cmd, "reading", 0)
-	x, err := experiment.Load(cmd.Context(), plan, source.Options{Stdin: cmd.InOrStdin(), Progress: func(done, total int64) {
-		progress.SetTotal(total)
-		progress.Set(done)
-	}})
+	x, err := experiment.Load(cmd.Context(), plan, source.Options{Stdin: cmd.InOrStdin(), Progress: progress.Update})
 	progress.Close()
 	if err != nil {
 		return nil, badInput(err)
@@ -164,8 +139,6 @@ func loadExperiment(cmd *cobra.Command, plan *scenario.Plan) (*experiment.Experi
 	for _, note := range w.Notes {
 		log.Info().Msg(note)
 	}
-	for _, warning := range w.Warnings {
-		log.Warn().Msg(warning)
-	}
+	warn(cmd, w.Warnings)
 	return x, nil
 }

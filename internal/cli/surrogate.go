@@ -20,7 +20,7 @@ func init() { register(roleGroup, newSurrogateCommand) }
 
 // surrogateFlags are the flags that surrogate.Config cannot take as they are.
 type surrogateFlags struct {
-	*hopFlags
+	*intermediaryFlags
 	hints     choice
 	deny      []string
 	cert, key string
@@ -44,7 +44,7 @@ withheld, add --log-level debug. To try it alone, add --min-clients 1.`,
 	role := addRoleFlags(cmd, "127.0.0.1:8080")
 	cfg := surrogate.Config{Settings: scenario.Default().Surrogate}
 	s, f := &cfg.Settings, cmd.Flags()
-	own := surrogateFlags{hopFlags: addHopFlags(cmd, "`URL` of the origin", &s.Cache), hints: choice{"link", []string{"link", "rules"}}}
+	own := surrogateFlags{intermediaryFlags: addIntermediaryFlags(cmd, "`URL` of the origin", &s.Cache), hints: choice{"link", []string{"link", "rules"}}}
 	f.StringVar(&cfg.Host, "host", "", "the site's `name`, sent to the origin as Host (default: that of --upstream)")
 	f.StringVar(&s.Predictor.Name, "predictor", "budget", "`name` of the predictor, or none")
 	f.Var(&own.hints, "hints", "how pages are hinted: in Link, or as Speculation Rules")

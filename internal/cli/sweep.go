@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/prefetchlab/prefetchlab/internal/experiment"
 	"github.com/prefetchlab/prefetchlab/internal/experiment/sweep"
 	"github.com/prefetchlab/prefetchlab/internal/report"
 	"github.com/prefetchlab/prefetchlab/internal/report/tradeoff"
@@ -60,8 +61,7 @@ together by analyze.`,
 			return err
 		}
 		if f.shard.count > 1 {
-			log := logger(cmd)
-			log.Info().Msgf("shard %v is done, in %s: give the folders of all %d to prefetchlab analyze", &f.shard, job.Dir, f.shard.count)
+			logger(cmd).Info().Msgf("shard %v is done, in %s: give the folders of all %d to prefetchlab analyze", &f.shard, job.Dir, f.shard.count)
 			return job.Failures()
 		}
 		result, err := sweep.Read(float64(f.budget), job.Dir)
@@ -98,7 +98,7 @@ func (f *sweepFlags) open(cmd *cobra.Command, args []string) (*sweep.Job, error)
 		spec.Grid = slices.DeleteFunc(slices.Clone(spec.Grid), func(a scenario.Axis) bool { return a[0].Key == axis[0].Key })
 	}
 	spec.Grid = append(spec.Grid, axes...)
-	grid, err := sweep.NewGrid(plan, spec, func(p *scenario.Plan) error { return errors.Join(p.CheckFiles(), checkPredictors(p)) })
+	grid, err := sweep.NewGrid(plan, spec, experiment.CheckPlan)
 	if err != nil {
 		return nil, err
 	}

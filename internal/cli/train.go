@@ -84,8 +84,8 @@ func (f *trainFlags) train(cmd *cobra.Command, sc *scenario.Scenario) error {
 	if err != nil {
 		return err
 	}
-	if log := logger(cmd); len(w.Hosts) > 1 {
-		log.Warn().Int("hosts", len(w.Hosts)).Msg("a model of many sites suits a proxy; for a surrogate, choose one with --host")
+	if len(w.Hosts) > 1 {
+		logger(cmd).Warn().Int("hosts", len(w.Hosts)).Msg("a model of many sites suits a proxy; for a surrogate, choose one with --host")
 	}
 	progress := startProgress(cmd, "training", int64(w.Requests))
 	proven, err := train.Run(cmd.Context(), host, w, site, f.minClients, func(done int) { progress.Set(int64(done)) })

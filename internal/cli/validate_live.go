@@ -1,11 +1,8 @@
 package cli
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"time"
 
@@ -53,36 +50,31 @@ func (f *clockFlags) compare(cmd *cobra.Command) ([]validate.Table, error) {
 	if err != nil {
 		return nil, badInput(err)
 	}
-	dir, err := os.MkdirTemp("", "prefetchlab-validate-")
-	if err != nil {
-		return nil, err
-	}
-	defer os.RemoveAll(dir)
+	o := experiment.Options{Folder: experiment.Folder{Temporary: true}, Watch: watcher(cmd)}
 	var results []*analyze.Result
 	for _, clock := range []scenario.Clock{scenario.Virtual, scenario.Live} {
 		plan, err := scenario.Parse("--live", text, append(sets, "clock="+string(clock)))
 		if err != nil {
 			return nil, badInput(err)
 		}
-		result, err := runPlan(cmd, plan, filepath.Join(dir, string(clock)))
+		result, err := experiment.RunPlan(cmd.Context(), plan, o, workerOptions(cmd, live.Options{}))
 		if err != nil {
 			return nil, err
 		}
 		results = append(results, result)
 	}
 	tables := []validate.Table{validate.Clocks(results[1], results[0])}
-	if log := logger(cmd); validate.Misses(tables) > 0 && results[1].Speed > 1 {
-		log.Warn().Msgf("speed multiplies a machine's lateness: try again with --speed %g while it is idle", max(results[1].Speed/4, 1))
+	if validate.Misses(tables) > 0 && results[1].Speed > 1 {
+		logger(cmd).Warn().Msgf("speed multiplies a machine's lateness: try again with --speed %g while it is idle", max(results[1].Speed/4, 1))
 	}
 	return tables, nil
 }
 
-// fit reads the workload, to which the scenario is fitted.
+// fit reads the workload, and returns a scenario whose speed and congested link suit it.
 func (f *clockFlags) fit(cmd *cobra.Command) (text []byte, sets []string, err error) {
 	sets = []string{"workload=" + validate.GeneratedWorkload}
 	if len(f.traces) > 0 {
-		list, _ := json.Marshal(f.traces) // any string can be marshalled
-		sets[0] = "workload.trace=" + string(list)
+		sets[0] = experiment.TraceSetting(f.traces)
 	}
 	sets = slices.Concat(sets, []string{fmt.Sprint("workload.limit=", f.limit)}, f.sets)
 	plan, err := scenario.Parse("--live", []byte("{}"), sets)
@@ -100,23 +92,6 @@ func (f *clockFlags) fit(cmd *cobra.Command) (text []byte, sets []string, err er
 	if len(f.traces) == 0 {
 		sets = slices.Insert(sets, 0, validate.GeneratedBudget)
 	}
-	log := logger(cmd)
-	log.Info().Msgf("workload: %d requests from %d clients over %v, at speed %g", w.Requests, len(w.Clients), w.Span.Round(time.Second), speed)
+	logger(cmd).Info().Msgf("workload: %d requests from %d clients over %v, at speed %g", w.Requests, len(w.Clients), w.Span.Round(time.Second), speed)
 	return text, slices.Concat([]string{fmt.Sprint("speed=", speed)}, sets), nil
-}
-
-func runPlan(cmd *cobra.Command, plan *scenario.Plan, dir string) (_ *analyze.Result, err error) {
-	x, err := experiment.Load(cmd.Context(), plan, source.Options{})
-	if err != nil {
-		return nil, badInput(err)
-	}
-	o := experiment.Options{Folder: experiment.Folder{Dir: dir}, Watch: watcher(cmd)}
-	if plan.Scenario.Clock == scenario.Live {
-		if o.Crew, err = openCrew(cmd, live.Options{Shards: 1, Wait: time.Minute}); err != nil {
-			return nil, err
-		}
-		defer func() { o.Crew.Close(cmd.Context(), err) }()
-	}
-	_, result, err := x.Run(cmd.Context(), o)
-	return result, err
 }

@@ -1,10 +1,13 @@
-// Package experiment carries out a plan: it loads the workload, hands each run
-// to its clock, and gathers the result.
+// Package experiment carries out a plan, which is the runs that a scenario asks
+// for: a baseline and whatever is compared with it. It loads the workload, hands
+// each run to the virtual or the live clock, and gathers the result.
 package experiment
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"os"
 	"runtime"
 	"slices"
 	"sync"
@@ -14,6 +17,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/live"
 	"github.com/prefetchlab/prefetchlab/internal/model/content"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
+	"github.com/prefetchlab/prefetchlab/internal/support/terminal"
 	"github.com/prefetchlab/prefetchlab/internal/support/version"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/internal/workload/source"
@@ -27,7 +31,7 @@ type Experiment struct {
 
 // Job is all that a clock needs for one run.
 type Job struct {
-	Header   event.Header // all but what only the clock knows
+	Header   event.Header // the clock fills in the rest, such as the role
 	Scenario *scenario.Scenario
 	Workload *workload.Workload
 	Site     *content.Site
@@ -41,6 +45,13 @@ type Progress interface {
 
 // Watcher begins to show the progress of a stage.
 type Watcher func(stage string, total int64) Progress
+
+func (w Watcher) start(stage string, total int64) Progress {
+	if w == nil {
+		return (*terminal.Progress)(nil) // which shows nothing
+	}
+	return w(stage, total)
+}
 
 // Load reads each distinct workload of the plan once. Any error but the
 // context's is a fault of the input.
@@ -80,9 +91,9 @@ func advice(sc *scenario.Scenario) []string {
 
 // Options says how an experiment is run.
 type Options struct {
-	Folder Folder
-	Watch  Watcher
-	Crew   *live.Crew // for the live clock
+	Folder     Folder
+	Watch      Watcher          // may be nil
+	Supervisor *live.Supervisor // for the live clock
 }
 
 // Run leaves the event logs and the resolved scenario in the folder whose path
@@ -92,12 +103,44 @@ func (x *Experiment) Run(ctx context.Context, o Options) (dir string, result *an
 	if dir, err = o.Folder.claim(x.Plan.YAML()); err != nil {
 		return "", nil, err
 	}
+	if o.Folder.Temporary {
+		defer os.RemoveAll(dir)
+	}
 	if x.Plan.Scenario.Clock == scenario.Live {
 		result, err = x.runLive(ctx, dir, o)
 	} else {
-		result, err = x.runVirtual(ctx, dir, o.Watch)
+		result, err = x.runVirtual(ctx, dir, o)
 	}
 	return dir, result, err
+}
+
+// RunPlan is Load and then Run. On the live clock it has a supervisor of its own.
+func RunPlan(ctx context.Context, plan *scenario.Plan, o Options, roles live.Options) (result *analyze.Result, err error) {
+	x, err := Load(ctx, plan, source.Options{})
+	if err != nil {
+		return nil, err
+	}
+	if plan.Scenario.Clock == scenario.Live {
+		if o.Supervisor, err = live.Open(roles); err != nil {
+			return nil, err
+		}
+		defer func() { o.Supervisor.Close(ctx, err) }()
+	}
+	_, result, err = x.Run(ctx, o)
+	return result, err
+}
+
+// Failure is an error if the result shows that its experiment went wrong.
+func Failure(result *analyze.Result) error {
+	if result.Partial || slices.ContainsFunc(result.Runs, func(r *analyze.Run) bool { return len(r.Faults) > 0 }) {
+		return errors.New("the experiment did not run cleanly to its end: its report says why")
+	}
+	for _, run := range result.Runs {
+		if run.Errors > 0 && run.Errors == run.Requests {
+			return fmt.Errorf("every request of run %q failed", run.Name)
+		}
+	}
+	return nil
 }
 
 // inParallel calls do for each job, on every core. The first failure stops the
@@ -109,10 +152,11 @@ func inParallel(ctx context.Context, jobs []Job, do func(ctx context.Context, i 
 	var stopped sync.Once
 	var first error
 	fail := func(err error) { stopped.Do(func() { first = err; stop(err) }) }
-	// One more than there are cores: three runs sharing two end sooner than two and then one.
-	places := make(chan struct{}, runtime.GOMAXPROCS(0)+1)
+	// One more than there are cores. The usual three runs (baseline, prefetch and
+	// oracle) end sooner on two cores if all start at once than if one waits.
+	slots := make(chan struct{}, runtime.GOMAXPROCS(0)+1)
 	for i := range jobs {
-		places <- struct{}{}
+		slots <- struct{}{}
 		if err := ctx.Err(); err != nil {
 			fail(err)
 			break
@@ -121,7 +165,7 @@ func inParallel(ctx context.Context, jobs []Job, do func(ctx context.Context, i 
 			if err := do(ctx, i); err != nil {
 				fail(fmt.Errorf("run %q: %w", jobs[i].Header.Run, err))
 			}
-			<-places
+			<-slots
 		})
 	}
 	running.Wait()

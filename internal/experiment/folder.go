@@ -31,16 +31,20 @@ const (
 type Folder struct {
 	Dir     string // empty: a new folder under results/, named for the time
 	Earlier Earlier
+
+	// Temporary, in place of Dir, keeps no files: only the result is wanted.
+	Temporary bool
 }
 
-// Check refuses the folder now if claiming it later would fail.
+// Check reports early, before the workload is read, that the folder cannot be used.
 func (f Folder) Check() error {
 	_, err := f.occupants()
 	return err
 }
 
-// occupants lists what is in the way. Without event logs it is no earlier
-// result, but perhaps the user's own scenario.yaml, and is never touched.
+// occupants lists the files that the experiment would overwrite. They count as
+// earlier results only if event logs are among them. Otherwise they may be the
+// user's own, such as a scenario.yaml, and are an error even with Replace.
 func (f Folder) occupants() (names []string, err error) {
 	if f.Dir == "" {
 		return nil, nil
@@ -67,10 +71,13 @@ func (f Folder) occupants() (names []string, err error) {
 
 // claim makes the folder this experiment's alone, and returns its path.
 func (f Folder) claim(scenario []byte) (dir string, err error) {
-	if dir = f.Dir; dir == "" {
+	switch {
+	case f.Temporary:
+		dir, err = os.MkdirTemp("", "prefetchlab-")
+	case f.Dir == "":
 		dir, err = newFolder("results", time.Now())
-	} else {
-		err = f.clear()
+	default:
+		dir, err = f.Dir, f.clear()
 	}
 	if err != nil {
 		return "", err

@@ -39,7 +39,7 @@ func TestNothingIsOverwrittenUnasked(t *testing.T) {
 		"the user's scenario": {[]string{"scenario.yaml"}, Replace, nil},
 		"the user's plots":    {[]string{"plots/mine.svg"}, Replace, nil},
 	} {
-		f := Folder{t.TempDir(), c.earlier}
+		f := Folder{Dir: t.TempDir(), Earlier: c.earlier}
 		write(t, f.Dir, c.before...)
 		checked := f.Check()
 		_, err := f.claim([]byte("new"))

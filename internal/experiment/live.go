@@ -7,7 +7,8 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/live"
 )
 
-// runLive finds the bound first, so that nothing competes with the roles for the cores.
+// runLive simulates the oracle's bound first, so that the simulation does not
+// compete with the live roles for the cores.
 func (x *Experiment) runLive(ctx context.Context, dir string, o Options) (*analyze.Result, error) {
 	bound, err := x.virtualBound(ctx, o.Watch)
 	if err != nil {
@@ -18,11 +19,11 @@ func (x *Experiment) runLive(ctx context.Context, dir string, o Options) (*analy
 		runs[i] = live.Run{Header: job.Header, Scenario: job.Scenario, Workload: job.Workload}
 		runs[i].Header.Digest = job.Digest()
 	}
-	if err := o.Crew.Muster(ctx, runs); err != nil {
+	if err := o.Supervisor.StartRoles(ctx, runs); err != nil {
 		return nil, err
 	}
-	progress := o.Watch("replaying", requests(x.Jobs))
-	err = o.Crew.Run(ctx, runs, dir, progress.Add)
+	progress := o.Watch.start("replaying", requests(x.Jobs))
+	err = o.Supervisor.Run(ctx, runs, dir, progress.Add)
 	progress.Close()
 	if err != nil {
 		return salvage(dir), err
@@ -41,7 +42,7 @@ func (x *Experiment) virtualBound(ctx context.Context, watch Watcher) (*analyze.
 		return nil, nil
 	}
 	jobs := []Job{x.Jobs[0].virtual(), oracle}
-	progress := watch("finding the bound", requests(jobs))
+	progress := watch.start("finding the bound", requests(jobs))
 	defer progress.Close()
 	var collectors [2]*analyze.Collector
 	err := inParallel(ctx, jobs, func(ctx context.Context, i int) (err error) {

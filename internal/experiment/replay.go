@@ -13,7 +13,8 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
 )
 
-// Replay describes the clients of one run, standing alone.
+// Replay describes how to run only the clients of one run, against servers that
+// someone else has started.
 type Replay struct {
 	Options
 	Order           int    // which run
@@ -49,7 +50,7 @@ func (x *Experiment) Replay(ctx context.Context, o Replay) (dir string, err erro
 	}
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	progress, counted := o.Watch("replaying", int64(cfg.Requests())), 0
+	progress, counted := o.Watch.start("replaying", int64(cfg.Requests())), 0
 	defer progress.Close()
 	cfg.Events, cfg.Progress = log, func(done int) {
 		progress.Add(int64(done - counted))

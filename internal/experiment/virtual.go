@@ -14,17 +14,17 @@ import (
 const virtualRole = "virtual"
 
 // runVirtual collects results while it writes the logs, and so never reads them.
-func (x *Experiment) runVirtual(ctx context.Context, dir string, watch Watcher) (*analyze.Result, error) {
+func (x *Experiment) runVirtual(ctx context.Context, dir string, o Options) (*analyze.Result, error) {
 	jobs := slices.Clone(x.Jobs)
 	oracle, bounded := x.oracle()
 	if bounded {
 		jobs = append(jobs, oracle)
 	}
-	progress := watch("simulating", requests(jobs))
+	progress := o.Watch.start("simulating", requests(jobs))
 	defer progress.Close()
 	collectors := make([]*analyze.Collector, len(jobs))
 	err := inParallel(ctx, jobs, func(ctx context.Context, i int) (err error) {
-		if i < len(x.Jobs) {
+		if i < len(x.Jobs) && !o.Folder.Temporary {
 			collectors[i], err = jobs[i].simulateInto(ctx, dir, progress)
 		} else {
 			collectors[i], err = jobs[i].collect(ctx, progress)
@@ -41,7 +41,7 @@ func (x *Experiment) runVirtual(ctx context.Context, dir string, watch Watcher) 
 	return result, nil
 }
 
-// salvage gives what the logs of a failed experiment tell, or nil if they tell nothing.
+// salvage makes a partial result from the logs of a failed experiment, or returns nil.
 func salvage(dir string) *analyze.Result {
 	result, _ := analyze.Dirs(dir) // the failure itself is the error to report
 	return result
@@ -54,13 +54,13 @@ func requests(jobs []Job) (total int64) {
 	return total
 }
 
-// simulate is where a scenario is handed to the virtual clock. It calls alive now and then.
-func (j *Job) simulate(ctx context.Context, sink event.Sink, progress Progress, alive func()) error {
+// simulate hands the job to the virtual clock. It calls check now and then.
+func (j *Job) simulate(ctx context.Context, sink event.Sink, progress Progress, check func()) error {
 	counted := 0
 	return sim.Run(ctx, j.Scenario, j.Workload, j.Site, sink, func(done int) {
 		progress.Add(int64(done - counted))
 		counted = done
-		alive()
+		check()
 	})
 }
 

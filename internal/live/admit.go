@@ -12,35 +12,35 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/support/version"
 )
 
-func (c *Crew) accept() {
+func (s *Supervisor) accept() {
 	for {
-		conn, err := c.listener.Accept()
+		conn, err := s.listener.Accept()
 		if errors.Is(err, net.ErrClosed) {
 			return
 		} else if err != nil {
-			c.options.Log.Warn().Err(err).Msg("cannot accept a role")
+			s.options.Log.Warn().Err(err).Msg("cannot accept a role")
 			time.Sleep(time.Second)
 			continue
 		}
-		go c.greet(conn)
+		go s.greet(conn)
 	}
 }
 
-func (c *Crew) greet(conn net.Conn) {
+func (s *Supervisor) greet(conn net.Conn) {
 	h, err := readHello(conn)
 	if err != nil {
 		conn.Close()
 		return
 	}
-	m := &member{hello: h, wire: newWire(conn), replies: make(chan message, 8), lost: make(chan struct{})}
-	if err := c.admit(m); err != nil {
-		c.options.Log.Warn().Err(err).Stringer("from", conn.RemoteAddr()).Msg("refused a role")
-		m.wire.send(message{Kind: refuse, Err: err.Error()})
-		m.wire.close()
+	m := &remoteWorker{hello: h, control: newControlConn(conn), replies: make(chan message, 8), lost: make(chan struct{})}
+	if err := s.admit(m); err != nil {
+		s.options.Log.Warn().Err(err).Stringer("from", conn.RemoteAddr()).Msg("refused a role")
+		m.control.send(message{Kind: refuse, Err: err.Error()})
+		m.control.close()
 	}
 }
 
-// readHello takes no byte past the line.
+// readHello reads a byte at a time, since what follows the line is for the gob decoder.
 func readHello(conn net.Conn) (h hello, err error) {
 	_ = conn.SetReadDeadline(time.Now().Add(helloTime)) // Read reports a closed connection
 	var line []byte
@@ -52,34 +52,34 @@ func readHello(conn net.Conn) (h hello, err error) {
 	return h, json.Unmarshal(line, &h)
 }
 
-func (c *Crew) admit(m *member) error {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	places := c.places(maxProxies)[m.Role]
+func (s *Supervisor) admit(m *remoteWorker) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	slots := s.slots(maxProxies)[m.Role]
 	switch {
-	case subtle.ConstantTimeCompare([]byte(m.Token), []byte(c.token)) != 1:
+	case subtle.ConstantTimeCompare([]byte(m.Token), []byte(s.token)) != 1:
 		return fmt.Errorf("the role's %s is not the supervisor's", TokenVariable)
 	case m.Protocol != protocolVersion || m.Build != version.String():
 		return fmt.Errorf("the role is of build %.60q and the supervisor of %q: use one build", m.Build, version.String())
-	case c.closed:
+	case s.closed:
 		return errors.New("the experiment is over")
-	case m.Shards > 0 && (m.Shards != places || m.Shard < 1 || m.Shard > places):
-		return fmt.Errorf("there is no shard %d/%d: the supervisor has --shards %d", m.Shard, m.Shards, places)
-	case m.Shards > 0 && c.find(m.Role, m.Shard-1) != nil:
+	case m.Shards > 0 && (m.Shards != slots || m.Shard < 1 || m.Shard > slots):
+		return fmt.Errorf("there is no shard %d/%d: the supervisor has --shards %d", m.Shard, m.Shards, slots)
+	case m.Shards > 0 && s.find(m.Role, m.Shard-1) != nil:
 		return fmt.Errorf("shard %d/%d has joined already", m.Shard, m.Shards)
 	}
-	for m.place = max(m.Shard-1, 0); c.find(m.Role, m.place) != nil; {
-		m.place++
+	for m.slot = max(m.Shard-1, 0); s.find(m.Role, m.slot) != nil; {
+		m.slot++
 	}
-	if m.place >= places {
-		return fmt.Errorf("the role %.20q has %d places, and none is free", m.Role, places)
+	if m.slot >= slots {
+		return fmt.Errorf("the role %.20q has %d places, and none is free", m.Role, slots)
 	}
-	m.name = c.name(m.Role, m.place)
-	c.members = append(c.members, m)
-	c.workers.Go(func() { m.listen(c.news) })
-	c.options.Log.Info().Int("pid", m.PID).Str("admin", m.Admin).Msg(m.name + " joined")
+	m.name = s.name(m.Role, m.slot)
+	s.workers = append(s.workers, m)
+	s.readers.Go(func() { m.listen(s.notices) })
+	s.options.Log.Info().Int("pid", m.PID).Str("admin", m.Admin).Msg(m.name + " joined")
 	select {
-	case c.arrived <- struct{}{}:
+	case s.arrived <- struct{}{}:
 	default:
 	}
 	return nil

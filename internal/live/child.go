@@ -6,56 +6,72 @@ import (
 	"os"
 	"os/exec"
 	"time"
-
-	"github.com/rs/zerolog"
 )
 
-// child is a role that the supervisor started.
+// child is a worker that the supervisor started itself.
 type child struct {
-	process *os.Process
-	ended   chan struct{}
+	kill  func()
+	ended chan struct{}
 }
 
-// spawn starts so many of each role, and tells died of each that ends.
-func (c *Crew) spawn(places map[Role]int, died func(error)) (err error) {
-	program := c.options.Program
-	if program == "" {
-		if program, err = os.Executable(); err != nil {
-			return err
-		}
+// spawn starts so many workers for each role. It calls died when one ends.
+func (s *Supervisor) spawn(slots map[Role]int, died func(error)) error {
+	start := s.startProcess
+	if s.options.InProcess {
+		start = s.startGoroutine
 	}
-	stderr := c.options.Stderr
-	if _, isFile := stderr.(*os.File); !isFile && stderr != nil {
-		stderr = zerolog.SyncWriter(stderr)
-	}
-	for role, n := range places {
+	for role, n := range slots {
 		for range n {
-			cmd := exec.Command(program, append([]string{string(role), "--join", c.listener.Addr().String(), "--join-wait", "0s"}, c.options.Args...)...)
-			cmd.Env = append(os.Environ(), TokenVariable+"="+c.token)
-			cmd.Stdout, cmd.Stderr, cmd.WaitDelay = stderr, stderr, time.Second
-			cmd.SysProcAttr = ownGroup() // Ctrl-C is for the supervisor, who stops them in order
-			if err := cmd.Start(); err != nil {
+			wait, kill, err := start(role)
+			if err != nil {
 				return fmt.Errorf("starting the %s: %w", role, err)
 			}
-			started := &child{cmd.Process, make(chan struct{})}
-			c.children = append(c.children, started)
+			started := child{kill, make(chan struct{})}
+			s.children = append(s.children, started)
 			go func() {
 				defer close(started.ended)
-				_ = cmd.Wait() // ProcessState says the same
-				killGroup(cmd.Process)
-				died(fmt.Errorf("%s died before the first run: %v", role, cmd.ProcessState))
+				died(fmt.Errorf("%s died before the first run: %s", role, wait()))
 			}()
 		}
 	}
 	return nil
 }
 
+// startProcess runs this program as a worker. wait says how it ended.
+func (s *Supervisor) startProcess(role Role) (wait func() string, kill func(), err error) {
+	program, err := os.Executable()
+	if err != nil {
+		return nil, nil, err
+	}
+	cmd := exec.Command(program, append([]string{string(role), "--join", s.listener.Addr().String(), "--join-wait", "0s"}, s.options.Args...)...)
+	cmd.Env = append(os.Environ(), TokenVariable+"="+s.token)
+	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = s.options.Stderr, s.options.Stderr, time.Second
+	cmd.SysProcAttr = ownGroup() // Ctrl-C is for the supervisor, which stops the workers in order
+	wait = func() string {
+		_ = cmd.Wait() // ProcessState says the same
+		killGroup(cmd.Process)
+		return cmd.ProcessState.String()
+	}
+	kill = func() { _ = cmd.Process.Kill() } // it may just have ended
+	return wait, kill, cmd.Start()
+}
+
+// startGoroutine is startProcess for a worker within this process, which runs when wait is called.
+func (s *Supervisor) startGoroutine(role Role) (wait func() string, kill func(), err error) {
+	w := Worker{
+		Role: role, Supervisor: s.listener.Addr().String(), token: s.token,
+		Metrics: NewMetrics(), Log: s.options.Log.With().Str("role", string(role)).Logger(),
+	}
+	ctx, cancel := context.WithCancel(context.Background())
+	return func() string { return errorText(w.Join(ctx)) }, cancel, nil
+}
+
 // end waits for the child until ctx ends, and then kills it.
-func (c *child) end(ctx context.Context) {
+func (c child) end(ctx context.Context) {
 	select {
 	case <-c.ended:
 	case <-ctx.Done():
-		_ = c.process.Kill() // it may just have ended
-		<-c.ended
 	}
+	c.kill()
+	<-c.ended
 }

@@ -10,27 +10,28 @@ import (
 	"github.com/prefetchlab/prefetchlab/event"
 )
 
-// watch reports whether all the clients finished. When a server dies they go
-// on until a request made then has timed out, so that its errors are counted.
-func (s *performance) watch(ctx context.Context) (whole bool) {
+// watch waits for the run to end, and reports whether all the clients finished.
+// If a server dies, the clients get one more timeout's length, so that the
+// requests which fail because of it are logged.
+func (r *activeRun) watch(ctx context.Context) (whole bool) {
 	var overdue <-chan time.Time
-	for playing := s.crew.options.Shards; playing > 0; {
+	for playing := r.supervisor.options.Shards; playing > 0; {
 		select {
 		case <-ctx.Done():
 			return false
 		case <-overdue:
 			return false
-		case n := <-s.crew.news:
-			if !slices.Contains(s.chain, n.from) {
+		case n := <-r.supervisor.notices:
+			if !slices.Contains(r.chain, n.from) {
 				continue
 			}
-			if s.fault(n.err); n.err == nil {
+			if r.fault(n.err); n.err == nil {
 				playing--
 			} else if !n.lost || n.from.Role == Clients {
 				return false
 			} else if overdue == nil {
-				wait := s.Scenario.Clients.Timeout + drainTime
-				s.crew.options.Log.Error().Msgf("%v; counting the errors for at most %v", n.err, wait)
+				wait := r.Scenario.Clients.Timeout + drainTime
+				r.supervisor.options.Log.Error().Msgf("%v; counting the errors for at most %v", n.err, wait)
 				overdue = time.After(wait)
 			}
 		}
@@ -39,36 +40,36 @@ func (s *performance) watch(ctx context.Context) (whole bool) {
 }
 
 // stop goes from the clients to the origin, so that none is cut off while it is in use.
-func (s *performance) stop(ctx context.Context, whole bool) {
-	halt := func(_ int, m *member) error {
+func (r *activeRun) stop(ctx context.Context, whole bool) {
+	halt := func(_ int, m *remoteWorker) error {
 		ctx, cancel := context.WithTimeoutCause(ctx, stopTime, fmt.Errorf("did not stop within %v", stopTime))
 		defer cancel()
-		_, err := m.ask(ctx, message{Kind: stop, Whole: whole})
+		_, err := m.call(ctx, message{Kind: stop, Whole: whole})
 		return cmp.Or(m.closeLog(), err)
 	}
-	shards := s.crew.options.Shards
-	s.fault(each(s.chain[:shards], halt))
-	for i, m := range s.chain[shards:] {
-		s.fault(halt(i, m))
+	shards := r.supervisor.options.Shards
+	r.fault(each(r.chain[:shards], halt))
+	for i, m := range r.chain[shards:] {
+		r.fault(halt(i, m))
 	}
-	if s.log != nil && whole {
-		s.fault(s.log.Close())
-	} else if s.log != nil {
-		s.fault(s.log.Abandon())
+	if r.log != nil && whole {
+		r.fault(r.log.Close())
+	} else if r.log != nil {
+		r.fault(r.log.Abandon())
 	}
 }
 
-// fault notes an error, if there is one and it is new.
-func (s *performance) fault(err error) {
-	if err == nil || slices.ContainsFunc(s.faults, func(known error) bool { return known.Error() == err.Error() }) {
+// fault records err in the supervisor's event log, unless it is nil or a repeat.
+func (r *activeRun) fault(err error) {
+	if err == nil || slices.ContainsFunc(r.faults, func(known error) bool { return known.Error() == err.Error() }) {
 		return
 	}
-	s.faults = append(s.faults, err)
-	if s.log != nil {
+	r.faults = append(r.faults, err)
+	if r.log != nil {
 		var at time.Duration
-		if !s.Header.Began.IsZero() {
-			at = max(s.clock().Since(), 0)
+		if !r.Header.Began.IsZero() {
+			at = max(r.clock().Since(), 0)
 		}
-		s.log.Record(&event.Event{Kind: event.Fault, Outcome: event.Failed, Start: at, End: at, Error: err.Error()})
+		r.log.Record(&event.Event{Kind: event.Fault, Outcome: event.Failed, Start: at, End: at, Error: err.Error()})
 	}
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/live/admin"
 )
 
-// Metrics is what a member exports. Each run's series have its name as the
+// Metrics is what a worker exports. Each run's series have its name as the
 // label run, and keep their last values after it, so no scrape can miss them.
 type Metrics struct {
 	mu      sync.Mutex
@@ -40,7 +40,7 @@ func (m *Metrics) Begin(run string) prometheus.Registerer {
 	return prometheus.WrapRegistererWith(prometheus.Labels{"run": run}, m.current)
 }
 
-// end keeps the run's values and lets go of the caches and models behind them.
+// end freezes the run's values, so that the caches and models they were read from can be freed.
 func (m *Metrics) end() {
 	m.mu.Lock()
 	defer m.mu.Unlock()

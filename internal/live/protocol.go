@@ -1,13 +1,15 @@
-// Package live is the live clock. A supervisor leads a crew of roles, each a
-// process of its own, through the runs of an experiment.
+// Package live is the live clock: it runs an experiment on real sockets, in
+// wall time. Each role (the clients, a proxy, the surrogate, the origin) is
+// played by a worker, which is usually a process of its own. A supervisor takes
+// the workers through the experiment's runs.
 //
 //	clients ==> [proxy ...] ==> surrogate --> origin      HTTP, shaped
 //	   \____________\_______________\___________/
 //	                  supervisor                          orders down, event logs up
 //
-// Each role dials the supervisor and is sent the scenario and the workload, so
-// it is all one whether the supervisor started it or a container engine did.
-// A role that loses the supervisor ends.
+// Each worker dials the supervisor and is sent the scenario and the workload.
+// It therefore makes no difference whether the supervisor started the worker or
+// a container engine did. A worker that loses the supervisor exits.
 package live
 
 import (
@@ -33,7 +35,7 @@ const (
 	maxSilence      = 30 * time.Second
 )
 
-// hello is the line of JSON with which a role begins. All that follows is gob.
+// hello is the line of JSON with which a worker introduces itself. All that follows is gob.
 type hello struct {
 	Protocol      int
 	Build, Token  string
@@ -46,23 +48,23 @@ type hello struct {
 type kind uint8
 
 const (
-	beat kind = iota
+	keepAlive kind = iota
 
 	// Orders. Each is answered by a message of its own kind.
-	ping    // answered with Time
-	prepare // take Header and Input, and listen; answered with Addr
-	build   // make the role cold, to begin at Time and dial Addr; Header has Began
+	ping    // the answer has the worker's wall Time
+	prepare // take Header and Input, and listen; the answer has the Addr
+	build   // make a fresh role that begins at Time, with its upstream at Addr
 	begin   // open the event log and get to work
-	stop    // end the run; Whole says that the log is
+	stop    // end the run; if Whole, mark the event log as complete
 
-	// Orders that are answered by leaving.
+	// Orders that end the connection.
 	refuse  // Err says why the role may not join
 	dismiss // the experiment is over, and Err is its failure
 
-	// What a role says unasked.
+	// What a worker sends of its own accord.
 	logged   // Log is the next part of its event log
 	advanced // Count user requests have ended
-	finished // its clients have
+	finished // its clients have all finished
 	failed   // Err spoils the run
 )
 
@@ -93,9 +95,9 @@ func (m *message) err() error {
 	return errors.New(m.Err)
 }
 
-// wire is one end of the connection between a role and the supervisor. It
-// beats while it is open, so that silence means a frozen or cut-off peer.
-type wire struct {
+// controlConn is one end of the connection between a worker and the supervisor.
+// It sends a heartbeat, so silence means that the other end is frozen or cut off.
+type controlConn struct {
 	conn    net.Conn
 	in      *gob.Decoder
 	sending sync.Mutex
@@ -103,8 +105,8 @@ type wire struct {
 	close   func()
 }
 
-func newWire(conn net.Conn) *wire {
-	w := &wire{conn: conn, in: gob.NewDecoder(impatient{conn}), out: gob.NewEncoder(impatient{conn})}
+func newControlConn(conn net.Conn) *controlConn {
+	w := &controlConn{conn: conn, in: gob.NewDecoder(silenceLimited{conn}), out: gob.NewEncoder(silenceLimited{conn})}
 	closed := make(chan struct{})
 	w.close = sync.OnceFunc(func() { close(closed); conn.Close() })
 	go func() {
@@ -122,18 +124,18 @@ func newWire(conn net.Conn) *wire {
 	return w
 }
 
-// send has no error of its own: a connection that fails does so in receive.
-func (w *wire) send(m message) {
+// send returns no error, because the next receive reports a failed connection.
+func (w *controlConn) send(m message) {
 	w.sending.Lock()
 	defer w.sending.Unlock()
-	// A peer that has left may have said why, which closing would discard.
+	// If the other end has hung up, stay open: its last message, still unread, may say why.
 	if err := w.out.Encode(m); errors.Is(err, os.ErrDeadlineExceeded) || err != nil && !errors.As(err, new(*net.OpError)) {
 		w.close()
 	}
 }
 
-func (w *wire) receive() (m message, err error) {
-	for m.Kind == beat && err == nil {
+func (w *controlConn) receive() (m message, err error) {
+	for m.Kind == keepAlive && err == nil {
 		err = w.in.Decode(&m)
 	}
 	if errors.Is(err, os.ErrDeadlineExceeded) {
@@ -144,18 +146,19 @@ func (w *wire) receive() (m message, err error) {
 	return m, err
 }
 
-// impatient fails once no byte has moved for maxSilence, however long the message.
-type impatient struct{ net.Conn }
+// silenceLimited fails once no byte has moved for maxSilence. A deadline for a
+// whole message would not do, since a workload can take minutes to send.
+type silenceLimited struct{ net.Conn }
 
-func (c impatient) Read(p []byte) (int, error) {
+func (c silenceLimited) Read(p []byte) (int, error) {
 	_ = c.SetReadDeadline(time.Now().Add(maxSilence)) // Read reports a closed connection
 	return c.Conn.Read(p)
 }
 
-func (c impatient) Write(p []byte) (written int, err error) {
+func (c silenceLimited) Write(p []byte) (written int, err error) {
 	for written < len(p) && err == nil {
 		var n int
-		_ = c.SetWriteDeadline(time.Now().Add(maxSilence)) // as does Write
+		_ = c.SetWriteDeadline(time.Now().Add(maxSilence)) // Write reports a closed connection
 		n, err = c.Conn.Write(p[written:min(written+1<<20, len(p))])
 		written += n
 	}

@@ -1,5 +1,11 @@
 package live
 
+// The supervisor takes every worker through a run in the same steps. It sends
+// the scenario and the workload, and learns where each server listens (prepare).
+// It names a start time a little ahead, and has each role made with its cache
+// and model empty (build). It then sets them going (begin), waits for the
+// clients to finish (watch), and stops the roles in order (stop).
+
 import (
 	"bytes"
 	"cmp"
@@ -17,11 +23,11 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
 
-// supervisorRole logs the faults that roles cannot log themselves.
+// supervisorRole names the log of faults that a role could not log itself, such as its death.
 const supervisorRole = "supervisor"
 
 const (
-	firstLead = 500 * time.Millisecond // between naming the start and the start
+	firstLead = 500 * time.Millisecond // how far ahead the start is first set
 	longRun   = 15 * time.Minute
 	stopTime  = 45 * time.Second // above what a predictor may take to close
 )
@@ -33,100 +39,101 @@ type Run struct {
 	Workload *workload.Workload
 }
 
-// Run plays the runs that the crew was mustered for in turn, leaving their event
-// logs in dir, and stops at the first that fails. Progress is told, concurrently,
-// of user requests that have ended.
-func (c *Crew) Run(ctx context.Context, runs []Run, dir string, progress func(n int64)) error {
-	for _, r := range runs {
-		chain, _ := c.chain(len(r.Scenario.Proxies))
-		s := &performance{Run: r, crew: c, chain: chain, dir: dir, progress: progress}
-		if err := s.play(ctx); err != nil {
+// Run plays the runs in turn, after StartRoles, and leaves their event logs in
+// dir. It stops at the first that fails. It calls progress, from several
+// goroutines, with the number of user requests that have just ended.
+func (s *Supervisor) Run(ctx context.Context, runs []Run, dir string, progress func(n int64)) error {
+	for _, run := range runs {
+		chain, _ := s.chain(len(run.Scenario.Proxies))
+		r := &activeRun{Run: run, supervisor: s, chain: chain, dir: dir, progress: progress}
+		if err := r.play(ctx); err != nil {
 			return fmt.Errorf("run %q: %w", r.Header.Run, err)
 		}
 	}
 	return nil
 }
 
-// performance is a Run under way.
-type performance struct {
+// activeRun is a Run under way.
+type activeRun struct {
 	Run
-	crew     *Crew
-	chain    []*member // from the clients to the origin
-	dir      string
-	progress func(int64)
+	supervisor *Supervisor
+	chain      []*remoteWorker // from the clients to the origin
+	dir        string
+	progress   func(int64)
 
 	log    *event.Writer // the supervisor's own
 	faults []error
 }
 
-func (s *performance) play(ctx context.Context) error {
-	s.Header.Speed, s.Header.Roles = s.Scenario.Speed, []string{supervisorRole}
-	for _, m := range s.chain {
-		s.Header.Roles = append(s.Header.Roles, s.header(m).Role)
+func (r *activeRun) play(ctx context.Context) error {
+	r.Header.Speed, r.Header.Roles = r.Scenario.Speed, []string{supervisorRole}
+	for _, m := range r.chain {
+		r.Header.Roles = append(r.Header.Roles, r.header(m).Role)
 	}
-	s.Header.Roles = slices.Compact(s.Header.Roles)
+	r.Header.Roles = slices.Compact(r.Header.Roles)
 
-	err := s.prepare(ctx)
+	err := r.prepare(ctx)
 	if err == nil {
-		err = s.build(ctx)
+		err = r.build(ctx)
 	}
 	if ctx.Err() == nil {
-		err = cmp.Or(err, s.openLog()) // also after a failure, which the report must name
+		err = cmp.Or(err, r.openLog()) // also after a failure, which the report must name
 	}
 	if err = cmp.Or(err, ctx.Err()); err == nil {
-		err = s.begin(ctx)
+		err = r.begin(ctx)
 	}
-	whole := err == nil && s.watch(ctx)
+	whole := err == nil && r.watch(ctx)
 	if ctx.Err() == nil {
-		s.fault(err)
+		r.fault(err)
 	}
-	s.stop(context.WithoutCancel(ctx), whole)
-	if len(s.faults) == 0 && !whole {
+	r.stop(context.WithoutCancel(ctx), whole)
+	if len(r.faults) == 0 && !whole {
 		return ctx.Err()
 	}
-	return errors.Join(s.faults...)
+	return errors.Join(r.faults...)
 }
 
-func (s *performance) header(m *member) *event.Header {
-	h := s.Header
-	if h.Role = m.name; m.Role == Clients && s.crew.options.Shards > 1 {
-		h.Role, h.Shard, h.Shards = string(Clients), m.place+1, s.crew.options.Shards
+func (r *activeRun) header(m *remoteWorker) *event.Header {
+	h := r.Header
+	if h.Role = m.name; m.Role == Clients && r.supervisor.options.Shards > 1 {
+		h.Role, h.Shard, h.Shards = string(Clients), m.slot+1, r.supervisor.options.Shards
 	}
 	return &h
 }
 
-func (s *performance) prepare(ctx context.Context) error {
+func (r *activeRun) prepare(ctx context.Context) error {
 	var encoded bytes.Buffer
-	if slices.ContainsFunc(s.chain, func(m *member) bool { return m.holds != s.Workload }) {
-		if err := gob.NewEncoder(&encoded).Encode(s.Workload); err != nil {
+	if slices.ContainsFunc(r.chain, func(m *remoteWorker) bool { return m.workload != r.Workload }) {
+		if err := gob.NewEncoder(&encoded).Encode(r.Workload); err != nil {
 			return fmt.Errorf("sending the workload: %w", err)
 		}
 	}
-	sending := make(chan struct{}, 4) // each sender copies the workload
-	return each(s.chain, func(_ int, m *member) error {
+	sending := make(chan struct{}, 4) // limits memory, since each send copies the workload
+	return each(r.chain, func(_ int, m *remoteWorker) error {
 		sending <- struct{}{}
 		defer func() { <-sending }()
-		reply, err := m.ask(ctx, message{Kind: prepare, Header: s.header(m), Node: m.place, Input: encoded.Bytes()})
+		reply, err := m.call(ctx, message{Kind: prepare, Header: r.header(m), Node: m.slot, Input: encoded.Bytes()})
 		if err != nil {
 			return err
 		}
-		m.holds, m.addr = s.Workload, reply.Addr
+		m.workload, m.addr = r.Workload, reply.Addr
 		return m.compareClocks(ctx)
 	})
 }
 
-// build names the start, which a role must know when it is made. If making
-// them takes too long for that start, they are made again for a later one.
-func (s *performance) build(ctx context.Context) error {
+// build picks the wall time at which the run starts, and has every role made
+// for it. If that takes so long that the start is near or past, as loading a
+// large model may, it picks a later start and has them made again.
+func (r *activeRun) build(ctx context.Context) error {
 	for lead := firstLead; ; {
 		asked := time.Now()
-		s.Header.Began = asked.Add(lead).UTC()
-		err := each(s.chain, func(i int, m *member) error {
-			order := message{Kind: build, Header: s.header(m), Time: s.Header.Began.Add(m.ahead)}
-			if next := max(i+1, s.crew.options.Shards); next < len(s.chain) {
-				order.Addr = s.chain[next].addr
+		r.Header.Began = asked.Add(lead).UTC()
+		err := each(r.chain, func(i int, m *remoteWorker) error {
+			order := message{Kind: build, Header: r.header(m), Time: r.Header.Began.Add(m.clockSkew)}
+			if next := max(i+1, r.supervisor.options.Shards); next < len(r.chain) {
+				order.Addr = r.chain[next].addr
 			}
-			_, err := m.ask(ctx, order)
+			_, err := m.call(ctx, order)
 			return err
 		})
 		took := time.Since(asked)
@@ -137,31 +144,31 @@ func (s *performance) build(ctx context.Context) error {
 	}
 }
 
-func (s *performance) openLog() (err error) {
-	own := s.Header
+func (r *activeRun) openLog() (err error) {
+	own := r.Header
 	own.Role = supervisorRole
-	s.log, err = event.Create(own.Path(s.dir), own)
+	r.log, err = event.Create(own.Path(r.dir), own)
 	return err
 }
 
-func (s *performance) clock() tracetime.Clock {
-	return tracetime.New(s.Header.Start, s.Header.Began, s.Header.Speed)
+func (r *activeRun) clock() tracetime.Clock {
+	return tracetime.New(r.Header.Start, r.Header.Began, r.Header.Speed)
 }
 
-func (s *performance) begin(ctx context.Context) error {
-	h, log, length := &s.Header, s.crew.options.Log, s.clock().ToWall(s.Workload.Span)
+func (r *activeRun) begin(ctx context.Context) error {
+	h, log, length := &r.Header, r.supervisor.options.Log, r.clock().ToWall(r.Workload.Span)
 	log.Info().Msgf("run %d of %d, %s: about %v", h.Order+1, h.Runs, h.Run, length.Round(time.Second))
 	if h.Order == 0 && length > longRun {
 		log.Info().Msg("for a quicker answer: --set clock=virtual, or a workload.limit")
 	}
-	return each(s.chain, func(_ int, m *member) error {
-		path := s.header(m).Path(s.dir)
+	return each(r.chain, func(_ int, m *remoteWorker) error {
+		path := r.header(m).Path(r.dir)
 		file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
 		if err != nil {
 			return err
 		}
-		m.openLog(file, s.progress)
-		_, err = m.ask(ctx, message{Kind: begin})
+		m.openLog(file, r.progress)
+		_, err = m.call(ctx, message{Kind: begin})
 		return err
 	})
 }

@@ -92,10 +92,11 @@ func (p *Progress) Add(n int64) {
 	}
 }
 
-// SetTotal says how much there is to do.
-func (p *Progress) SetTotal(total int64) {
+// Update says how much is done, and how much there is in all.
+func (p *Progress) Update(done, total int64) {
 	if p != nil {
 		p.total.Store(total)
+		p.done.Store(done)
 	}
 }
 

@@ -5,13 +5,13 @@ const maxExamples = 3
 
 // Summary accounts for every URL of a job. What it does not count was not reached.
 type Summary struct {
-	URLs     int               `json:"urls"`
-	Held     int               `json:"held"` // from an earlier job
-	Copied   int               `json:"copied"`
-	Bytes    int64             `json:"bytes"`    // of the bodies copied
-	Statuses map[int]int       `json:"statuses"` // of those copied
-	Skipped  map[Reason]*Tally `json:"skipped"`
-	Failed   Tally             `json:"failed"`
+	URLs     int                  `json:"urls"`
+	Held     int                  `json:"held"` // from an earlier job
+	Copied   int                  `json:"copied"`
+	Bytes    int64                `json:"bytes"`    // of the bodies copied
+	Statuses map[int]int          `json:"statuses"` // of those copied
+	Skipped  map[Reason]*URLCount `json:"skipped"`
+	Failed   URLCount             `json:"failed"`
 }
 
 // Reason is why a URL was left out on purpose.
@@ -26,25 +26,25 @@ const (
 	Unsendable Reason = "unsendable"
 )
 
-// Tally counts URLs and names the first few.
-type Tally struct {
+// URLCount counts URLs and names the first few.
+type URLCount struct {
 	Count    int      `json:"count"`
 	Examples []string `json:"examples,omitempty"`
 }
 
-func (t *Tally) add(example string) {
+func (t *URLCount) add(example string) {
 	if t.Count++; t.Count <= maxExamples {
 		t.Examples = append(t.Examples, example)
 	}
 }
 
 func newSummary(urls int) *Summary {
-	return &Summary{URLs: urls, Statuses: map[int]int{}, Skipped: map[Reason]*Tally{}}
+	return &Summary{URLs: urls, Statuses: map[int]int{}, Skipped: map[Reason]*URLCount{}}
 }
 
 func (s *Summary) skip(why Reason, path string) {
 	if s.Skipped[why] == nil {
-		s.Skipped[why] = new(Tally)
+		s.Skipped[why] = new(URLCount)
 	}
 	s.Skipped[why].add(path)
 }

@@ -13,15 +13,15 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 )
 
-// hopFlags are the flags that the proxy and the surrogate must parse before use.
-type hopFlags struct {
+// intermediaryFlags are the flags that the proxy and the surrogate must parse before use.
+type intermediaryFlags struct {
 	upstream      string
 	params, trust []string
 }
 
-// addHopFlags adds --upstream, --trust, --param and --cache-policy.
-func addHopFlags(cmd *cobra.Command, upstreamHelp string, c *scenario.Cache) *hopFlags {
-	own, f := new(hopFlags), cmd.Flags()
+// addIntermediaryFlags adds --upstream, --trust, --param and --cache-policy.
+func addIntermediaryFlags(cmd *cobra.Command, upstreamHelp string, c *scenario.Cache) *intermediaryFlags {
+	own, f := new(intermediaryFlags), cmd.Flags()
 	f.StringVar(&own.upstream, "upstream", "", upstreamHelp)
 	f.StringSliceVar(&own.trust, "trust", nil, "`addresses` or networks of peers that may say who their client is")
 	addParamFlag(cmd, &own.params)
@@ -30,7 +30,7 @@ func addHopFlags(cmd *cobra.Command, upstreamHelp string, c *scenario.Cache) *ho
 }
 
 // parse gives a nil upstream if there is none, and fills in p's parameters.
-func (f *hopFlags) parse(p *scenario.Predictor) (upstream *url.URL, trust []netip.Prefix, err error) {
+func (f *intermediaryFlags) parse(p *scenario.Predictor) (upstream *url.URL, trust []netip.Prefix, err error) {
 	if f.upstream != "" {
 		u, err := url.Parse(f.upstream)
 		if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Hostname() == "" || u.User != nil || u.RequestURI() != "/" {

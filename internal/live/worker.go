@@ -19,8 +19,8 @@ const (
 	lingerDialEvery = 2 * time.Second
 )
 
-// Member describes a process that plays one role for a supervisor.
-type Member struct {
+// Worker plays one role for a supervisor.
+type Worker struct {
 	Role          Role
 	Shard, Shards int // of the clients; 0 lets the supervisor pick
 
@@ -32,12 +32,14 @@ type Member struct {
 	Admin   string        // where Metrics is served
 	Linger  time.Duration // how long to stay after an experiment, to be scraped
 	Log     zerolog.Logger
+
+	token string // empty: that of the environment
 }
 
 // Join plays the role in each run of the supervisor's experiment, and in any
 // other that begins while it lingers. It fails if the last experiment does, or
 // at once if the supervisor is lost.
-func (m Member) Join(ctx context.Context) error {
+func (m Worker) Join(ctx context.Context) error {
 	m.Log.Info().Str("supervisor", m.Supervisor).Str("admin", m.Admin).Msg("joining")
 	w, err := m.dial(ctx, m.Wait, redialEvery)
 	if err != nil {
@@ -56,8 +58,9 @@ func (m Member) Join(ctx context.Context) error {
 	}
 }
 
-// serve gives the failure that the supervisor dismissed it with, if any.
-func (m Member) serve(ctx context.Context, w *wire) (failure, err error) {
+// serve carries out orders until the supervisor dismisses the worker. failure is
+// the experiment's, as the supervisor told it, and err is the worker's own.
+func (m Worker) serve(ctx context.Context, w *controlConn) (failure, err error) {
 	defer w.close()
 	orders, done := make(chan message, 8), make(chan struct{})
 	defer close(done)
@@ -77,7 +80,7 @@ func (m Member) serve(ctx context.Context, w *wire) (failure, err error) {
 		}
 	}()
 
-	p := &part{Member: m, wire: w}
+	p := &workerState{Worker: m, control: w}
 	defer p.stop(false) //nolint:errcheck // only a run that has failed is left to stop
 	for {
 		select {
@@ -91,7 +94,7 @@ func (m Member) serve(ctx context.Context, w *wire) (failure, err error) {
 			case order.Kind == refuse:
 				return nil, fmt.Errorf("the supervisor refuses this role: %s", order.Err)
 			case order.Kind != dismiss:
-				w.send(p.obey(order))
+				w.send(p.carryOut(order))
 			case order.Err != "":
 				return fmt.Errorf("the experiment failed: %s", order.Err), nil
 			default:
@@ -102,16 +105,16 @@ func (m Member) serve(ctx context.Context, w *wire) (failure, err error) {
 }
 
 // dial keeps trying, because a container engine starts things in any order.
-func (m Member) dial(ctx context.Context, wait, every time.Duration) (*wire, error) {
+func (m Worker) dial(ctx context.Context, wait, every time.Duration) (*controlConn, error) {
 	dialer := net.Dialer{Timeout: 5 * time.Second}
 	for deadline := time.Now().Add(wait); ; {
 		conn, err := dialer.DialContext(ctx, "tcp", m.Supervisor)
 		if err == nil {
 			if err = json.NewEncoder(conn).Encode(hello{
-				Protocol: protocolVersion, Build: version.String(), Token: os.Getenv(TokenVariable),
+				Protocol: protocolVersion, Build: version.String(), Token: cmp.Or(m.token, os.Getenv(TokenVariable)),
 				Role: m.Role, Shard: m.Shard, Shards: m.Shards, PID: os.Getpid(), Admin: m.Admin,
 			}); err == nil {
-				return newWire(conn), nil
+				return newControlConn(conn), nil
 			}
 			conn.Close()
 		}

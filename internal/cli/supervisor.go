@@ -13,14 +13,14 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 )
 
-// crewFlags say where the roles of a live run come from.
-type crewFlags struct {
+// supervisorFlags say where the roles of a live run come from.
+type supervisorFlags struct {
 	options live.Options
 	admin   string
 }
 
-func addCrewFlags(cmd *cobra.Command) *crewFlags {
-	f, flags := new(crewFlags), cmd.Flags()
+func addSupervisorFlags(cmd *cobra.Command) *supervisorFlags {
+	f, flags := new(supervisorFlags), cmd.Flags()
 	flags.IntVar(&f.options.Shards, "shards", 1, "live: split the clients over this `number` of processes")
 	flags.StringVar(&f.options.Listen, "listen", "", "live: start no roles, but wait at this `address` for those started with --join")
 	flags.DurationVar(&f.options.Wait, "join-wait", 5*time.Minute, "live: how long the roles may take to join")
@@ -28,9 +28,10 @@ func addCrewFlags(cmd *cobra.Command) *crewFlags {
 	return f
 }
 
-// open gives no crew for the virtual clock. Call dismiss with the experiment's failure, or nil.
-func (f *crewFlags) open(cmd *cobra.Command, plan *scenario.Plan) (crew *live.Crew, dismiss func(error), err error) {
-	o, log := f.options, logger(cmd)
+// open starts a supervisor if the plan is for the live clock. Call dismiss at the
+// end, with the experiment's failure or nil.
+func (f *supervisorFlags) open(cmd *cobra.Command, plan *scenario.Plan) (s *live.Supervisor, dismiss func(error), err error) {
+	o := workerOptions(cmd, f.options)
 	switch {
 	case plan.Scenario.Clock != scenario.Live && (o.Shards != 1 || o.Listen != "" || f.admin != ""):
 		return nil, nil, badInput(errors.New("--shards, --listen and --admin are for the live clock: add --set clock=live"))
@@ -41,26 +42,25 @@ func (f *crewFlags) open(cmd *cobra.Command, plan *scenario.Plan) (crew *live.Cr
 	}
 	registry, stopAdmin := admin.NewRegistry(), func() {}
 	if f.admin != "" {
-		if _, stopAdmin, err = serveAdmin(cmd.Context(), f.admin, admin.NewMux(registry), log); err != nil {
+		if _, stopAdmin, err = serveAdmin(cmd.Context(), f.admin, admin.NewMux(registry), o.Log); err != nil {
 			return nil, nil, err
 		}
 	}
 	o.Registry = registry
-	if crew, err = openCrew(cmd, o); err != nil {
+	if s, err = live.Open(o); err != nil {
 		stopAdmin()
-		return nil, nil, err
+		return nil, nil, listenError("--listen", o.Listen, err)
 	}
-	return crew, func(failure error) { crew.Close(cmd.Context(), failure); stopAdmin() }, nil
+	return s, func(failure error) { s.Close(cmd.Context(), failure); stopAdmin() }, nil
 }
 
-// openCrew gives the roles that it will start the command's own log settings.
-func openCrew(cmd *cobra.Command, o live.Options) (_ *live.Crew, err error) {
+// workerOptions adds the command's log settings to o, for the workers to share.
+func workerOptions(cmd *cobra.Command, o live.Options) live.Options {
 	level := logLevel(cmd)
 	if level == zerolog.InfoLevel {
-		level = zerolog.WarnLevel // the supervisor tells the story
+		level = zerolog.WarnLevel // the supervisor's own log says how the run is going
 	}
 	o.Args = []string{"--log-level", level.String(), "--log-style", flagText(cmd, "log-style")}
-	o.Stderr, o.Log = cmd.ErrOrStderr(), logger(cmd)
-	crew, err := live.Open(o)
-	return crew, listenError("--listen", o.Listen, err)
+	o.Stderr, o.Log = cmd.ErrOrStderr(), *logger(cmd)
+	return o
 }

@@ -22,10 +22,10 @@ import (
 
 const faultCheckEvery = 200 * time.Millisecond
 
-// part is a member's state from one order to the next.
-type part struct {
-	Member
-	wire *wire
+// workerState is what a worker keeps from one order to the next.
+type workerState struct {
+	Worker
+	control *controlConn
 
 	header   event.Header
 	stage    stage
@@ -36,7 +36,7 @@ type part struct {
 	playing  sync.WaitGroup
 }
 
-func (p *part) obey(order message) message {
+func (p *workerState) carryOut(order message) message {
 	reply := message{Kind: order.Kind}
 	var err error
 	switch order.Kind {
@@ -55,7 +55,7 @@ func (p *part) obey(order message) message {
 	return reply
 }
 
-func (p *part) prepare(order message) (addr string, err error) {
+func (p *workerState) prepare(order message) (addr string, err error) {
 	if len(order.Input) > 0 {
 		p.stage.workload = new(workload.Workload)
 		if err := gob.NewDecoder(bytes.NewReader(order.Input)).Decode(p.stage.workload); err != nil {
@@ -75,12 +75,12 @@ func (p *part) prepare(order message) (addr string, err error) {
 	p.stage = stage{
 		scenario: sc, workload: w, site: site,
 		node: order.Node, shard: h.Shard, shards: h.Shards, events: &p.log, log: p.Log.With().Str("run", h.Run).Logger(),
-		progress: func(done int) { p.wire.send(message{Kind: advanced, Count: done}) },
+		progress: func(done int) { p.control.send(message{Kind: advanced, Count: done}) },
 	}
 	if p.Role == Clients {
 		return "", nil
 	}
-	near := p.wire.conn.LocalAddr().(*net.TCPAddr).IP
+	near := p.control.conn.LocalAddr().(*net.TCPAddr).IP
 	if p.listener, err = admin.Listen(cmp.Or(p.Listen, net.JoinHostPort(near.String(), "0"))); err != nil {
 		return "", err
 	}
@@ -91,8 +91,8 @@ func (p *part) prepare(order message) (addr string, err error) {
 	return at.String(), nil
 }
 
-// build comes again if some role was not ready by the time that it gave.
-func (p *part) build(order message) (err error) {
+// build makes the role. The supervisor repeats this order if it has to put off the start.
+func (p *workerState) build(order message) (err error) {
 	if p.player != nil {
 		_ = p.player.close() // it never played
 	}
@@ -104,8 +104,8 @@ func (p *part) build(order message) (err error) {
 	return err
 }
 
-func (p *part) begin() error {
-	log, err := event.NewWriter(uplink{p.wire}, p.header)
+func (p *workerState) begin() error {
+	log, err := event.NewWriter(logUpload{p.control}, p.header)
 	if err != nil {
 		return err
 	}
@@ -117,9 +117,9 @@ func (p *part) begin() error {
 		if err := p.player.play(ctx, p.listener); ctx.Err() != nil {
 			return
 		} else if err != nil {
-			p.wire.send(message{Kind: failed, Err: err.Error()})
+			p.control.send(message{Kind: failed, Err: err.Error()})
 		} else {
-			p.wire.send(message{Kind: finished})
+			p.control.send(message{Kind: finished})
 		}
 	})
 	p.playing.Go(func() {
@@ -132,7 +132,7 @@ func (p *part) begin() error {
 			case <-tick.C:
 			}
 			if err := cmp.Or(p.player.fault(), log.Err()); err != nil {
-				p.wire.send(message{Kind: failed, Err: err.Error()})
+				p.control.send(message{Kind: failed, Err: err.Error()})
 				return
 			}
 		}
@@ -140,8 +140,8 @@ func (p *part) begin() error {
 	return nil
 }
 
-// stop undoes as much of a run as there is.
-func (p *part) stop(whole bool) (err error) {
+// stop ends the run, however far it had got.
+func (p *workerState) stop(whole bool) (err error) {
 	if p.end != nil {
 		p.end()
 		p.playing.Wait()
@@ -171,12 +171,12 @@ func (l *lateLog) Record(e *event.Event) {
 	}
 }
 
-// uplink sends an event log to the supervisor, who has the disk.
-type uplink struct{ wire *wire }
+// logUpload sends an event log to the supervisor, which writes it to disk.
+type logUpload struct{ control *controlConn }
 
-func (u uplink) Write(p []byte) (int, error) {
-	u.wire.send(message{Kind: logged, Log: p})
+func (u logUpload) Write(p []byte) (int, error) {
+	u.control.send(message{Kind: logged, Log: p})
 	return len(p), nil
 }
 
-func (uplink) Close() error { return nil }
+func (logUpload) Close() error { return nil }
