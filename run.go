@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/rs/zerolog"
 
@@ -81,6 +82,8 @@ func (c *Config) plan() (*scenario.Plan, error) {
 		sets = append([]string{experiment.TraceSetting(c.Trace)}, sets...)
 	}
 	switch {
+	case slices.Contains(c.Trace, ""):
+		return nil, errors.New("prefetchlab: Config.Trace holds an empty path")
 	case c.File != "" && c.YAML != "":
 		return nil, errors.New("prefetchlab: give Config.File or Config.YAML, not both")
 	case c.File != "":

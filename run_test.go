@@ -113,7 +113,7 @@ func TestAMistakeIsAnError(t *testing.T) {
 		{prefetchlab.Config{YAML: "clock: virtual"}, "workload"},
 		{prefetchlab.Config{Trace: []string{"missing.log"}}, "missing.log does not exist"},
 		{prefetchlab.Config{Trace: []string{"LICENSE"}}, "LICENSE"},
-		{prefetchlab.Config{Trace: []string{""}}, "workload.trace"},
+		{prefetchlab.Config{Trace: []string{""}}, "empty path"},
 		{prefetchlab.Config{YAML: brief, Dir: "LICENSE"}, "is a file"},
 		{with("clients.link"), "key=value"},
 		{with("surrogate.predictor=ppn"), `did you mean "ppm"?`},

@@ -63,15 +63,20 @@ func (a answer) took() time.Duration { return time.Duration(a >> outcomeBits) }
 
 // NewCollector collects the run that h describes.
 func NewCollector(h event.Header) *Collector {
-	return &Collector{
-		header: h, live: h.Clock == "live", proxies: make([]node, min(max(h.Proxies, 0), maxProxies)),
-		types: groups{rename: mediaType}, drawing: &stats.Drawing{},
-		failures: map[string]int{}, faults: map[string]int{},
+	return &Collector{header: h, live: h.Clock == "live", proxies: make([]node, min(max(h.Proxies, 0), maxProxies))}
+}
+
+// prepare makes the maps on first use, so that the zero Collector works too.
+func (c *Collector) prepare() {
+	if c.drawing == nil {
+		c.types, c.drawing = groups{rename: mediaType}, &stats.Drawing{}
+		c.failures, c.faults = map[string]int{}, map[string]int{}
 	}
 }
 
 // Record takes one event.
 func (c *Collector) Record(e *event.Event) {
+	c.prepare()
 	if e.Kind == event.Fault {
 		c.faults[validText(e.Error)]++
 		return

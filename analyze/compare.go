@@ -130,8 +130,11 @@ type Bound struct {
 }
 
 // NewBound compares a run of the oracle with a baseline on the same clock. It
-// is nil if either is partial.
+// is nil if either is nil or partial.
 func NewBound(baseline, oracle *Collector) *Bound {
+	if baseline == nil || oracle == nil {
+		return nil
+	}
 	before, after := baseline.finish(), oracle.finish()
 	if before.Partial || after.Partial {
 		return nil

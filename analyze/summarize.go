@@ -17,6 +17,10 @@ const listedFailures = 5
 // baseline, unless its header's Order says that the baseline is missing.
 func Summarize(runs ...*Collector) *Result {
 	r := &Result{Version: Version, Problems: []string{}, Warnings: []string{}, Notes: []string{}, Runs: []*Run{}}
+	if slices.Contains(runs, nil) {
+		r.lacks("A Collector given to Summarize is nil.")
+		return r
+	}
 	planned := 0
 	for _, c := range runs {
 		h := &c.header
@@ -73,6 +77,7 @@ func (r *Run) Prefetched() bool {
 // finish works out, once, the figures that need no baseline.
 func (c *Collector) finish() Run {
 	c.once.Do(func() {
+		c.prepare()
 		c.clients.sort()
 		response, page := stats.Describe(c.responseTimes), stats.Describe(c.pages.Values())
 		c.drawing.Response, c.drawing.Page = response.Steps, page.Steps

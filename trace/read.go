@@ -44,7 +44,12 @@ type Options struct {
 //
 // A large log is sorted in a temporary file. If nothing can be replayed, the
 // error says why, and comes with the Account.
+//
+// If each is nil, Read gives only the Account.
 func Read(ctx context.Context, paths []string, opts Options, each func(*Request) (more bool)) (*Account, error) {
+	if each == nil {
+		each = func(*Request) bool { return false }
+	}
 	scanner, err := logformat.NewScanner(opts.Layout)
 	if err != nil {
 		return nil, badLog{err}

@@ -2,6 +2,7 @@ package trace
 
 import (
 	"bufio"
+	"errors"
 	"io"
 	"strconv"
 	"time"
@@ -17,7 +18,12 @@ type Writer struct {
 	left   int
 }
 
+var errNoOutput = errors.New("trace: make a Writer with NewCSVWriter or the like, and give it somewhere to write")
+
 func newWriter(w io.Writer, heading string, format func([]byte, *Request) []byte) *Writer {
+	if w == nil {
+		return new(Writer)
+	}
 	out := bufio.NewWriterSize(w, 64<<10)
 	_, _ = out.WriteString(heading) // an error stays in out
 	return &Writer{out: out, format: format}
@@ -25,6 +31,9 @@ func newWriter(w io.Writer, heading string, format func([]byte, *Request) []byte
 
 // Write adds a request. It goes by Size, which is the body's, and not by Logged alone.
 func (w *Writer) Write(r *Request) error {
+	if w.out == nil {
+		return errNoOutput
+	}
 	var line []byte
 	if r.Skip != string(logformat.NotSent) { // no server saw it
 		line = w.format(w.out.AvailableBuffer(), r)
@@ -37,7 +46,12 @@ func (w *Writer) Write(r *Request) error {
 }
 
 // Flush writes what is buffered. Call it after the last Write.
-func (w *Writer) Flush() error { return w.out.Flush() }
+func (w *Writer) Flush() error {
+	if w.out == nil {
+		return errNoOutput
+	}
+	return w.out.Flush()
+}
 
 // LeftOut counts the requests that the format could not hold.
 func (w *Writer) LeftOut() int { return w.left }

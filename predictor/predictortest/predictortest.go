@@ -4,6 +4,7 @@ package predictortest
 import (
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -26,6 +27,10 @@ import (
 //   - survives concurrent use, which is worth running under -race.
 func Conform(t testing.TB, build func() predictor.Predictor, params map[string]string) {
 	t.Helper()
+	if build == nil {
+		t.Error("Conform needs a build function")
+		return
+	}
 	s := subject{build, params}
 	for _, place := range []predictor.Place{predictor.AtSurrogate, predictor.AtProxy, predictor.AtClient} {
 		if err := s.repeats(place); err != nil {
@@ -33,7 +38,7 @@ func Conform(t testing.TB, build func() predictor.Predictor, params map[string]s
 			return
 		}
 	}
-	if err := s.reloads(filepath.Join(t.TempDir(), "model")); err != nil {
+	if err := s.reloads(); err != nil {
 		t.Errorf("saving and loading: %v", err)
 	}
 	if err := s.shares(); err != nil {
@@ -124,10 +129,16 @@ func (w *headerWatch) Close() error {
 	return nil
 }
 
-func (s subject) reloads(path string) error {
+func (s subject) reloads() error {
+	dir, err := os.MkdirTemp("", "predictortest-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(dir)
+	path := filepath.Join(dir, "model")
 	accesses := traffic(predictor.AtSurrogate)
 	var saved bool
-	err := s.hosted(predictor.AtSurrogate, func(h *predictorhost.Host) error {
+	err = s.hosted(predictor.AtSurrogate, func(h *predictorhost.Host) error {
 		play(h, accesses)
 		err := h.Save(path)
 		if saved = err == nil; errors.Is(err, predictorhost.ErrNoModel) {
