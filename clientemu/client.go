@@ -31,9 +31,9 @@ type client struct {
 func (r *replay) startClient(w *workload.Client) {
 	sc := r.Scenario
 	_, settings := sc.Clients.Of(sc.Seed, w.Name)
-	dialer := r.network.Hops.ClientDialer(w.Name)
+	dialer := r.network.Topology.ClientDialer(w.Name)
 	c := &client{replay: r, name: w.Name, settings: settings, endpoint: link.NewEndpoint(&dialer.Link)}
-	config := browser.Config{Scenario: sc, Catalog: r.names, Client: w, Dialer: dialer, Driver: c}
+	config := browser.Config{Scenario: sc, Catalog: r.catalog, Client: w, Dialer: dialer, Driver: c}
 	if settings.Predictor.Name != "" {
 		var err error
 		c.predictor, err = predictorhost.New(settings.Predictor, predictorhost.Options{
@@ -52,8 +52,9 @@ func (r *replay) startClient(w *workload.Client) {
 	c.act(w.Requests[0].At, func() { c.browser.Wake(c.now) })
 }
 
-// act has the browser told of something that the model dates at. The browser
-// is given that time and not the wall's, so lateness does not add up.
+// act calls tell, which tells the browser of something that happened at that time
+// in the model. The browser gets that time and not the wall's, so lateness does
+// not add up.
 func (c *client) act(at time.Duration, tell func()) {
 	r := c.replay
 	c.now, c.late = max(c.now, at), r.Clock.Since()-at

@@ -1,197 +1,150 @@
-// Package clientemu replays a workload's clients as emulated browsers on real
-// sockets. It moves bytes and keeps the time; internal/model/browser decides.
+// Package clientemu replays an access log on real sockets. Each client of the
+// log becomes an emulated browser, with its own link, connections and cache,
+// which prefetches what the server hints.
 //
-//	browser --Send--> conn --uplink, half a round trip--> socket --> server
-//	browser <--Done-- conn <--window, links, half a round trip-- socket
+// Use [Replay] to test a server or proxy of your own. [Run] is the clients' part
+// of a whole experiment, and takes what prefetchlab has prepared for it.
 package clientemu
 
 import (
-	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"net"
-	"sync"
+	"slices"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"github.com/prefetchlab/prefetchlab/analyze"
 	"github.com/prefetchlab/prefetchlab/event"
 	"github.com/prefetchlab/prefetchlab/internal/live/network"
-	"github.com/prefetchlab/prefetchlab/internal/live/shaping"
 	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
-	"github.com/prefetchlab/prefetchlab/internal/model/browser"
-	"github.com/prefetchlab/prefetchlab/internal/model/content"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
-	"github.com/prefetchlab/prefetchlab/internal/workload"
+	"github.com/prefetchlab/prefetchlab/internal/workload/source"
 )
 
-// progressPeriod is in wall time.
-const progressPeriod = 200 * time.Millisecond
+// Options says what [Replay] replays, and against what. It needs Upstream, and
+// Trace or File. The rest is optional.
+type Options struct {
+	// Trace lists access logs, or patterns for them. Their format is detected.
+	Trace []string
+	// File is the path of a scenario, whose workload and clients are replayed as
+	// written, without its baseline or comparisons. Trace replaces its logs.
+	File string
+	// Set changes keys of the scenario, in order. Each item is key=value. These
+	// are the most useful, with their defaults in brackets:
+	//
+	//	clients.link=slow-4g    each client's link, a preset or {rate: 2Mbit/s, rtt: 80ms} [no limit, no delay]
+	//	clients.protocol=h2     http/1.0, http/1.1, pipelined, or h2 without TLS [http/1.1]
+	//	clients.prefetch=none   when to follow a Link field's rel=prefetch: none, idle or always [idle]
+	//	clients.cache=none      each client's cache: none, a size or unlimited [unlimited]
+	//	workload.limit=1000     replay only so many requests [all]
+	//	workload.pacing=page    a page's objects follow its HTML [trace: each at its logged time]
+	Set []string
 
-// Config describes one replay.
-type Config struct {
-	Scenario *scenario.Scenario
-	Workload *workload.Workload
-	Site     *content.Site
-	Clock    tracetime.Clock // the same in every role and shard
-
-	// Upstream is the host:port of the scenario's first proxy, or else of its surrogate.
+	// Upstream is the URL of the server or reverse proxy that gets every request,
+	// such as "http://127.0.0.1:8080". A host that the log names is sent in the
+	// Host field, and is never contacted.
 	Upstream string
-	// Proxy, if set, is the host:port of someone else's forward proxy, such as
-	// Squid. It is asked for URLs on Upstream, never for a logged host.
+	// Proxy, if set, is the URL of a forward proxy through which Upstream is
+	// reached. The log must then have only one host.
 	Proxy string
-	// Of Shards processes this is number Shard, from 1. Zero Shards is one.
-	Shard, Shards int
 
-	Events   event.Sink            // is given one event at a time
-	Progress func(done int)        // told now and then how many user requests have ended; may be nil
-	Registry prometheus.Registerer // may be nil
+	// Events, if set, is given each request, prefetch and page as it ends, one at
+	// a time. The replay waits for it, so it must be quick.
+	Events event.Sink
+	// Registry, if set, gets the clients' metrics. It can take those of one replay.
+	Registry prometheus.Registerer
 	// Dial, if set, opens connections in place of the operating system.
 	Dial func(ctx context.Context, network, addr string) (net.Conn, error)
 }
 
-// Requests is the number of user requests in the shard.
-func (c *Config) Requests() (n int) {
-	for i := c.firstClient(); i < len(c.Workload.Clients); i += max(c.Shards, 1) {
-		n += len(c.Workload.Clients[i].Requests)
+// Replay sends a log's GET and HEAD requests to a running server, each at its
+// logged time, so it takes as long as the log did. The result has one run, with
+// the clients' figures only. Its times include the server's real processing.
+//
+// A request that fails is counted in the run's Errors. Replay itself fails for a
+// mistake in o, if no request is answered, or when ctx ends. Once the replay has
+// begun, it returns what was measured along with the error. With a nil error,
+// still check [analyze.Result.Trusted].
+func Replay(ctx context.Context, o Options) (*analyze.Result, error) {
+	c, err := o.load(ctx)
+	if err != nil {
+		return nil, err
 	}
-	return n
+	sc, w := c.Scenario, c.Workload
+	header := event.Header{
+		Run: "replay", Clock: string(scenario.Live), Speed: sc.Speed, Start: w.Start, Requests: w.Requests, Title: sc.Title,
+		Notes: append(slices.Clone(w.Notes), "The clients ran alone, so there are no figures of the server's or of proxies."), Warnings: w.Warnings,
+	}
+	if sc.Speed != 1 {
+		header.Warnings = append(slices.Clone(w.Warnings), fmt.Sprintf("At speed %v, the server's own time counts %[1]v times.", sc.Speed))
+	}
+	sink := &tee{collector: analyze.NewCollector(header), user: o.Events}
+	c.Events, c.Clock = sink, tracetime.New(w.Start, time.Now(), sc.Speed)
+	r, err := newReplay(c)
+	if err != nil {
+		return nil, err
+	}
+	r.measured = true
+	err = r.run(ctx)
+	result := analyze.Summarize(sink.collector)
+	if run := result.Runs[0]; err == nil && run.Errors > 0 && run.Errors == run.Requests {
+		err = fmt.Errorf("no request to %s was answered: %s", o.Upstream, run.Failures[0].Cause)
+	}
+	return result, err
 }
 
-// firstClient begins the shard, which has every Shards-th client from there.
-func (c *Config) firstClient() int { return max(c.Shard, 1) - 1 }
-
-// Check reports a mistake that Run would refuse.
-func (c *Config) Check() error {
-	if c.Shards > 1 && c.Shard < 1 || c.Shard > max(c.Shards, 1) {
-		return fmt.Errorf("there is no shard %d/%d", c.Shard, c.Shards)
+// load reads the scenario and its workload.
+func (o *Options) load(ctx context.Context) (c Config, err error) {
+	c.Registry, c.Dial = o.Registry, o.Dial
+	if c.Upstream, err = network.Address("Options.Upstream", o.Upstream); err != nil {
+		return c, err
 	}
-	if c.Scenario.Crowd != nil && (c.Shards > 1 || c.Proxy != "") {
-		return errors.New("a crowd's users serve each other, so they run in one process and with no proxy")
-	}
-	if hosts := len(c.Workload.Hosts); c.Proxy != "" && hosts > 1 {
-		return fmt.Errorf("another proxy can be asked for one host only, and the workload has %d: filter it by host", hosts)
-	}
-	return nil
-}
-
-// replay is the state of Run. All that changes is touched only inside loop.
-type replay struct {
-	Config
-	life    context.Context
-	network *network.Network
-	loop    *shaping.Loop
-	names   *browser.Catalog
-	metrics *metrics
-	sockets sync.WaitGroup // their goroutines
-
-	next   int // index of the client to start next
-	active map[*client]struct{}
-	ended  int // user requests
-	fault  error
-	over   shaping.Signal
-}
-
-// Run replays the shard's clients and returns when the last has finished. A
-// request that fails is an event, not an error: Run fails only for a mistake
-// in c, a client's predictor that fails, or the end of ctx.
-func Run(ctx context.Context, c Config) error {
-	if err := c.Check(); err != nil {
-		return err
-	}
-	if c.Scenario.Crowd != nil {
-		return runCrowd(ctx, &c)
-	}
-	c.Shards = max(c.Shards, 1)
-	life, end := context.WithCancel(context.WithoutCancel(ctx))
-	r := &replay{
-		Config: c, life: life, network: network.New(c.Scenario, c.Workload.Hosts, c.Clock), names: browser.NewCatalog(c.Workload),
-		metrics: newMetrics(c.Registry, c.Requests()), next: c.firstClient(), active: map[*client]struct{}{}, over: shaping.NewSignal(),
-	}
-	r.loop, r.network.Dial = r.network.Loop, c.Dial
-	r.loop.Do(r.scheduleNext)
-	interrupted := r.wait(ctx)
-
-	var fault error
-	r.loop.Do(func() {
-		r.loop.Stop()
-		for c := range r.active {
-			c.stop()
-		}
-		fault = r.fault
-	})
-	end()
-	r.sockets.Wait()
-	r.tellProgress()
-	if fault != nil {
-		c.Events.Record(&event.Event{Kind: event.Fault, Outcome: event.Failed, Error: fault.Error()})
-	}
-	return errors.Join(fault, interrupted)
-}
-
-func (r *replay) wait(ctx context.Context) error {
-	tick := time.NewTicker(progressPeriod)
-	defer tick.Stop()
-	for {
-		select {
-		case <-r.over:
-			return nil
-		case <-ctx.Done():
-			return ctx.Err()
-		case <-tick.C:
-			r.tellProgress()
+	if o.Proxy != "" {
+		if c.Proxy, err = network.Address("Options.Proxy", o.Proxy); err != nil {
+			return c, err
 		}
 	}
+	plan, err := o.plan()
+	if err != nil {
+		return c, err
+	}
+	if c.Scenario = plan.Scenario; c.Scenario.Crowd != nil {
+		return c, errors.New("a flash crowd needs its own server, so it cannot be replayed against another")
+	}
+	if c.Workload, c.Site, err = source.Load(ctx, c.Scenario, source.Options{}); err != nil {
+		return c, err
+	}
+	return c, c.Check()
 }
 
-func (r *replay) tellProgress() {
-	if r.Progress != nil {
-		var ended int
-		r.loop.Do(func() { ended = r.ended })
-		r.Progress(ended)
+func (o *Options) plan() (*scenario.Plan, error) {
+	sets := slices.Concat([]string{"clock=live"}, o.Set)
+	if len(o.Trace) > 0 {
+		list, _ := json.Marshal(o.Trace) // any string can be marshalled
+		sets = slices.Insert(sets, 0, "workload.trace="+string(list))
 	}
+	switch {
+	case o.File != "":
+		return scenario.Load(o.File, sets)
+	case len(o.Trace) > 0:
+		return scenario.Parse("Options", []byte("{}"), sets)
+	}
+	return nil, errors.New("nothing to replay: give Options.Trace or Options.File")
 }
 
-// scheduleNext starts each client only when it is due, so that those of a long
-// log are not in memory together.
-func (r *replay) scheduleNext() {
-	if r.next >= len(r.Workload.Clients) {
-		r.endIfFinished()
-		return
-	}
-	w := &r.Workload.Clients[r.next]
-	r.loop.At(w.Requests[0].At, func() {
-		r.next += r.Shards
-		r.startClient(w)
-		r.scheduleNext()
-	})
+// tee gives each event to the analyzer, and to the user's sink if there is one.
+type tee struct {
+	collector *analyze.Collector
+	user      event.Sink
 }
 
-func (r *replay) endIfFinished() {
-	if r.next >= len(r.Workload.Clients) && len(r.active) == 0 {
-		r.over.Raise()
+func (t *tee) Record(e *event.Event) {
+	t.collector.Record(e)
+	if t.user != nil {
+		t.user.Record(e)
 	}
-}
-
-func (r *replay) fail(err error) {
-	if err != nil && r.fault == nil {
-		r.fault = err
-		r.over.Raise()
-	}
-}
-
-// dial opens a socket, which is closed when ctx ends.
-func (r *replay) dial(ctx context.Context, p *shaping.Path, timeout time.Duration) (net.Conn, error) {
-	dialing := ctx
-	if timeout > 0 {
-		var cancel context.CancelFunc
-		dialing, cancel = context.WithTimeout(ctx, timeout)
-		defer cancel()
-	}
-	raw, err := r.network.Connect(dialing, p, cmp.Or(r.Proxy, r.Upstream))
-	if err == nil {
-		context.AfterFunc(ctx, func() { raw.Close() })
-	}
-	return raw, err
 }

@@ -1,83 +1,103 @@
 package clientemu
 
 import (
-	"fmt"
+	"context"
+	"errors"
 	"net/http"
-	"slices"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
-	"github.com/prometheus/client_golang/prometheus/testutil"
 
-	"github.com/prefetchlab/prefetchlab/event"
+	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
 	"github.com/prefetchlab/prefetchlab/internal/testkit"
 )
 
-func cacheable(w http.ResponseWriter, _ *http.Request) {
-	w.Header()["Cache-Control"], w.Header()["Date"] = []string{"max-age=99"}, nil
-	_, _ = w.Write(make([]byte, 100))
+// twoRequests writes a log of one client, whose requests are ten seconds apart.
+func twoRequests(t *testing.T) []string {
+	return []string{writeFile(t, "access.log", `192.0.2.1 - - [01/Jul/2025:12:00:00 +0000] "GET /a HTTP/1.1" 200 2
+192.0.2.1 - - [01/Jul/2025:12:00:10 +0000] "GET /b HTTP/1.1" 200 2
+`)}
 }
 
-func TestShardsIssueWhatOneProcessDoes(t *testing.T) {
-	var log strings.Builder
-	for i := range 40 {
-		fmt.Fprintf(&log, "%d c%d /%d 100\n", i*70, i%7, i%3)
+func writeFile(t *testing.T, name, text string) string {
+	path := filepath.Join(t.TempDir(), name)
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
 	}
-	replay := func(shards int) (lines []string) {
-		for shard := 1; shard <= shards; shard++ {
-			testkit.Bubble(t, func(t *testing.T, n *testkit.Network) {
-				c, done := configure(t, n, serve(t, n, cacheable), log.String()), -1
-				c.Shard, c.Shards, c.Progress = shard, shards, func(n int) { done = n }
-				for _, e := range run(t, c) {
-					if e.Kind == event.Request {
-						lines = append(lines, fmt.Sprint(e))
-					}
-				}
-				if done != c.Requests() {
-					t.Errorf("progress ended at %d of %d", done, c.Requests())
-				}
-			})
-		}
-		slices.Sort(lines)
-		return lines
-	}
-	one := replay(1)
-	for _, shards := range []int{3, 9} {
-		if got := replay(shards); len(one) != 40 || !slices.Equal(got, one) {
-			t.Errorf("%d shards:\n%v\none:\n%v", shards, got, one)
-		}
-	}
+	return path
 }
 
-func TestMetricsLeaveOutTheWarmUp(t *testing.T) {
+// The server takes 30 ms, though its stamp claims none. With a round trip of
+// 100 ms, the first request takes 230 ms and the second 130.
+func TestReplayMeasuresTheServersOwnTime(t *testing.T) {
 	testkit.Bubble(t, func(t *testing.T, n *testkit.Network) {
-		c := configure(t, n, serve(t, n, cacheable), "0 c /w 100 warmup\n1000 c /a~b~c 100\n2000 c /b 100\n3000 c /b 100", "clients.predictor=spelled")
-		registry := prometheus.NewRegistry()
-		c.Registry = registry
-		run(t, c)
-		families, _ := registry.Gather()
-		got := map[string]float64{}
-		for _, family := range families {
-			for _, m := range family.Metric {
-				name := strings.TrimPrefix(family.GetName(), prefix)
-				for _, label := range m.Label {
-					name += " " + label.GetValue()
-				}
-				got[name] = m.Counter.GetValue() + m.Gauge.GetValue() + m.Histogram.GetSampleSum()
+		addr := serve(t, n, func(w http.ResponseWriter, r *http.Request) {
+			if r.Header[tracetime.DueHeader] != nil {
+				t.Error("a user's server was sent a stamp")
 			}
+			time.Sleep(30 * time.Millisecond)
+			w.Header().Set(tracetime.DueHeader, string(tracetime.AppendDue(nil, 0)))
+		})
+		result, err := Replay(t.Context(), Options{Trace: twoRequests(t), Upstream: "http://" + addr, Set: []string{"clients.link.rtt=100ms"}, Dial: n.Dial})
+		if err != nil {
+			t.Fatal(err)
 		}
-		for name, want := range map[string]float64{
-			"requests_total fetched": 1, "requests_total prefetch_hit": 1, "requests_total cache_hit": 1, "prefetches_total fetched": 2,
-			"prefetched_bytes_total": 200, "prefetch_used_bytes_total": 100, "wasted_bytes": 100, "response_seconds": 0.1,
-			"replay_requests": 4, "replayed_requests_total": 4, "active": 0, "open_connections": 0,
-		} {
-			if value, found := got[name]; !found || value != want {
-				t.Errorf("%s is %v, want %v", name, value, want)
-			}
-		}
-		if problems, err := testutil.GatherAndLint(registry); err != nil || len(problems) > 0 {
-			t.Error(problems, err)
+		if run := result.Runs[0]; !result.Trusted || run.Requests != 2 || run.ResponseMs.Mean != 180 {
+			t.Errorf("%d requests took %v ms on average, want 2 and 180; problems: %q", run.Requests, run.ResponseMs.Mean, result.Problems)
 		}
 	})
+}
+
+func TestAStoppedReplayGivesAPartialResult(t *testing.T) {
+	testkit.Bubble(t, func(t *testing.T, n *testkit.Network) {
+		ctx, cancel := context.WithTimeout(t.Context(), 5*time.Second)
+		defer cancel()
+		addr := serve(t, n, func(http.ResponseWriter, *http.Request) {})
+		result, err := Replay(ctx, Options{Trace: twoRequests(t), Upstream: "http://" + addr, Dial: n.Dial})
+		if !errors.Is(err, context.DeadlineExceeded) || !result.Partial || result.Runs[0].Requests != 1 {
+			t.Errorf("got %v and %+v", err, result)
+		}
+	})
+}
+
+func TestAMistakeInTheOptionsIsAnError(t *testing.T) {
+	used := prometheus.NewRegistry()
+	newMetrics(used, 0)
+	for want, spoil := range map[string]func(*Options){
+		`Options.Upstream ""`:    func(o *Options) { *o = Options{} },
+		"Options.Proxy":          func(o *Options) { o.Proxy = "127.0.0.1:3128" },
+		"nothing to replay":      func(o *Options) { o.Trace = nil },
+		"missing.log":            func(o *Options) { o.Trace = []string{"missing.log"} },
+		"missing.yaml":           func(o *Options) { o.File = "missing.yaml" },
+		`unknown link "slow-5g"`: func(o *Options) { o.Set = []string{"clients.link=slow-5g"} },
+		"oracel":                 func(o *Options) { o.Set = []string{"clients.predictor=oracel"} },
+		"in use already":         func(o *Options) { o.Registry = used },
+		"was answered":           func(*Options) {},
+		"flash crowd": func(o *Options) {
+			o.Trace, o.File = nil, writeFile(t, "crowd.yaml", "crowd: {files: [{size: 1kB}], users: [{rate: 1, duration: 1s}]}")
+		},
+	} {
+		testkit.Bubble(t, func(t *testing.T, n *testkit.Network) {
+			o := Options{Trace: twoRequests(t), Upstream: "http://" + serveRaw(t, n, func(peer) {}), Dial: n.Dial}
+			spoil(&o)
+			if _, err := Replay(t.Context(), o); err == nil || !strings.Contains(err.Error(), want) {
+				t.Errorf("got %v, want an error with %q", err, want)
+			}
+		})
+	}
+}
+
+func TestAnEmptyConfigIsAnError(t *testing.T) {
+	for _, c := range []*Config{nil, {}} {
+		if c.Check() == nil || c.Requests() != 0 {
+			t.Errorf("%v passes the check, or has requests", c)
+		}
+	}
+	if err := Run(t.Context(), Config{}); err == nil || !strings.Contains(err.Error(), "use Replay") {
+		t.Errorf("got %v", err)
+	}
 }

@@ -12,9 +12,10 @@ import (
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
-// countAhead is how far a response is read ahead of its link, unless that would
-// use up a server's bucket. Clients hold no bytes, and a server that is not held
-// back tells its predictor of a response when the virtual clock's does.
+// countAhead is how far a response is read ahead of its link. It can be large,
+// since clients count bytes and hold none. It needs to be large: a server tells its
+// predictor of a response once it has written it, and on the virtual clock that
+// is at once. Under a server's token bucket a smaller figure is used.
 const countAhead = 8 << 20
 
 // socket is the real side of a conn. Its methods are called inside the loop,
@@ -43,7 +44,7 @@ type conn struct {
 func newConn(c *client, d browser.Dial) *conn {
 	r := c.replay
 	path := r.network.Path(c.endpoint, d, 0, r.Shards == 1 && r.Proxy == "")
-	path.Stamped = path.Stamped && r.Proxy == ""
+	path.Stamped = path.Stamped && !r.measured
 	k := &conn{client: c, path: path, mode: link.Ordered, readAhead: countAhead}
 	if path.Bucket {
 		k.readAhead = path.ReadAhead(r.Clock)
@@ -64,8 +65,8 @@ func newConn(c *client, d browser.Dial) *conn {
 
 func (k *conn) send(f *browser.Fetch) {
 	c, r := k.client, k.client.replay
-	x := &exchange{conn: k, fetch: f, request: request.For(f, c.name, r.names, r.Site, c.now), start: c.now, room: shaping.NewSignal()}
-	x.request.H2, x.request.ToProxy = k.mode == link.Multiplexed, r.network.Hops.KnownProxy()
+	x := &exchange{conn: k, fetch: f, request: request.For(f, c.name, r.catalog, r.Site, c.now), start: c.now, room: shaping.NewSignal()}
+	x.request.H2, x.request.ToProxy = k.mode == link.Multiplexed, r.network.Topology.KnownProxy()
 	if r.Proxy != "" {
 		x.request.ToProxy, x.request.Hosts = true, []string{r.Upstream}
 	}
@@ -97,7 +98,7 @@ func (k *conn) reconnect() {
 			k.socket.write(x)
 		default:
 			x.written = false
-			x.stream.Resend(x.asked)
+			x.stream.Resend(x.requestArrived)
 		}
 	}
 }

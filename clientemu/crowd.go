@@ -9,12 +9,10 @@ import (
 
 // crowdSink counts a flash crowd's events as it passes them on.
 type crowdSink struct {
-	*Config
-	metrics *metrics
-	ended   int
+	*replay
 }
 
-func (s *crowdSink) Record(e *event.Event) {
+func (s crowdSink) Record(e *event.Event) {
 	s.Events.Record(e)
 	if e.Kind != event.Request {
 		return
@@ -25,9 +23,9 @@ func (s *crowdSink) Record(e *event.Event) {
 	}
 }
 
-func runCrowd(ctx context.Context, c *Config) error {
+func (r *replay) runCrowd(ctx context.Context) error {
 	return crowd.Run(ctx, crowd.Config{
-		Scenario: c.Scenario, Hosts: c.Workload.Hosts, Clock: c.Clock, Server: c.Upstream, Dial: c.Dial,
-		Events: &crowdSink{Config: c, metrics: newMetrics(c.Registry, c.Requests())},
+		Scenario: r.Scenario, Hosts: r.Workload.Hosts, Clock: r.Clock, Server: r.Upstream, Dial: r.Dial,
+		Events: crowdSink{r},
 	})
 }

@@ -1,5 +1,10 @@
 package clientemu
 
+// An exchange happens twice: in the model, and on a real socket. The scheduler
+// says when the request reaches the server, and only then is it written. The
+// response is read as fast as it comes, and its bytes are counted and fed to the
+// scheduler. The browser is told when the last segment would have arrived.
+
 import (
 	"errors"
 	"io"
@@ -26,21 +31,25 @@ type exchange struct {
 	conn    *conn
 	request request.Request
 	header  http.Header
-	room    shaping.Signal // for more of the response to be read
+	room    shaping.Signal // raised when more of the response may be read
 
-	fetch    *browser.Fetch
-	stream   shaping.Stream
-	dating   shaping.Dating
-	response browser.Response
-	head     unit.Bytes // what of the stream comes before the body
-	length   unit.Bytes // of the body, as its head says; negative if unknown
-	abandon  func()     // stops an h2 stream
+	fetch     *browser.Fetch
+	stream    shaping.Stream
+	backdater shaping.Backdater
+	response  browser.Response
+	head      unit.Bytes // the size of the response's head on the link
+	length    unit.Bytes // of the body, as its head says; negative if unknown
+	abandon   func()     // stops an h2 stream
 
-	start    time.Duration
-	asked    time.Duration // when the server gets the request
-	writable time.Duration // when it could really have been written
+	start          time.Duration // when the browser sent it
+	requestArrived time.Duration // when, in the model, the server takes the request
+	writable       time.Duration // the earliest that it could really have been written
 
-	written, begun, complete, ending, gone bool
+	written  bool // the request has been given to a socket
+	begun    bool // the response's head has been read, or the request has failed
+	complete bool // the whole response has been read
+	ending   bool // the time at which it ends has been set
+	gone     bool // it has ended
 }
 
 // at calls f with that time, at that time, unless x has ended by then.
@@ -52,16 +61,16 @@ func (x *exchange) at(at time.Duration, f func(at time.Duration)) {
 	})
 }
 
-// stamped is the header to write now.
+// stamped gives the request's header, and notes how late it is being written.
 func (x *exchange) stamped() http.Header {
 	now := x.conn.client.replay.Clock.Since()
-	x.dating.Late = now - x.asked
+	x.backdater.Late = now - x.requestArrived
 	x.noteLag(now - x.writable)
 	if !x.conn.path.Stamped {
 		return x.header
 	}
 	h := x.header.Clone()
-	h[tracetime.DueHeader] = []string{string(tracetime.AppendDue(nil, x.asked))}
+	h[tracetime.DueHeader] = []string{string(tracetime.AppendDue(nil, x.requestArrived))}
 	return h
 }
 
@@ -73,7 +82,7 @@ func (x *exchange) noteLag(late time.Duration) {
 func (x *exchange) Perform(a *link.Action) {
 	k := x.conn
 	if a.Kind == link.Serve {
-		x.written, x.asked, x.writable = true, a.At, a.At
+		x.written, x.requestArrived, x.writable = true, a.At, a.At
 		if k.mode == link.Serial {
 			x.writable = max(a.At, k.lastRead)
 		}
@@ -90,6 +99,7 @@ func (x *exchange) Perform(a *link.Action) {
 	}
 }
 
+// finish gives the browser the response, or as much of it as an aborting user takes.
 func (x *exchange) finish(at time.Duration) {
 	c, r := x.conn.client, &x.response
 	x.leave(at)
@@ -111,7 +121,8 @@ func (x *exchange) fail(cause error) {
 	})
 }
 
-// withoutPorts words an error so that a report can count like with like.
+// withoutPorts drops the addresses from an error, so that a report can count
+// failures by their cause.
 func withoutPorts(err error) error {
 	var op *net.OpError
 	switch {
@@ -125,7 +136,7 @@ func withoutPorts(err error) error {
 	return err
 }
 
-// leave frees the link and the connection of x.
+// leave stops x, and takes it off its connection.
 func (x *exchange) leave(now time.Duration) {
 	k := x.conn
 	x.ending = true

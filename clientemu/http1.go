@@ -28,11 +28,11 @@ type h1 struct {
 	toWrite, toRead chan *exchange
 
 	// Of the reading goroutine:
-	raw      net.Conn
-	buffered *bufio.Reader
-	received unit.Bytes
-	metered  unit.Bytes
-	headEnds unit.Bytes // the count that the head being read must not pass; 0 in a body
+	raw       net.Conn
+	buffered  *bufio.Reader
+	received  unit.Bytes // from raw
+	metered   unit.Bytes // of those, what has been counted towards a response
+	headLimit unit.Bytes // received must not pass this while a head is read; 0 in a body
 }
 
 func newH1(k *conn) *h1 {
@@ -97,20 +97,21 @@ func (s *h1) readResponses() {
 }
 
 func (s *h1) readResponse(x *exchange) error {
-	s.headEnds = s.metered + maxHead
+	s.headLimit = s.metered + maxHead
 	for {
 		resp, err := http.ReadResponse(s.buffered, &http.Request{Method: x.request.Method()})
 		if err != nil {
 			return err
 		}
 		if resp.StatusCode >= http.StatusOK {
-			s.headEnds = 0
+			s.headLimit = 0
 			return x.receive(resp, s)
 		}
 	}
 }
 
-// lose fails x, unless it may be asked again. Those behind it get a new socket.
+// lose handles a socket that broke while it carried x. It fails x, unless retry
+// is set. The requests that remain are sent again on a new socket.
 func (s *h1) lose(x *exchange, cause error, retry bool) {
 	k := s.conn
 	k.client.replay.loop.Do(func() {
@@ -129,7 +130,7 @@ func (s *h1) lose(x *exchange, cause error, retry bool) {
 
 // Read counts what the socket gives, and waits no longer than the timeout.
 func (s *h1) Read(p []byte) (int, error) {
-	if s.headEnds > 0 && s.received > s.headEnds {
+	if s.headLimit > 0 && s.received > s.headLimit {
 		return 0, errLongHead
 	}
 	if timeout := s.conn.client.settings.Timeout; timeout > 0 {
@@ -148,7 +149,8 @@ func (s *h1) head(_ *http.Response, stamped bool) unit.Bytes {
 	return n
 }
 
-// body counts the framing of chunks too.
+// body is what has been taken from the socket since the last call, so it includes
+// the framing of chunks.
 func (s *h1) body(int) unit.Bytes {
 	before := s.metered
 	s.metered = s.received - unit.Bytes(s.buffered.Buffered())

@@ -9,7 +9,8 @@ import (
 
 const prefix = "prefetchlab_clients_"
 
-// metrics leaves out the warm-up, as a result does, but for progress and lag.
+// metrics are those of the clients. Like a result they leave out the warm-up,
+// except in progress and lag.
 type metrics struct {
 	requests, prefetches                               map[event.Outcome]prometheus.Counter
 	hints, received, prefetched, used, cancelled, done prometheus.Counter

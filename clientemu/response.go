@@ -65,8 +65,8 @@ func (x *exchange) begin(resp *http.Response, m meter, now time.Duration, empty 
 	r, h := x.conn.client.replay, resp.Header
 	due, stamped := h.Get(tracetime.DueHeader), h[tracetime.DueHeader] != nil
 	delete(h, tracetime.DueHeader)
-	x.dating.Head(x.conn.path, due, x.asked, now)
-	x.noteLag(x.dating.Late - (x.writable - x.asked))
+	x.backdater.Head(x.conn.path, due, x.requestArrived, now)
+	x.noteLag(x.backdater.Late - (x.writable - x.requestArrived))
 
 	if empty {
 		resp.ContentLength = 0
@@ -75,11 +75,11 @@ func (x *exchange) begin(resp *http.Response, m meter, now time.Duration, empty 
 	x.stream.Expected = x.head + max(x.length, 0)
 
 	status := resp.StatusCode
-	if status == http.StatusNotModified { // it gives the terms of the copy that it confirms
+	if status == http.StatusNotModified { // a 304's fields describe the copy that it confirms
 		status = http.StatusOK
 	}
 	terms := cache.Rules{Epoch: r.Clock.Start()}.Judge(cache.Exchange{
-		Request: x.header, Status: status, Response: h, Asked: x.start, Received: x.dating.Ready(now),
+		Request: x.header, Status: status, Response: h, Asked: x.start, Received: x.backdater.Ready(now),
 	})
 	out := &x.response
 	out.Status, out.ContentType, out.Storable, out.Freshness = resp.StatusCode, h.Get("Content-Type"), terms.Storable, terms.Freshness
@@ -88,14 +88,14 @@ func (x *exchange) begin(resp *http.Response, m meter, now time.Duration, empty 
 	}
 	object := x.request.Object
 	for _, url := range hint.Parse(nil, h, object.URL) {
-		if id := r.names.Find(url, object.Host); id != workload.NoObject {
+		if id := r.catalog.Find(url, object.Host); id != workload.NoObject {
 			out.Hints = append(out.Hints, id)
 		}
 	}
 }
 
 func (x *exchange) feed(n unit.Bytes, now time.Duration, last bool) {
-	ready := x.dating.Ready(now)
+	ready := x.backdater.Ready(now)
 	x.stream.Feed(n, ready, last)
 	if last {
 		x.complete, x.conn.lastRead = true, now

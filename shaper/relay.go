@@ -12,6 +12,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/rs/zerolog"
 
+	"github.com/prefetchlab/prefetchlab/internal/live/admin"
 	"github.com/prefetchlab/prefetchlab/internal/live/shaping"
 )
 
@@ -20,11 +21,11 @@ const acceptPause = 100 * time.Millisecond
 
 // Relay joins each connection that it accepts to one that its Dialer opens.
 type Relay struct {
-	Dialer   *Dialer
+	Dialer   *Dialer               // nil has no limit and no delay
 	Upstream string                // host:port
 	Grace    time.Duration         // how long open connections may go on once Serve's context has ended
-	Registry prometheus.Registerer // may be nil
-	Log      zerolog.Logger
+	Registry prometheus.Registerer // may be nil; it can take the metrics of one call of Serve
+	Log      zerolog.Logger        // the zero Logger is silent
 }
 
 type relayMetrics struct {
@@ -32,13 +33,25 @@ type relayMetrics struct {
 	open               prometheus.Gauge
 }
 
+func (m *relayMetrics) register(r prometheus.Registerer) {
+	with := promauto.With(r)
+	m.connections = with.NewCounterVec(prometheus.CounterOpts{Name: "prefetchlab_shaper_connections_total", Help: "Connections accepted, by whether upstream could be reached."}, []string{"result"})
+	m.bytes = with.NewCounterVec(prometheus.CounterOpts{Name: "prefetchlab_shaper_bytes_total", Help: "Bytes relayed."}, []string{"direction"})
+	m.open = with.NewGauge(prometheus.GaugeOpts{Name: "prefetchlab_shaper_open_connections", Help: "Connections being relayed."})
+}
+
 // Serve relays until ctx ends or l is closed, and then ends every connection.
+// It returns nil when ctx has ended.
 func (r *Relay) Serve(ctx context.Context, l net.Listener) error {
-	with := promauto.With(r.Registry)
-	m := &relayMetrics{
-		connections: with.NewCounterVec(prometheus.CounterOpts{Name: "prefetchlab_shaper_connections_total", Help: "Connections accepted, by whether upstream could be reached."}, []string{"result"}),
-		bytes:       with.NewCounterVec(prometheus.CounterOpts{Name: "prefetchlab_shaper_bytes_total", Help: "Bytes relayed."}, []string{"direction"}),
-		open:        with.NewGauge(prometheus.GaugeOpts{Name: "prefetchlab_shaper_open_connections", Help: "Connections being relayed."}),
+	if l == nil {
+		return errors.New("the relay has no listener")
+	}
+	if r.Upstream == "" {
+		return errors.New("the relay has no Upstream")
+	}
+	m := new(relayMetrics)
+	if err := admin.Register(r.Registry, m.register); err != nil {
+		return err
 	}
 	var relaying sync.WaitGroup
 	defer relaying.Wait()
@@ -65,7 +78,7 @@ func (r *Relay) Serve(ctx context.Context, l net.Listener) error {
 
 func (r *Relay) join(ctx context.Context, client net.Conn, m *relayMetrics) {
 	defer client.Close()
-	server, _, err := r.Dialer.open(ctx, "tcp", r.Upstream)
+	server, err := r.Dialer.open(ctx, "tcp", r.Upstream)
 	if err != nil {
 		m.connections.WithLabelValues("failed").Inc()
 		r.Log.Warn().Err(err).Msg("cannot reach upstream")

@@ -29,7 +29,8 @@ type Link struct {
 	RTT      time.Duration
 }
 
-// Preset finds a link by name, such as "slow-4g".
+// Preset finds a link by name: ideal, modem, 3g, slow-4g, fast-4g, dsl, cable,
+// fibre or t1.
 func Preset(name string) (Link, error) {
 	spec, ok := link.Preset(name)
 	if !ok {
@@ -38,15 +39,15 @@ func Preset(name string) (Link, error) {
 	return Link{Down: spec.Down.Mean, Up: spec.Up.Mean, RTT: spec.RTT.Mean}, nil
 }
 
-// Config describes a Dialer. Its zero fields take the defaults named.
+// Config describes a Dialer. A zero field takes its default.
 type Config struct {
 	Link Link
 
-	MSS           unit.Bytes // 1460
-	SlowStart     string     // naive, bsd, delayed-ack, iw10 or none; iw10
-	ReceiveWindow unit.Bytes // 4 MiB
+	MSS           unit.Bytes // bytes in a segment; default 1460
+	SlowStart     string     // naive, bsd, delayed-ack, iw10 or none; default iw10
+	ReceiveWindow unit.Bytes // the most bytes in flight; default 4 MiB
 
-	// Dial opens the real connection; a net.Dialer's.
+	// Dial opens the real connection. The default is a net.Dialer's.
 	Dial func(ctx context.Context, network, addr string) (net.Conn, error)
 }
 
@@ -58,6 +59,7 @@ const (
 var slowStarts = []string{string(link.Naive), string(link.BSD), string(link.DelayedAck), string(link.IW10), string(link.NoSlowStart)}
 
 // Dialer opens connections that share one link. It is safe for concurrent use.
+// A nil or zero Dialer has no limit and no delay.
 type Dialer struct {
 	loop *shaping.Loop
 	path *shaping.Path
@@ -100,11 +102,11 @@ func wallClock() tracetime.Clock { return tracetime.New(time.Now(), time.Now(), 
 // reads is under TCP's window; what it writes takes only the link's time. It
 // has a CloseWrite method.
 func (d *Dialer) DialContext(ctx context.Context, network, addr string) (net.Conn, error) {
-	conn, opened, err := d.open(ctx, network, addr)
+	conn, err := d.open(ctx, network, addr)
 	if err != nil {
 		return nil, err
 	}
-	if err := d.loop.Clock.SleepUntil(ctx, opened); err != nil {
+	if err := conn.AwaitHandshake(ctx); err != nil {
 		conn.Close()
 		return nil, err
 	}
@@ -112,19 +114,22 @@ func (d *Dialer) DialContext(ctx context.Context, network, addr string) (net.Con
 }
 
 // open returns a connection whose handshake may not have ended.
-func (d *Dialer) open(ctx context.Context, network, addr string) (_ *shaping.Conn, opened time.Duration, _ error) {
+func (d *Dialer) open(ctx context.Context, network, addr string) (*shaping.Conn, error) {
+	if d == nil || d.loop == nil {
+		d, _ = NewDialer(Config{}) // the defaults are valid
+	}
 	now := d.loop.Clock.Since()
 	raw, err := d.dial(ctx, network, addr)
 	if err != nil {
-		return nil, 0, err
+		return nil, err
 	}
-	return d.loop.Shape(raw, d.path, now), now + d.path.Handshake(), nil
+	return d.loop.Shape(raw, d.path, now), nil
 }
 
 // Listen makes all that l's connections write share one rate, a segment from
 // each in turn. A zero rate has no limit.
 func Listen(l net.Listener, rate unit.Rate) net.Listener {
-	if rate <= 0 {
+	if !(rate > 0) {
 		return l
 	}
 	return shaping.Listener{Listener: l, Bucket: shaping.NewBucket(&link.Link{Up: rate}, link.DefaultTCP().MSS, wallClock())}

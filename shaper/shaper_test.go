@@ -285,3 +285,33 @@ func TestRelayEndsConnectionsAfterItsGrace(t *testing.T) {
 		expect(t, "the end", together(1, func() { _, _ = io.ReadAll(c) })[0], time.Second)
 	})
 }
+
+func TestAZeroDialerIsIdealAndAMistakenRelayIsAnError(t *testing.T) {
+	l, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	addr := serve(t, l, func(c net.Conn) { _, _ = io.WriteString(c, "hello") })
+	for _, d := range []*Dialer{nil, {}} {
+		c, err := d.DialContext(t.Context(), "tcp", addr)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got, err := io.ReadAll(c); string(got) != "hello" {
+			t.Errorf("read %q: %v", got, err)
+		}
+		c.Close()
+	}
+
+	used := prometheus.NewRegistry()
+	new(relayMetrics).register(used)
+	for want, err := range map[string]error{
+		"no listener":    (&Relay{Upstream: addr}).Serve(t.Context(), nil),
+		"no Upstream":    new(Relay).Serve(t.Context(), l),
+		"in use already": (&Relay{Upstream: addr, Registry: used}).Serve(t.Context(), l),
+	} {
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want an error with %q", err, want)
+		}
+	}
+}

@@ -5,8 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net"
-	"net/url"
 	"slices"
 	"time"
 
@@ -16,6 +14,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/experiment"
 	"github.com/prefetchlab/prefetchlab/internal/live"
 	"github.com/prefetchlab/prefetchlab/internal/live/admin"
+	"github.com/prefetchlab/prefetchlab/internal/live/network"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/support/suggest"
 )
@@ -107,11 +106,11 @@ func (f *clientsFlags) replay(cmd *cobra.Command, args []string) error {
 func (f *clientsFlags) options(cmd *cobra.Command) (o experiment.Replay, err error) {
 	o.Options = experiment.Options{Folder: f.folder(), Watch: watcher(cmd)}
 	o.Shard, o.Shards = f.shard.index, f.shard.count
-	if o.Upstream, err = plainAddress("--upstream", f.upstream); err != nil {
+	if o.Upstream, err = network.Address("--upstream", f.upstream); err != nil {
 		return o, err
 	}
 	if f.proxy != "" {
-		if o.Proxy, err = plainAddress("--proxy", f.proxy); err != nil {
+		if o.Proxy, err = network.Address("--proxy", f.proxy); err != nil {
 			return o, err
 		}
 	}
@@ -128,15 +127,6 @@ func (f *clientsFlags) options(cmd *cobra.Command) (o experiment.Replay, err err
 		}
 	}
 	return o, o.Folder.Check()
-}
-
-// plainAddress gives the host:port of an http URL.
-func plainAddress(flag, text string) (string, error) {
-	u, err := url.Parse(text)
-	if err != nil || u.Scheme != "http" || u.Hostname() == "" || u.User != nil || u.RequestURI() != "/" {
-		return "", fmt.Errorf("%s %q: write http://, a host and an optional port, as in http://127.0.0.1:8080", flag, text)
-	}
-	return net.JoinHostPort(u.Hostname(), cmp.Or(u.Port(), "80")), nil
 }
 
 func pickRun(plan *scenario.Plan, name string) (order int, err error) {

@@ -80,8 +80,8 @@ func (u *crowdUser) Ask(a pseudoserve.Ask) {
 	var answer pseudoserve.Answer
 	var since time.Duration
 	call := &pseudoserve.Call{Ask: a}
-	u.send(u.serverLink, u.dialer.Dial(u.now, 0), &errand{
-		arrive: func(e *errand) {
+	u.send(u.serverLink, u.dialer.Dial(u.now, 0), &crowdMessage{
+		arrive: func(e *crowdMessage) {
 			since, call.Reply = u.now, func(given pseudoserve.Answer) {
 				if answer = given; answer.Verdict == pseudoserve.Send {
 					e.reply(u.scenario.Crowd.Files[a.File].Size)
@@ -120,8 +120,8 @@ func (u *crowdUser) Fetch(from pseudoserve.Peer) {
 	}
 	var up pseudoserve.Upload
 	accepted := false
-	u.send(peer.link, dial, &errand{
-		arrive: func(e *errand) {
+	u.send(peer.link, dial, &crowdMessage{
+		arrive: func(e *crowdMessage) {
 			up, accepted = peer.user.Accept(u.now, u.user.File, from.Ticket)
 			e.reply(up.Length)
 		},
@@ -142,8 +142,8 @@ func (u *crowdUser) Fetch(from pseudoserve.Peer) {
 
 func (u *crowdUser) Report(r pseudoserve.Report) {
 	var duty pseudoserve.Duty
-	u.send(u.serverLink, u.dialer.Dial(u.now, 0), &errand{
-		arrive: func(e *errand) {
+	u.send(u.serverLink, u.dialer.Dial(u.now, 0), &crowdMessage{
+		arrive: func(e *crowdMessage) {
 			duty = u.server.Report(u.now, r)
 			u.sink.Record(new(pseudoserve.ReportEvent(u.scenario.Crowd, u.user.Name, u.now)))
 			e.reply(0)
@@ -153,7 +153,7 @@ func (u *crowdUser) Report(r pseudoserve.Report) {
 	})
 }
 
-func (u *crowdUser) send(to *end, d browser.Dial, e *errand) {
+func (u *crowdUser) send(to *end, d browser.Dial, e *crowdMessage) {
 	size := u.scenario.Crowd.MessageBytes
 	e.exchange = u.freeExchanges.Take()
 	*e.exchange = exchange{requestHead: requestHead{bytes: size, leavesAfter: stays}, response: response{header: size}, receiver: e, tellFrom: unit.Unlimited}
@@ -161,26 +161,26 @@ func (u *crowdUser) send(to *end, d browser.Dial, e *errand) {
 	u.conns[e.id].ask(e.exchange)
 }
 
-// errand is one message and its reply, on a connection of their own.
-type errand struct {
+// crowdMessage is one request and its reply, on a connection of their own.
+type crowdMessage struct {
 	exchange *exchange
 	id       browser.ConnID
 	rtt      time.Duration
-	arrive   func(*errand)          // at the listener, which replies now or later
+	arrive   func(*crowdMessage)    // at the listener, which replies now or later
 	replied  func(bytes unit.Bytes) // at the dialer, which then hangs up
 	hungUp   func()                 // at the listener
 }
 
-func (e *errand) serve(*exchange) { e.arrive(e) }
-func (e *errand) end(*exchange)   {}
+func (e *crowdMessage) serve(*exchange) { e.arrive(e) }
+func (e *crowdMessage) end(*exchange)   {}
 
-func (e *errand) reply(body unit.Bytes) {
+func (e *crowdMessage) reply(body unit.Bytes) {
 	e.exchange.body = body
 	e.exchange.begin()
 	e.exchange.supply(body)
 }
 
-func (e *errand) receive(x *exchange, bytes unit.Bytes) {
+func (e *crowdMessage) receive(x *exchange, bytes unit.Bytes) {
 	n := x.conn.net
 	n.at(n.now+e.rtt/2, call(e.hungUp), 0)
 	n.Close(e.id)

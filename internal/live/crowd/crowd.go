@@ -53,7 +53,7 @@ func Run(ctx context.Context, config Config) error {
 	if c.Dial == nil {
 		c.Dial = (&net.Dialer{KeepAlive: -1}).DialContext
 	}
-	c.loop, c.serverLink = c.network.Loop, link.NewEndpoint(&c.network.Hops.Hosts[0])
+	c.loop, c.serverLink = c.network.Loop, link.NewEndpoint(&c.network.Topology.Hosts[0])
 	c.loop.Do(func() { c.loop.At(c.members[0].At, c.arrive) })
 	select {
 	case <-c.over:
@@ -69,7 +69,7 @@ func (c *crowd) arrive() {
 		return
 	}
 	m := &c.members[c.arrived]
-	u := &user{crowd: c, dialer: c.network.Hops.ClientDialer(m.Name)}
+	u := &user{crowd: c, dialer: c.network.Topology.ClientDialer(m.Name)}
 	u.decider, u.link = pseudoserve.NewUser(c.Scenario, m, u), link.NewEndpoint(&u.dialer.Link)
 	c.present[m.Index] = u
 	if c.arrived++; c.arrived < len(c.members) {

@@ -16,10 +16,10 @@ import (
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
-// message is a request, and the way to whoever listens for it.
+// message is a request, with the address and the link of its server.
 type message struct {
 	addr         string
-	far          *link.Endpoint
+	server       *link.Endpoint
 	dial         browser.Dial
 	method, path string
 	header       http.Header
@@ -38,7 +38,7 @@ type response struct {
 // send carries m across the user's link and the listener's, hangs up, and then
 // calls done inside the loop.
 func (u *user) send(m message, done func(*response)) {
-	path := &shaping.Path{Path: link.Path{Client: u.link, Server: m.far, Wait: m.dial.Wait, RTT: m.dial.RTT, TCP: u.Scenario.TCP}}
+	path := &shaping.Path{Path: link.Path{Client: u.link, Server: m.server, Wait: m.dial.Wait, RTT: m.dial.RTT, TCP: u.Scenario.TCP}}
 	dialed := u.Clock.Since()
 	line := m.method + " " + m.path + " HTTP/1.1"
 	m.header.Set("Host", m.addr)
@@ -47,7 +47,7 @@ func (u *user) send(m message, done func(*response)) {
 	limit := u.Scenario.Crowd.MessageBytes + u.Scenario.Crowd.Files[u.decider.File].Size
 	u.work.Go(func() {
 		var r response
-		r.err = u.exchange(m.addr, path, dialed, spell(line, m.header), limit, &r)
+		r.err = u.exchange(m.addr, path, dialed, formatHead(line, m.header), limit, &r)
 		u.decide(func() { done(&r) })
 	})
 }

@@ -54,7 +54,7 @@ func (u *user) Fetch(from pseudoserve.Peer) {
 	peer := u.present[from.Member]
 	if peer == nil || peer.listener == nil || peer.listener.Addr().String() != from.Addr {
 		gone := u.members[min(max(from.Member, 0), len(u.members)-1)].Name
-		d := u.dialer.DialPeer(&u.network.Hops.ClientDialer(gone).Link)
+		d := u.dialer.DialPeer(&u.network.Topology.ClientDialer(gone).Link)
 		refused := link.Path{Wait: d.Wait, RTT: d.RTT}
 		u.loop.At(u.Clock.Since()+refused.Handshake(), func() {
 			if u.life.Err() == nil {
@@ -64,7 +64,7 @@ func (u *user) Fetch(from pseudoserve.Peer) {
 		return
 	}
 	u.send(message{
-		addr: from.Addr, far: peer.link, dial: u.dialer.DialPeer(&peer.dialer.Link),
+		addr: from.Addr, server: peer.link, dial: u.dialer.DialPeer(&peer.dialer.Link),
 		method: http.MethodGet, path: pseudoserve.FilePath(u.decider.File), header: field(ticketLayout, from.Ticket),
 	}, func(r *response) { u.decider.Fetched(u.Clock.Since(), u.download(r)) })
 }
@@ -94,7 +94,7 @@ func (u *user) Leave() {
 }
 
 func (u *user) toServer(method, path string, h http.Header) message {
-	return message{addr: u.Server, far: u.serverLink, dial: u.dialer.Dial(u.Clock.Since(), 0), method: method, path: path, header: h}
+	return message{addr: u.Server, server: u.serverLink, dial: u.dialer.Dial(u.Clock.Since(), 0), method: method, path: path, header: h}
 }
 
 // download keeps r's body as the user's file, and describes it.

@@ -2,7 +2,8 @@
 // users who fetch from it and from each other. Package pseudoserve decides.
 //
 // Every message is HTTP/1.1 on a connection of its own, padded to the
-// scenario's size. A transfer lasts, for whoever serves it, until the user hangs up.
+// scenario's size. A server counts a transfer as under way until the user hangs
+// up, since the user's end plays the link and so knows when the last byte arrives.
 package crowd
 
 import (
@@ -111,10 +112,10 @@ func pad(h http.Header, firstLine string, length, size unit.Bytes) {
 	h.Set("Connection", "close")
 	h.Set("Content-Length", strconv.FormatInt(int64(length), 10))
 	h.Set(paddingField, "")
-	h.Set(paddingField, strings.Repeat("x", max(int(size)-len(spell(firstLine, h)), 0)))
+	h.Set(paddingField, strings.Repeat("x", max(int(size)-len(formatHead(firstLine, h)), 0)))
 }
 
-func spell(firstLine string, h http.Header) []byte {
+func formatHead(firstLine string, h http.Header) []byte {
 	b := bytes.NewBufferString(firstLine + "\r\n")
 	_ = h.Write(b) // a Buffer takes everything
 	return append(b.Bytes(), "\r\n"...)

@@ -12,12 +12,12 @@ import (
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
-// batchTime is the least wall time worth a timer.
+// batchTime is the shortest wall time for which it is worth setting a timer.
 const batchTime = time.Millisecond
 
 // Bucket is a link's outgoing rate, shared by the connections of a Listener.
 type Bucket struct {
-	batch int           // bytes reserved at a time: one segment, or batchTime of them
+	batch int           // bytes reserved at a time: the whole segments that take batchTime
 	turn  chan struct{} // held for a whole response, if the link is FIFO
 
 	mu      sync.Mutex
@@ -40,8 +40,9 @@ func NewBucket(l *link.Link, mss unit.Bytes, c tracetime.Clock) *Bucket {
 	return b
 }
 
-// reserve queues n bytes, at most a batch, and returns when they start. That is
-// when the bucket is full again, so its burst lets nothing through for free.
+// reserve queues n bytes, at most a batch, and returns when they may start. A
+// plain token bucket lets a burst through at once, which no link does. So they
+// start only when the bucket is full again: when all earlier bytes have left.
 func (b *Bucket) reserve(now time.Time, n int) time.Time {
 	b.mu.Lock()
 	defer b.mu.Unlock()

@@ -1,6 +1,16 @@
 package shaping
 
+// A Conn puts the model between a user, such as an http.Transport, and a real
+// socket. Each direction has a pipe and two goroutines. One reads bytes and puts
+// them in the pipe. The other takes them out when the scheduler says that they
+// arrive, and writes them on.
+//
+// On a stamped path, HTTP heads carry the time at which they were due (see
+// package tracetime). The Conn takes that field out as a head goes in, so that it
+// uses no link time, and writes a new one with the time of arrival.
+
 import (
+	"context"
 	"errors"
 	"io"
 	"net"
@@ -24,13 +34,14 @@ type Conn struct {
 	raw      net.Conn
 	loop     *Loop
 	path     *Path
-	in, out  *pipe
-	from, to net.Conn // what the user reads and writes; they keep the deadlines
+	dialed   time.Duration
+	in, out  *pipe    // from the server, and to it
+	from, to net.Conn // in-memory pipes that the user reads and writes, which provide deadlines
 
 	// Inside the loop:
-	asked    time.Duration // when the latest bytes written arrived
-	late     time.Duration // how much later they were really written
-	awaiting bool          // a stamped request has no response yet
+	requestArrived time.Duration // when, in the model, the latest bytes written reached the server
+	late           time.Duration // how much later they were really written to raw
+	awaiting       bool          // a stamped request has no response yet
 
 	failure atomic.Pointer[error] // why reading raw ended, unless by EOF
 	flushed chan struct{}
@@ -41,7 +52,7 @@ type Conn struct {
 // the first bytes wait for the handshake. If p is stamped, raw must carry HTTP/1,
 // one request at a time.
 func (l *Loop) Shape(raw net.Conn, p *Path, dialed time.Duration) *Conn {
-	c := &Conn{raw: raw, loop: l, path: p, flushed: make(chan struct{})}
+	c := &Conn{raw: raw, loop: l, path: p, dialed: dialed, flushed: make(chan struct{})}
 	l.Do(func() {
 		l.lag = min(l.lag, p.RTT/2)
 		c.in, c.out = newPipe(l, p, p.Server.FIFO()), newPipe(l, p, false)
@@ -60,8 +71,13 @@ func (l *Loop) Shape(raw net.Conn, p *Path, dialed time.Duration) *Conn {
 	return c
 }
 
+// AwaitHandshake returns when the handshake has ended, or with ctx's error.
+func (c *Conn) AwaitHandshake(ctx context.Context) error {
+	return c.loop.Clock.SleepUntil(ctx, c.dialed+c.path.Handshake())
+}
+
 func (c *Conn) readRequests(user net.Conn) {
-	r := newPieceReader(user)
+	r := newHeadReader(user)
 	for {
 		b, isHead, err := r.next(func() bool { return c.path.Stamped && r.startsRequest() })
 		now := c.loop.Clock.Since()
@@ -87,7 +103,7 @@ func (c *Conn) readRequests(user net.Conn) {
 func (c *Conn) writeRequests(user net.Conn) {
 	defer close(c.flushed)
 	err := c.out.deliver(c.raw, func(arrived time.Duration) {
-		c.asked, c.late = arrived, c.loop.Clock.Since()-arrived
+		c.requestArrived, c.late = arrived, c.loop.Clock.Since()-arrived
 	})
 	c.out.drop()
 	user.Close()
@@ -97,8 +113,8 @@ func (c *Conn) writeRequests(user net.Conn) {
 }
 
 func (c *Conn) readResponses() {
-	r := newPieceReader(c.raw)
-	var dating Dating
+	r := newHeadReader(c.raw)
+	var backdater Backdater
 	for c.in.waitForRoom() {
 		b, isHead, err := r.next(func() (awaiting bool) {
 			if c.path.Stamped {
@@ -111,21 +127,21 @@ func (c *Conn) readResponses() {
 			if !errors.Is(err, io.EOF) {
 				c.failure.Store(&err)
 			}
-			c.in.end(dating.Ready(now))
+			c.in.end(backdater.Ready(now))
 			return
 		}
 		c.loop.Do(func() {
 			if isHead || !c.path.Stamped {
-				dating = Dating{Late: c.late}
+				backdater = Backdater{Late: c.late}
 			}
 			if isHead {
 				var header string
 				b, header = c.in.unstamp(b)
-				dating.Head(c.path, header, c.asked, now)
+				backdater.Head(c.path, header, c.requestArrived, now)
 				c.in.stream.Expected = c.in.stream.fed + unit.Bytes(responseLength(b))
 				c.awaiting = false
 			}
-			c.in.put(b, dating.Ready(now))
+			c.in.put(b, backdater.Ready(now))
 		})
 	}
 }

@@ -15,20 +15,20 @@ const maxHead = 1 << 20
 
 var headEnd = []byte("\r\n\r\n")
 
-// pieceReader reads a connection, and keeps an HTTP/1 head in one piece.
-type pieceReader struct {
+// headReader reads a connection, and keeps an HTTP/1 head in one piece.
+type headReader struct {
 	r   io.Reader
 	buf []byte
 	err error
 }
 
-func newPieceReader(r io.Reader) *pieceReader {
-	return &pieceReader{r: r, buf: make([]byte, 0, copyBytes)}
+func newHeadReader(r io.Reader) *headReader {
+	return &headReader{r: r, buf: make([]byte, 0, copyBytes)}
 }
 
-// next returns some bytes or an error. Once it has bytes it asks whether they
-// begin a head, and if so reads on to the end of that.
-func (r *pieceReader) next(beginsHead func() bool) (_ []byte, isHead bool, _ error) {
+// next returns some bytes or an error. Once it has bytes it calls beginsHead. If
+// that reports true, it reads on until the bytes include the end of the head.
+func (r *headReader) next(beginsHead func() bool) (_ []byte, isHead bool, _ error) {
 	for r.buf = r.buf[:0]; len(r.buf) == 0; r.fill() {
 		if r.err != nil {
 			return nil, false, r.err
@@ -45,7 +45,7 @@ func (r *pieceReader) next(beginsHead func() bool) (_ []byte, isHead bool, _ err
 	return r.buf, true, nil
 }
 
-func (r *pieceReader) fill() {
+func (r *headReader) fill() {
 	if len(r.buf) == cap(r.buf) {
 		r.buf = append(r.buf, 0)[:len(r.buf)]
 	}
@@ -54,8 +54,9 @@ func (r *pieceReader) fill() {
 	r.buf = r.buf[:len(r.buf)+n]
 }
 
-// startsRequest knows the methods that a replay sends, which have no body.
-func (r *pieceReader) startsRequest() bool {
+// startsRequest reports whether the bytes just read begin a GET or a HEAD, which
+// are all that a replay sends.
+func (r *headReader) startsRequest() bool {
 	return bytes.HasPrefix(r.buf, []byte("GET ")) || bytes.HasPrefix(r.buf, []byte("HEAD "))
 }
 

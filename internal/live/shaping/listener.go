@@ -1,5 +1,10 @@
 package shaping
 
+// Usually one process dials all of a server's connections, and its scheduler
+// plays the server's link. When the clients are several processes, or someone
+// else's program, no scheduler sees every connection. The server then limits its
+// own rate: all its connections draw on one token bucket before they write.
+
 import (
 	"net"
 	"net/http"
@@ -10,7 +15,8 @@ import (
 )
 
 // socketBytes bounds the kernel's buffers on a connection from a Listener.
-// What they hold has used the bucket, though the client may never want it.
+// Bytes in those buffers have already used the link, and are wasted if the
+// client cancels.
 const socketBytes = 8 << 10
 
 func smallReceiveBuffer(_, _ string, c syscall.RawConn) error {
@@ -35,12 +41,12 @@ func (l Listener) Accept() (net.Conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &accepted{Conn: raw, closed: make(chan struct{})}
+	c := &serverConn{Conn: raw, closed: make(chan struct{})}
 	c.bucket.Store(l.Bucket)
 	return c, nil
 }
 
-type accepted struct {
+type serverConn struct {
 	net.Conn
 	bucket atomic.Pointer[Bucket]
 	closed chan struct{}
@@ -48,12 +54,12 @@ type accepted struct {
 
 	mu    sync.Mutex
 	small bool          // the socket's buffer has been cut down
-	late  time.Duration // of the last timer, made up at the next reservation
+	late  time.Duration // how much the last timer overslept, which the next reservation makes up
 }
 
-// Write lets each batch go when it starts to cross the link; the dialing end
-// adds the time that it takes.
-func (c *accepted) Write(p []byte) (written int, err error) {
+// Write writes each batch at the time that it starts to cross the link. The
+// client adds the time that the crossing takes.
+func (c *serverConn) Write(p []byte) (written int, err error) {
 	b := c.bucket.Load()
 	if b == nil {
 		return c.Conn.Write(p)
@@ -77,7 +83,7 @@ func (c *accepted) Write(p []byte) (written int, err error) {
 	return written, err
 }
 
-func (c *accepted) sleep(d time.Duration) bool {
+func (c *serverConn) sleep(d time.Duration) bool {
 	if d <= 0 {
 		return true
 	}
@@ -91,34 +97,34 @@ func (c *accepted) sleep(d time.Duration) bool {
 	}
 }
 
-func (c *accepted) Close() error {
+func (c *serverConn) Close() error {
 	c.close.Do(func() { close(c.closed) })
 	return c.Conn.Close()
 }
 
-func (c *accepted) CloseWrite() error {
+func (c *serverConn) CloseWrite() error {
 	CloseWrite(c.Conn)
 	return nil
 }
 
-// acceptedAddr leads a handler to its connection, since net/http puts the
+// serverAddr leads a handler to its connection, since net/http puts the
 // local address in every request's context.
-type acceptedAddr struct {
+type serverAddr struct {
 	net.Addr
-	conn *accepted
+	conn *serverConn
 }
 
-func (c *accepted) LocalAddr() net.Addr { return acceptedAddr{c.Conn.LocalAddr(), c} }
+func (c *serverConn) LocalAddr() net.Addr { return serverAddr{c.Conn.LocalAddr(), c} }
 
 // Handler tells a Listener what only HTTP knows: which host's bucket a response
 // uses, and where it begins and ends.
 func Handler(next http.Handler, bucketOf func(*http.Request) *Bucket) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if addr, ok := r.Context().Value(http.LocalAddrContextKey).(acceptedAddr); ok {
+		if addr, ok := r.Context().Value(http.LocalAddrContextKey).(serverAddr); ok {
 			b := bucketOf(r)
 			addr.conn.bucket.Store(b)
 			if b != nil && b.turn != nil {
-				whole := &inTurn{ResponseWriter: w, bucket: b, gone: r.Context().Done()}
+				whole := &fifoWriter{ResponseWriter: w, bucket: b, gone: r.Context().Done()}
 				defer whole.release()
 				w = whole
 			}
@@ -127,16 +133,16 @@ func Handler(next http.Handler, bucketOf func(*http.Request) *Bucket) http.Handl
 	})
 }
 
-// inTurn keeps a FIFO link from the head of a response to its last byte.
-type inTurn struct {
+// fifoWriter holds a FIFO link for one response, from its head to its last byte.
+type fifoWriter struct {
 	http.ResponseWriter
 	bucket *Bucket
 	gone   <-chan struct{}
 	holds  bool
 }
 
-// wait reports false if the client left first.
-func (w *inTurn) wait() bool {
+// wait waits for the link. It reports false if the client left first.
+func (w *fifoWriter) wait() bool {
 	if !w.holds {
 		select {
 		case w.bucket.turn <- struct{}{}:
@@ -147,25 +153,25 @@ func (w *inTurn) wait() bool {
 	return w.holds
 }
 
-func (w *inTurn) WriteHeader(status int) {
+func (w *fifoWriter) WriteHeader(status int) {
 	w.wait()
 	w.ResponseWriter.WriteHeader(status)
 }
 
-func (w *inTurn) Write(p []byte) (int, error) {
+func (w *fifoWriter) Write(p []byte) (int, error) {
 	if !w.wait() {
 		return 0, net.ErrClosed
 	}
 	return w.ResponseWriter.Write(p)
 }
 
-func (w *inTurn) Flush() {
+func (w *fifoWriter) Flush() {
 	_ = http.NewResponseController(w.ResponseWriter).Flush() // the next Write reports a lost client
 }
 
-func (w *inTurn) Unwrap() http.ResponseWriter { return w.ResponseWriter }
+func (w *fifoWriter) Unwrap() http.ResponseWriter { return w.ResponseWriter }
 
-func (w *inTurn) release() {
+func (w *fifoWriter) release() {
 	if w.holds {
 		w.Flush()
 		<-w.bucket.turn

@@ -47,7 +47,7 @@ func (p *Path) ReadAhead(c tracetime.Clock) unit.Bytes {
 // DialFunc opens a connection, like net.Dialer's DialContext.
 type DialFunc = func(ctx context.Context, network, addr string) (net.Conn, error)
 
-// Socket dials real sockets that suit the path.
+// Socket dials real sockets. Under a Bucket their buffers are kept small.
 func (p *Path) Socket() DialFunc {
 	d := &net.Dialer{KeepAlive: -1}
 	if p.Bucket {
@@ -56,26 +56,32 @@ func (p *Path) Socket() DialFunc {
 	return d.DialContext
 }
 
-// Dating gives the bytes of one response the times at which they were ready to
-// send, by taking out what is known to be the testbed's own lateness.
-type Dating struct {
-	Late  time.Duration // so far: that of the request's write, then that of the head
-	due   time.Duration
-	whole bool
+// Backdater works out when the model's server had each byte of one response.
+// That is when the byte was read, less the testbed's own lateness.
+//
+// Say that a request should reach the server at 100 ms but is written at 103, and
+// the response is read at 110. The server took 7 ms, so the response counts as
+// ready at 107. If the response is stamped, its stamp gives the time instead.
+type Backdater struct {
+	// Late is the lateness known so far: that of writing the request, and then
+	// that of reading a stamped head.
+	Late time.Duration
+
+	due          time.Duration // of the head
+	bodyWithHead bool
 }
 
-// Head takes the response's tracetime.DueHeader, which was read at now. Its request
-// arrived at asked.
-func (d *Dating) Head(p *Path, header string, asked, now time.Duration) {
+// Head takes the response's tracetime.DueHeader, which was read at now.
+func (d *Backdater) Head(p *Path, header string, requestArrived, now time.Duration) {
 	if due, ok := tracetime.ParseDue(header); ok && p.Stamped {
-		d.due, d.whole = min(max(due, asked), now), p.BodyWithHead
+		d.due, d.bodyWithHead = min(max(due, requestArrived), now), p.BodyWithHead
 		d.Late = now - d.due
 	}
 }
 
-// Ready dates bytes that were read at now.
-func (d *Dating) Ready(now time.Duration) time.Duration {
-	if d.whole {
+// Ready gives the time at which the server had bytes that were read at now.
+func (d *Backdater) Ready(now time.Duration) time.Duration {
+	if d.bodyWithHead {
 		return d.due
 	}
 	return now - d.Late

@@ -1,5 +1,10 @@
 package shaping
 
+// The scheduler only counts bytes, so a pipe keeps the real ones meanwhile. It
+// notes where each segment ends and when it arrives, and gives out the bytes up
+// to there at that time. It holds only so much: when the link or the receiver is
+// slow, reading stops, and the real socket then holds back the real sender.
+
 import (
 	"bytes"
 	"io"
@@ -14,20 +19,21 @@ import (
 // pipe holds the bytes of one direction of a Conn from their reading to their
 // arrival. One goroutine puts and one delivers.
 type pipe struct {
-	loop   *Loop
-	stream Stream
-	ahead  unit.Bytes // most bytes unsent
-	most   int        // most bytes held
+	loop      *Loop
+	stream    Stream
+	maxUnsent unit.Bytes
+	maxHeld   int // unsent, on their way, or not yet taken by the receiver
 
 	held      bytes.Buffer
 	delivered unit.Bytes
-	segments  []segment    // sent and not delivered
-	stamps    []unit.Bytes // offsets at which tracetime.DueHeader goes back in
-	arrived   time.Duration
-	ended     bool // the last segment has been sent
+	segments  []segment     // sent and not delivered
+	stamps    []unit.Bytes  // offsets at which tracetime.DueHeader goes back in
+	arrived   time.Duration // when the latest segment sent arrives
+	ended     bool          // the last segment has been sent
 	dropped   bool
 
-	room, data Signal
+	room Signal // for the goroutine that puts
+	data Signal // for the one that delivers
 }
 
 type segment struct {
@@ -52,9 +58,9 @@ func (s Signal) Raise() {
 // newPipe makes one direction of p. fifo says that its sender takes whole responses.
 func newPipe(l *Loop, p *Path, fifo bool) *pipe {
 	ahead := p.ReadAhead(l.Clock)
-	q := &pipe{loop: l, ahead: ahead, most: int(min(ahead+p.TCP.ReceiveWindow, 1<<30)), room: NewSignal(), data: NewSignal()}
+	q := &pipe{loop: l, maxUnsent: ahead, maxHeld: int(min(ahead+p.TCP.ReceiveWindow, 1<<30)), room: NewSignal(), data: NewSignal()}
 	if fifo { // a response must be read to its end before any of it leaves
-		q.most = math.MaxInt
+		q.maxHeld = math.MaxInt
 	}
 	q.stream = Stream{Stream: link.Stream{Owner: q}, loop: l, path: p, fifo: fifo}
 	return q
@@ -67,12 +73,12 @@ func (q *pipe) Perform(a *link.Action) {
 		q.data.Raise()
 	}
 	q.ended = a.Last
-	if q.stream.Unsent() <= q.ahead {
+	if q.stream.Unsent() <= q.maxUnsent {
 		q.room.Raise()
 	}
 }
 
-// put adds bytes, inside the loop.
+// put adds bytes that the sender had at ready. Call it inside the loop.
 func (q *pipe) put(b []byte, ready time.Duration) {
 	if !q.dropped {
 		q.held.Write(b)
@@ -80,11 +86,11 @@ func (q *pipe) put(b []byte, ready time.Duration) {
 	}
 }
 
-// waitForRoom reports false if the pipe has been dropped.
+// waitForRoom waits until more may be put. It reports false if the pipe has been dropped.
 func (q *pipe) waitForRoom() bool {
 	for {
 		var full, dropped bool
-		q.loop.Do(func() { full, dropped = q.stream.Unsent() > q.ahead || q.held.Len() > q.most, q.dropped })
+		q.loop.Do(func() { full, dropped = q.stream.Unsent() > q.maxUnsent || q.held.Len() > q.maxHeld, q.dropped })
 		if dropped || !full {
 			return !dropped
 		}
@@ -108,7 +114,8 @@ func (q *pipe) drop() {
 }
 
 // deliver writes bytes to w as they arrive, all that are due in one write.
-// Before each it tells wrote when the last of them arrived.
+// Before each write it calls wrote, if that is set, with the time at which the
+// last of those bytes arrived.
 func (q *pipe) deliver(w io.Writer, wrote func(arrived time.Duration)) error {
 	timer := time.NewTimer(never)
 	defer timer.Stop()

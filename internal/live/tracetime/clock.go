@@ -18,7 +18,7 @@ type Clock struct {
 // New returns the clock that reads start at the wall time began, which may be
 // still to come. Roles that are given the same three values agree.
 func New(start, began time.Time, speed float64) Clock {
-	now := time.Now() // lends its monotonic reading to a began from another process
+	now := time.Now() // began may come from another process, so it gets now's monotonic reading
 	return Clock{start: start, began: now.Add(began.Sub(now)), speed: speed}
 }
 

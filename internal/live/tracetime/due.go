@@ -1,5 +1,11 @@
 package tracetime
 
+// Real roles take time to do their work, which is no part of a scenario, and a
+// run at speed 10 would count that time ten times. So a request says when it was
+// due, by the model. Each role adds the waits that the scenario gives it, such as
+// the origin's delay, and puts the sum in its response. The client then times the
+// response from that sum, and not from when the bytes really came.
+
 import (
 	"context"
 	"net/http"
@@ -8,10 +14,9 @@ import (
 	"time"
 )
 
-// DueHeader carries the offset at which a message would have been where it is,
-// had no role been late. It lets the dialing end tell modelled waits from the
-// testbed's own processing, which speed would otherwise multiply. It is no part
-// of the traffic under study: over HTTP/1 it takes no link time and is not counted.
+// DueHeader carries the time at which a message would have arrived, had no role
+// been late. It is no part of the traffic under study: over HTTP/1 it takes no
+// link time and is not counted.
 const DueHeader = "Prefetchlab-Due"
 
 // DueDigits is the width of DueHeader's value, fixed so that a connection can
@@ -41,17 +46,18 @@ func ParseDue(value string) (due time.Duration, ok bool) {
 
 type scheduleKey struct{}
 
-// schedule is how far the modelled waits have brought one request.
+// schedule keeps the due time of one request, and stamps its response.
 type schedule struct {
 	http.ResponseWriter
 	due     atomic.Int64
-	asked   http.Header
+	request http.Header
 	stamped bool
 }
 
-// KeepSchedule makes next answer a request that has a DueHeader with one: the
-// request's plus what next spent in Sleep, or that of the upstream response if
-// later. So next must wait for nothing else that the scenario models.
+// KeepSchedule stamps next's response to each request that has a DueHeader. The
+// stamp is the request's, plus the time that next spent in Clock.Sleep. If next
+// passes on a response with a later stamp, that one stays. So next must use Sleep
+// for every wait that the scenario models.
 func KeepSchedule(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		due, ok := ParseDue(r.Header.Get(DueHeader))
@@ -59,17 +65,18 @@ func KeepSchedule(next http.Handler) http.Handler {
 			next.ServeHTTP(w, r)
 			return
 		}
-		s := &schedule{ResponseWriter: w, asked: r.Header}
+		s := &schedule{ResponseWriter: w, request: r.Header}
 		s.due.Store(int64(due))
 		next.ServeHTTP(s, r.WithContext(context.WithValue(r.Context(), scheduleKey{}, s)))
 		s.stamp()
 	})
 }
 
-// add notes a modelled wait, also in the request, which a proxy passes on.
+// add makes the request due d later. It also changes the request's own stamp,
+// which a proxy passes upstream.
 func (s *schedule) add(d time.Duration) time.Duration {
 	due := time.Duration(s.due.Add(int64(d)))
-	s.asked[DueHeader][0] = string(AppendDue(nil, due))
+	s.request[DueHeader][0] = string(AppendDue(nil, due))
 	return due
 }
 
@@ -101,8 +108,8 @@ func (s *schedule) Flush() {
 
 func (s *schedule) Unwrap() http.ResponseWriter { return s.ResponseWriter }
 
-// Due is how far the modelled waits have brought the request that ctx belongs
-// to, if it came through KeepSchedule.
+// Due is the stamp of the request that ctx belongs to, plus its waits so far. It
+// is known only if the request came through KeepSchedule.
 func Due(ctx context.Context) (due time.Duration, ok bool) {
 	s, ok := ctx.Value(scheduleKey{}).(*schedule)
 	if !ok {

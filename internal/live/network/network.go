@@ -1,16 +1,22 @@
-// Package network gives each live role its share of a scenario's network.
+// Package network gives each live role its part of a scenario's network.
 //
-// The end that dials plays the whole path. Where it is the only process that
-// dials its next hop, and every wait beyond is a modelled one, it plays that
-// hop's shared link too, segment by segment, and says so by stamping its
-// requests with tracetime.DueHeader. Any other request goes through the listening
-// end's bucket.
+// The client's end of a connection plays the whole path: handshake, delay, window
+// and its own link. What differs is who plays the server's link, which many
+// connections share.
+//
+//   - If one process dials all those connections, and only our own roles lie
+//     beyond, that process's scheduler plays the server's link too. It tells the
+//     server so by stamping its requests with tracetime.DueHeader.
+//   - Otherwise the server limits its own rate, with a token bucket.
 package network
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"net"
 	"net/http"
+	"net/url"
 	"slices"
 	"strings"
 
@@ -24,19 +30,19 @@ import (
 
 // Network is one run's network, as one process sees it.
 type Network struct {
-	Hops *browser.Topology
-	Loop *shaping.Loop
-	Dial shaping.DialFunc // if set, opens connections in place of the operating system
+	Topology *browser.Topology
+	Loop     *shaping.Loop
+	Dial     shaping.DialFunc // if set, opens connections in place of the operating system
 
 	scenario *scenario.Scenario
 	hosts    map[string]workload.HostID
-	shared   map[*link.Link]*link.Endpoint // inside Loop
+	shared   map[*link.Link]*link.Endpoint // the servers' links; touched only inside Loop
 }
 
 // New makes the network of a run whose workload has these hosts.
 func New(sc *scenario.Scenario, hosts []string, c tracetime.Clock) *Network {
 	n := &Network{
-		Hops: browser.NewTopology(sc, hosts), Loop: shaping.NewLoop(c),
+		Topology: browser.NewTopology(sc, hosts), Loop: shaping.NewLoop(c),
 		scenario: sc, hosts: map[string]workload.HostID{}, shared: map[*link.Link]*link.Endpoint{},
 	}
 	for id, name := range hosts {
@@ -45,17 +51,17 @@ func New(sc *scenario.Scenario, hosts []string, c tracetime.Clock) *Network {
 	return n
 }
 
-// Origin wraps the origin's handler.
+// Origin makes the origin stamp its responses.
 func (n *Network) Origin(h http.Handler) http.Handler { return tracetime.KeepSchedule(h) }
 
 // Surrogate puts the surrogate on the origin's links, one for each host.
 func (n *Network) Surrogate(l net.Listener, h http.Handler) (net.Listener, http.Handler) {
-	return n.listen(l, h, n.Hops.Hosts)
+	return n.listen(l, h, n.Topology.Hosts)
 }
 
 // Proxy puts the proxy at this place in the chain on its link.
 func (n *Network) Proxy(node int, l net.Listener, h http.Handler) (net.Listener, http.Handler) {
-	return n.listen(l, tracetime.KeepSchedule(h), n.Hops.Proxies[node:node+1])
+	return n.listen(l, tracetime.KeepSchedule(h), n.Topology.Proxies[node:node+1])
 }
 
 func (n *Network) listen(l net.Listener, h http.Handler, links []link.Link) (net.Listener, http.Handler) {
@@ -87,11 +93,11 @@ func (n *Network) host(name string) workload.HostID {
 	return n.hosts[strings.TrimSuffix(name, ":80")]
 }
 
-// Path is what a connection crosses. next is the place in the chain of what is
-// dialed, and alone says that no other process dials it. Call it inside Loop.
-func (n *Network) Path(near *link.Endpoint, d browser.Dial, next int, alone bool) *shaping.Path {
+// Path is what a connection from client crosses. next is the server's place in the
+// chain, and alone says that no other process dials it. Call it inside Loop.
+func (n *Network) Path(client *link.Endpoint, d browser.Dial, next int, alone bool) *shaping.Path {
 	sc := n.scenario
-	p := &shaping.Path{Path: link.Path{Client: near, Wait: d.Wait, RTT: d.RTT, TCP: sc.TCP}, BodyWithHead: next == len(sc.Proxies)}
+	p := &shaping.Path{Path: link.Path{Client: client, Wait: d.Wait, RTT: d.RTT, TCP: sc.TCP}, BodyWithHead: next == len(sc.Proxies)}
 	p.Stamped = (alone || d.Peer.Up == 0) && waitsAreKnown(sc)
 	if p.Bucket = !p.Stamped && d.Peer.Up != 0; p.Bucket {
 		p.Server = link.NewEndpoint(&link.Link{Down: d.Peer.Down, Up: d.Peer.Up})
@@ -104,8 +110,8 @@ func (n *Network) Path(near *link.Endpoint, d browser.Dial, next int, alone bool
 	return p
 }
 
-// waitsAreKnown reports whether tracetime.DueHeader tells of every wait before a
-// response's head. Otherwise the time that really passed is the measure.
+// waitsAreKnown reports whether every server is one of our roles, whose stamps
+// account for all waiting. Otherwise the time that really passed must be measured.
 func waitsAreKnown(sc *scenario.Scenario) bool {
 	return sc.Origin.URL == "" && !slices.ContainsFunc(sc.Proxies, func(p scenario.Proxy) bool { return p.External != "" })
 }
@@ -119,12 +125,12 @@ func (n *Network) Connect(ctx context.Context, p *shaping.Path, addr string) (ne
 }
 
 // ProxyDial gives the dialer of the proxy at this place in the chain. Whatever
-// host it is asked for, it connects to upstream, the next hop's address.
+// host it is asked for, it connects to upstream, the address of the next in the chain.
 func (n *Network) ProxyDial(node int, upstream string) shaping.DialFunc {
-	dialer := n.Hops.ProxyDialer(node)
-	near := link.NewEndpoint(&dialer.Link)
-	// Under a limit a request may have waited for its connection, which its
-	// schedule does not know.
+	dialer := n.Topology.ProxyDialer(node)
+	own := link.NewEndpoint(&dialer.Link)
+	// A connection is dialed at the time that its request was due. But under a
+	// limit on connections the request may have queued since, so the clock counts.
 	unlimited := n.scenario.Proxies[node].Connections == 0
 	return func(ctx context.Context, _, host string) (net.Conn, error) {
 		now := n.Loop.Clock.Since()
@@ -132,7 +138,7 @@ func (n *Network) ProxyDial(node int, upstream string) shaping.DialFunc {
 			now = due
 		}
 		var path *shaping.Path
-		n.Loop.Do(func() { path = n.Path(near, dialer.Dial(now, n.host(host)), node+1, true) })
+		n.Loop.Do(func() { path = n.Path(own, dialer.Dial(now, n.host(host)), node+1, true) })
 		raw, err := n.Connect(ctx, path, upstream)
 		if err != nil {
 			return nil, err
@@ -141,4 +147,14 @@ func (n *Network) ProxyDial(node int, upstream string) shaping.DialFunc {
 		// Otherwise net/http would hand that request any connection freed meanwhile.
 		return n.Loop.Shape(raw, path, now), nil
 	}
+}
+
+// Address gives the host:port of a plain http URL. name is what the user calls
+// the setting.
+func Address(name, text string) (string, error) {
+	u, err := url.Parse(text)
+	if err != nil || u.Scheme != "http" || u.Hostname() == "" || u.User != nil || u.RequestURI() != "/" {
+		return "", fmt.Errorf("%s %q: write http://, a host and an optional port, as in http://127.0.0.1:8080", name, text)
+	}
+	return net.JoinHostPort(u.Hostname(), cmp.Or(u.Port(), "80")), nil
 }

@@ -187,7 +187,7 @@ func FuzzHead(f *testing.F) {
 	f.Add("\r\n\r\n")
 	f.Add("x\nPrefetchlab-Due: \r\n\r\nContent-Length: 9\r\n")
 	f.Fuzz(func(t *testing.T, text string) {
-		r := newPieceReader(iotest.HalfReader(strings.NewReader(text)))
+		r := newHeadReader(iotest.HalfReader(strings.NewReader(text)))
 		var all string
 		for {
 			b, isHead, err := r.next(func() bool { return true })
