@@ -37,6 +37,12 @@ func TestDelayedMeansMoreThan1MsAndMoreThan1Percent(t *testing.T) {
 	}
 }
 
+// Clients are numbered as their events come, which differs from run to run.
+func TestInterferenceKnowsAClientWhateverTheOrderOfEvents(t *testing.T) {
+	r := pair([]event.Event{fetchedBy(1, "bob", 30*ms), fetchedBy(0, "ann", 10*ms)}, []event.Event{fetchedBy(0, "ann", 11*ms), fetchedBy(1, "bob", 35*ms), annsPrefetch})
+	figures{"runs.1.vs_baseline.interference.self.added_ms": 1, "runs.1.vs_baseline.interference.cross.added_ms": 5}.check(t, r)
+}
+
 func TestInterferenceNeedsAPrefetchOfAnyEnd(t *testing.T) {
 	requests := []event.Event{fetchedBy(0, "ann", ms)}
 	if r := pair(requests, append(requests, event.Event{Kind: event.Proxy})); r.Runs[1].VsBaseline.Interference != nil {

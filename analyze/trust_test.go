@@ -53,6 +53,15 @@ func TestImpossibleEventsAreCountedAndLeftOut(t *testing.T) {
 	}
 }
 
+func TestAGapIsNamedOnlyIfItIsOne(t *testing.T) {
+	dir := t.TempDir()
+	writeLog(t, dir, event.Header{Run: "a", Role: "clients", Requests: 1}, cutShort, fetchedBy(0, "ann", ms))
+	r, err := Dirs(dir)
+	if want := `Run "a" is partial, and is compared with no other: no end mark in the log of clients.`; err != nil || r.Problems[0] != want {
+		t.Errorf("%v, %+v", err, r)
+	}
+}
+
 func TestEachProblemGivesItsCount(t *testing.T) {
 	failure := func(seq int, warmup bool) event.Event {
 		return event.Event{Kind: event.Request, Outcome: event.Failed, Seq: seq, Warmup: warmup, Error: "reset"}
@@ -76,4 +85,12 @@ Run "a" recorded 3 requests more than once: were two shards given the same clien
 		t.Errorf("got\n%s\nwant\n%s", got, want)
 	}
 	figures{"runs.0.warmup_requests": 4, "runs.0.warmup_errors": 3, "runs.0.response_ms.count": 3, "runs.0.response_ms.mean": 30}.check(t, r)
+}
+
+func TestARepeatInTheWarmupAndACancelledRequestAreProblems(t *testing.T) {
+	warm := event.Event{Kind: event.Request, Warmup: true}
+	r := single(warm, warm, event.Event{Kind: event.Request, Seq: 1, Outcome: event.Cancelled})
+	if got := strings.Join(r.Problems, " "); !strings.Contains(got, "recorded 1 requests more than once") || !strings.Contains(got, "1 of 1 requests failed") {
+		t.Errorf("got %q", got)
+	}
 }

@@ -214,3 +214,20 @@ func brokenAccount(d *fakeDriver, requests []workload.Request) string {
 	}
 	return ""
 }
+
+// The abort turns out to bring the whole object, while the other fetch fails.
+func TestARequestThatWaitsAndThenHitsIsTimedFromItsStart(t *testing.T) {
+	w := site(1, "a")
+	for range 3 {
+		visit(w, 0, 0, 0)
+	}
+	w.Clients[0].Requests[2].Mode = workload.Abort
+	d := newFakeDriver(t, w)
+	b := New(d.config(parseScenario(t), nil))
+	b.Wake(0)
+	b.Done(10*ms, d.end(1), fresh())
+	b.Fail(20*ms, d.end(0), 0, errors.New("reset"))
+	if last := d.actions[len(d.actions)-1]; last != "request /0 cache_hit 0-20" {
+		t.Errorf("got %q", last)
+	}
+}

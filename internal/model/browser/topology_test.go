@@ -35,11 +35,13 @@ func TestEachConnectionDrawsItsOwnDelay(t *testing.T) {
 	const dials = 2000
 	dialer := NewTopology(parseScenario(t, "clients.connect_delay={dist: exponential, mean: 100ms}"), []string{"a"}).ClientDialer("ann")
 	var sum time.Duration
+	distinct := map[time.Duration]bool{}
 	for range dials {
-		sum += dialer.Dial(0, 0).Wait
+		wait := dialer.Dial(0, 0).Wait
+		sum, distinct[wait] = sum+wait, true
 	}
 	// The mean's standard error is 100 ms / sqrt(2000), or 2.2 ms.
-	if mean := sum / dials; (mean - 100*ms).Abs() > 7*ms {
-		t.Errorf("the mean delay is %v", mean)
+	if mean := sum / dials; (mean-100*ms).Abs() > 7*ms || len(distinct) < dials*9/10 {
+		t.Errorf("%d different delays, with a mean of %v", len(distinct), mean)
 	}
 }

@@ -57,13 +57,14 @@ func TestRFC9111Section3WhoMayStore(t *testing.T) {
 		// Section 3.5.
 		{shared, user, "CC: max-age=9", false}, {private, user, "CC: max-age=9", true}, {shared, user, "CC: max-age=9, public", true},
 		{shared, user, "CC: s-maxage=9", true}, {shared, user, "CC: max-age=9, must-revalidate", true},
-		// Section 5.2.1.5.
+		// Sections 4.1 and 5.2.1.5.
+		{shared, "", "CC: max-age=9 | Vary: a", true}, {shared, "", "CC: max-age=9 | Vary: *, a", false},
 		{private, "CC: no-store", "CC: max-age=9", false},
 		// What is meant for one user is not shared.
 		{shared, "", "Set-Cookie: a | CC: max-age=9", false}, {private, "", "Set-Cookie: a | CC: max-age=9", true},
 		{shared, "", "Set-Cookie: a | CC: max-age=9, private=set-cookie", true},
 		{shared, "Cookie: a=1", `ETag: "1"`, false}, {private, "Cookie: a=1", `ETag: "1"`, true},
-		{shared, "Cookie: a=1", `ETag: "1" | CC: public`, true}, {shared, "Cookie: a=1", "CC: max-age=9", true},
+		{shared, "X-Api-Key: 1", `ETag: "1"`, false}, {shared, "Cookie: a=1", `ETag: "1" | CC: public`, true}, {shared, "Cookie: a=1", "CC: max-age=9", true},
 		{shared, "", "Surrogate-Control: no-store | CC: max-age=9", false}, {private, "", "Surrogate-Control: no-store | CC: max-age=9", true},
 		{shared, "", "Surrogate-Control: max-age=1 | CC: max-age=9", true},
 		// A response that is stale on arrival is kept only if something could use it.
@@ -101,8 +102,27 @@ func TestRFC9111Section5_2_2FieldsThatADirectiveNames(t *testing.T) {
 		`CC: max-age=9, private="x-a`: unstored, `CC: max-age=9, private=x-a"`: unstored, `CC: max-age=9, private="`: unstored,
 		`CC: a="\", max-age=99, ", max-age=9`: 9, `CC: a=\, max-age=9`: 9, `CC: max-age="99`: 0, `CC: max-age=99"`: 0,
 	})
+	if terms := judged(shared, "", `CC: max-age=9, no-cache="" | ETag: "1"`); terms.Withheld != nil || !terms.MustValidate() {
+		t.Errorf("an empty list of fields is not about the whole response: %+v", terms)
+	}
 	if !Private(fields("CC: max-age=9, private")) || Private(fields(`CC: private="x-a"`)) {
 		t.Error("private is misread")
+	}
+}
+
+func TestASpaceBeforeTheEqualsSignIsReadAtItsMostRestrictive(t *testing.T) {
+	checkLeft(t, shared, 200, map[string]int64{"CC: max-age=9, private =x-a": unstored, "CC: max-age=9, s-maxage =99": 0})
+}
+
+func TestRFC9111Section4_2_1ExpiresIsAStatedLifetime(t *testing.T) {
+	const inAMinute = "Expires: Thu, 08 Aug 2030 12:01:00 GMT"
+	checkLeft(t, shared, 302, map[string]int64{inAMinute: 60, inAMinute + " | Last-Modified: Sat, 01 Jan 2000 00:00:00 GMT": 60})
+}
+
+func TestCredentialsAreNamedOnceAndInOrder(t *testing.T) {
+	got := Credentials(fields("Cookie: b=1; a=2 | Cookie: b=3 | Authorization: x | Accept: y"))
+	if want := []string{"Authorization:", "a", "b"}; !slices.Equal(got, want) {
+		t.Errorf("got %q", got)
 	}
 }
 

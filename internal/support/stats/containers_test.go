@@ -106,7 +106,7 @@ func TestAdmitSaysWhetherFindWillFind(t *testing.T) {
 func TestAVisitKeepsItsFirstEventsInWhateverOrderTheyCome(t *testing.T) {
 	var inOrder []event.Event
 	for i := range 500 { // five start at each instant
-		inOrder = append(inOrder, event.Event{Start: time.Duration(i / 5), Seq: i})
+		inOrder = append(inOrder, event.Event{Start: time.Duration(i / 5), End: time.Duration(1000 + i)})
 	}
 	for seed := range uint64(20) {
 		var v Visit
@@ -120,6 +120,16 @@ func TestAVisitKeepsItsFirstEventsInWhateverOrderTheyCome(t *testing.T) {
 		if got := v.Events(); !reflect.DeepEqual(got, inOrder[:sampledEvents]) {
 			t.Fatalf("seed %d: %v", seed, got)
 		}
+	}
+}
+
+func TestALateEventOfTheSameInstantCanStillBeAmongTheFirst(t *testing.T) {
+	var v Visit
+	for seq := 3 * sampledEvents; seq >= 0; seq-- {
+		v.Add(&event.Event{Seq: seq})
+	}
+	if first := v.Events()[0]; first.Seq != 0 {
+		t.Errorf("the first is %d", first.Seq)
 	}
 }
 
@@ -158,5 +168,20 @@ func TestRatioErrorOfAWorkedExample(t *testing.T) {
 	}
 	if one, two := RatioError(1, parts), RatioError(2, parts); !math.IsNaN(one) || math.IsNaN(two) {
 		t.Errorf("one client gives %v, and two give %v", one, two)
+	}
+	if got := RatioError(3, func(i int) (_, _ Part) { return Part{}, after[i] }); !math.IsNaN(got) {
+		t.Errorf("a baseline of zero gives %v", got)
+	}
+}
+
+func TestArrayStopsYieldingWhenALoopEnds(t *testing.T) {
+	var a Array[int]
+	a.Append(7)
+	a.Append(8)
+	for v := range a.Values() {
+		if v != 7 {
+			t.Errorf("got %d", v)
+		}
+		break
 	}
 }
