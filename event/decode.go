@@ -36,7 +36,7 @@ type line struct {
 // decoder reads lines. encoding/json defines the format and can read any line.
 // Most lines take a fast path, which knows only the exact form that appendLine
 // writes for text with no escapes. Without it, analyzing the logs of half a
-// million requests takes five times as long.
+// million requests takes five times as long, or 40% longer with goccy/go-json.
 type decoder struct {
 	line  line
 	rest  []byte

@@ -10,7 +10,8 @@ import (
 	"os"
 	"runtime"
 	"slices"
-	"sync"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/prefetchlab/prefetchlab/analyze"
 	"github.com/prefetchlab/prefetchlab/event"
@@ -146,28 +147,20 @@ func Failure(result *analyze.Result) error {
 // inParallel calls do for each job, on every core. The first failure stops the
 // rest, and is the error.
 func inParallel(ctx context.Context, jobs []Job, do func(ctx context.Context, i int) error) error {
-	ctx, stop := context.WithCancelCause(ctx)
-	defer stop(nil)
-	var running sync.WaitGroup
-	var stopped sync.Once
-	var first error
-	fail := func(err error) { stopped.Do(func() { first = err; stop(err) }) }
+	group, ctx := errgroup.WithContext(ctx)
 	// One more than there are cores. The usual three runs (baseline, prefetch and
 	// oracle) end sooner on two cores if all start at once than if one waits.
-	slots := make(chan struct{}, runtime.GOMAXPROCS(0)+1)
-	for i := range jobs {
-		slots <- struct{}{}
-		if err := ctx.Err(); err != nil {
-			fail(err)
-			break
-		}
-		running.Go(func() {
-			if err := do(ctx, i); err != nil {
-				fail(fmt.Errorf("run %q: %w", jobs[i].Header.Run, err))
+	group.SetLimit(runtime.GOMAXPROCS(0) + 1)
+	for i, job := range jobs {
+		group.Go(func() error {
+			if err := ctx.Err(); err != nil {
+				return err
 			}
-			<-slots
+			if err := do(ctx, i); err != nil {
+				return fmt.Errorf("run %q: %w", job.Header.Run, err)
+			}
+			return nil
 		})
 	}
-	running.Wait()
-	return first
+	return group.Wait()
 }

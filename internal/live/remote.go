@@ -9,6 +9,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
 
@@ -170,18 +172,11 @@ func skew(sent, theirs time.Time, trip time.Duration) time.Duration {
 	return 0
 }
 
-// each calls do for all the workers at once, and returns the first error in their order.
+// each calls do for all the workers at once, and returns the first error.
 func each(workers []*remoteWorker, do func(i int, m *remoteWorker) error) error {
-	errs := make([]error, len(workers))
-	var calls sync.WaitGroup
+	var calls errgroup.Group
 	for i, m := range workers {
-		calls.Go(func() { errs[i] = do(i, m) })
+		calls.Go(func() error { return do(i, m) })
 	}
-	calls.Wait()
-	for _, err := range errs {
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	return calls.Wait()
 }

@@ -10,6 +10,8 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/prefetchlab/prefetchlab/analyze"
 	"github.com/prefetchlab/prefetchlab/event"
 	"github.com/prefetchlab/prefetchlab/internal/model/content"
@@ -51,28 +53,22 @@ type task struct {
 // of the steps that they make. A trial that fails is recorded as such, and the
 // rest go on.
 func (j *Job) Run(outer context.Context, progress func(steps int64)) error {
-	ctx, stop := context.WithCancelCause(outer)
-	defer stop(nil)
+	group, ctx := errgroup.WithContext(outer)
+	group.SetLimit(runtime.GOMAXPROCS(0))
 	tasks := j.tasks(ctx)
-	var next atomic.Int64
-	var workers sync.WaitGroup
-	for range runtime.GOMAXPROCS(0) {
-		workers.Go(func() {
-			for i := next.Add(1) - 1; i < int64(len(tasks)) && ctx.Err() == nil; i = next.Add(1) - 1 {
-				t := tasks[i]
-				tasks[i] = task{}
-				e, err := t.run(ctx, progress)
-				if err == nil {
-					err = j.record(e)
-				}
-				if err != nil {
-					stop(err)
-				}
+	for i := 0; i < len(tasks) && ctx.Err() == nil; i++ {
+		t := tasks[i]
+		tasks[i] = task{} // so that its workload and baseline can be freed
+		group.Go(func() error {
+			e, err := t.run(ctx, progress)
+			if err != nil {
+				return err
 			}
+			return j.record(e)
 		})
 	}
-	workers.Wait()
-	err := cmp.Or(outer.Err(), context.Cause(ctx))
+	failure := group.Wait()
+	err := cmp.Or(outer.Err(), failure)
 	if err == nil {
 		err = j.begin() // a shard with no trials leaves a journal too
 	}

@@ -2,12 +2,12 @@ package validate
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
-	"sync"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/prefetchlab/prefetchlab/event"
 	"github.com/prefetchlab/prefetchlab/internal/model/pseudoserve"
@@ -59,12 +59,15 @@ func pseudoserving(ctx context.Context, flashCrowd []byte) ([]Table, error) {
 		return nil, err
 	}
 	var runs [3]crowdFigures
-	var errs [3]error
-	var running sync.WaitGroup
+	var running errgroup.Group
 	for i, run := range plan.Runs {
-		running.Go(func() { errs[i] = sim.Run(ctx, run.Scenario, pseudoserve.Workload(run.Scenario), nil, &runs[i], nil) })
+		running.Go(func() error {
+			return sim.Run(ctx, run.Scenario, pseudoserve.Workload(run.Scenario), nil, &runs[i], nil)
+		})
 	}
-	running.Wait()
+	if err := running.Wait(); err != nil {
+		return nil, err
+	}
 	plain, honest, dishonest := &runs[0], &runs[1], &runs[2]
 	fewer, share := plain.giveUps/honest.giveUps, dishonest.giveUps/plain.giveUps
 	settled, peers := honest.settled().Seconds(), honest.uploading.Seconds()/(steadyTo-steadyFrom).Seconds()
@@ -88,5 +91,5 @@ func pseudoserving(ctx context.Context, flashCrowd []byte) ([]Table, error) {
 				Remark: "published as under half",
 			},
 		},
-	}}, errors.Join(errs[:]...)
+	}}, nil
 }
