@@ -136,3 +136,15 @@ func TestRunEndsWithItsContext(t *testing.T) {
 		}
 	}
 }
+
+func TestALiveCrowdHasNoOrigin(t *testing.T) {
+	const crowd = "crowd: {files: [{size: 1kB}], arrivals: even, users: [{rate: 30, duration: 100ms}]}"
+	result, err := prefetchlab.Run(t.Context(), prefetchlab.Config{YAML: crowd})
+	if err != nil {
+		t.Fatal(err)
+	}
+	run := result.Runs[0]
+	if roles := strings.Join(run.Header.Roles, " "); roles != "supervisor clients surrogate" || run.Requests != 3 || run.Errors != 0 {
+		t.Errorf("the roles are %q, with %d requests and %d errors", roles, run.Requests, run.Errors)
+	}
+}

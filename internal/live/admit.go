@@ -55,7 +55,7 @@ func readHello(conn net.Conn) (h hello, err error) {
 func (s *Supervisor) admit(m *remoteWorker) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	slots := s.slots(maxProxies)[m.Role]
+	slots := map[Role]int{Origin: 1, Surrogate: 1, Proxy: maxProxies, Clients: s.options.Shards}[m.Role]
 	switch {
 	case subtle.ConstantTimeCompare([]byte(m.Token), []byte(s.token)) != 1:
 		return fmt.Errorf("the role's %s is not the supervisor's", TokenVariable)

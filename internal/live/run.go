@@ -44,7 +44,7 @@ type Run struct {
 // goroutines, with the number of user requests that have just ended.
 func (s *Supervisor) Run(ctx context.Context, runs []Run, dir string, progress func(n int64)) error {
 	for _, run := range runs {
-		chain, _ := s.chain(len(run.Scenario.Proxies))
+		chain, _ := s.chain(s.slots(run))
 		r := &activeRun{Run: run, supervisor: s, chain: chain, dir: dir, progress: progress}
 		if err := r.play(ctx); err != nil {
 			return fmt.Errorf("run %q: %w", r.Header.Run, err)

@@ -89,9 +89,17 @@ func Open(o Options) (*Supervisor, error) {
 	return s, nil
 }
 
-// slots is how many workers each role takes.
-func (s *Supervisor) slots(proxies int) map[Role]int {
-	return map[Role]int{Origin: 1, Surrogate: 1, Proxy: proxies, Clients: s.options.Shards}
+// slots is how many workers each role takes in these runs. A flash crowd needs
+// no origin, because the surrogate's worker plays its whole server.
+func (s *Supervisor) slots(runs ...Run) map[Role]int {
+	slots := map[Role]int{Surrogate: 1, Clients: s.options.Shards}
+	for _, r := range runs {
+		slots[Proxy] = max(slots[Proxy], len(r.Scenario.Proxies))
+		if r.Scenario.Crowd == nil {
+			slots[Origin] = 1
+		}
+	}
+	return slots
 }
 
 func (s *Supervisor) name(role Role, slot int) string {
@@ -112,13 +120,13 @@ func (s *Supervisor) find(role Role, slot int) *remoteWorker {
 	return nil
 }
 
-// chain gives the workers that a run with so many proxies needs, from the
+// chain gives the workers in these slots, in order from the
 // clients to the origin, and the names of those that are yet to join.
-func (s *Supervisor) chain(proxies int) (chain []*remoteWorker, missing []string) {
+func (s *Supervisor) chain(slots map[Role]int) (chain []*remoteWorker, missing []string) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, role := range []Role{Clients, Proxy, Surrogate, Origin} {
-		for slot := range s.slots(proxies)[role] {
+		for slot := range slots[role] {
 			if m := s.find(role, slot); m != nil {
 				chain = append(chain, m)
 			} else {
@@ -148,21 +156,18 @@ func (s *Supervisor) Lost() (n int) {
 // StartRoles starts a worker for each role that the runs need, unless others
 // start them, and waits until all have joined.
 func (s *Supervisor) StartRoles(ctx context.Context, runs []Run) error {
-	proxies := 0
-	for _, r := range runs {
-		proxies = max(proxies, len(r.Scenario.Proxies))
-	}
+	slots := s.slots(runs...)
 	ctx, giveUp := context.WithCancelCause(ctx)
 	defer giveUp(nil)
 	if s.options.Listen == "" {
-		if err := s.spawn(s.slots(proxies), giveUp); err != nil {
+		if err := s.spawn(slots, giveUp); err != nil {
 			return err
 		}
 	}
 	remind, deadline := time.NewTicker(remindEvery), time.After(s.options.Wait)
 	defer remind.Stop()
 	for {
-		_, missing := s.chain(proxies)
+		_, missing := s.chain(slots)
 		if len(missing) == 0 {
 			return nil
 		}
