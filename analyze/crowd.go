@@ -31,7 +31,7 @@ func (c *crowd) record(e *event.Event, series *stats.Series[stats.CrowdActivity]
 	switch e.Kind {
 	case event.Server:
 		if e.Outcome != event.Reported {
-			series.At(e.Start).Asks++
+			series.At(e.Start).Requests++
 		}
 		switch e.Outcome {
 		case event.Refused:

@@ -50,7 +50,7 @@ func TestEveryFigureOfACrowd(t *testing.T) {
 
 	drawn := result.Runs[0].Drawing.Crowd
 	first := stats.CrowdActivity{
-		Asks: 8 + 7 + 1, Began: stats.Moments{Count: 5, SumUs: 50_000}, Ended: stats.Moments{Count: 5, SumUs: 150_000},
+		Requests: 8 + 7 + 1, Began: stats.Moments{Count: 5, SumUs: 50_000}, Ended: stats.Moments{Count: 5, SumUs: 150_000},
 		Contracts: 6, Expired: 2, Fulfilled: stats.Moments{Count: 3, SumUs: 240_000}, Hot: stats.Moments{Count: 1, SumUs: 40_000},
 	}
 	if left := *drawn.At(2 * time.Second); drawn.Bins[0] != first || left != (stats.CrowdActivity{GiveUps: 1}) {

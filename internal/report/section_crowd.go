@@ -67,7 +67,7 @@ func crowdSection(e *experiment) *section {
 		line := func(p *chart.XY, value func(stats.CrowdActivity) float64) {
 			add(p, run.Name, overTime(a, series, value))
 		}
-		line(rate, func(b stats.CrowdActivity) float64 { return float64(b.Asks) / width.Seconds() })
+		line(rate, func(b stats.CrowdActivity) float64 { return float64(b.Requests) / width.Seconds() })
 		add(retrieval, run.Name, overTime(a, &run.Drawing.OverTime, func(b stats.Activity) float64 { return over(b.WaitedUs, 1000*int64(b.Answered)) }))
 		total := 0
 		line(giveUps, func(b stats.CrowdActivity) float64 { total += b.GiveUps; return float64(total) })

@@ -76,10 +76,10 @@ func (u *crowdUser) Record(e *event.Event) {
 	u.sink.Record(e)
 }
 
-func (u *crowdUser) Ask(a pseudoserve.Ask) {
+func (u *crowdUser) Request(a pseudoserve.Request) {
 	var answer pseudoserve.Answer
 	var since time.Duration
-	call := &pseudoserve.Call{Ask: a}
+	call := &pseudoserve.Call{Request: a}
 	u.send(u.serverLink, u.dialer.Dial(u.now, 0), &crowdMessage{
 		arrive: func(e *crowdMessage) {
 			since, call.Reply = u.now, func(given pseudoserve.Answer) {
@@ -89,14 +89,14 @@ func (u *crowdUser) Ask(a pseudoserve.Ask) {
 					e.reply(0)
 				}
 			}
-			u.afterServerDelay(func() { u.server.Ask(u.now, call) })
+			u.afterServerDelay(func() { u.server.Request(u.now, call) })
 		},
 		replied: func(bytes unit.Bytes) {
 			u.user.Answered(u.now, answer, pseudoserve.Download{Bytes: bytes, Whole: true})
 		},
 		hungUp: func() {
 			u.server.Hangup(u.now, call)
-			u.scratch = pseudoserve.AskEvent(u.scenario.Crowd, u.user.Name, a.File, answer.Verdict, since, u.now)
+			u.scratch = pseudoserve.RequestEvent(u.scenario.Crowd, u.user.Name, a.File, answer.Verdict, since, u.now)
 			u.sink.Record(&u.scratch)
 		},
 	})
@@ -141,7 +141,7 @@ func (u *crowdUser) Fetch(from pseudoserve.Peer) {
 }
 
 func (u *crowdUser) Report(r pseudoserve.Report) {
-	var duty pseudoserve.Duty
+	var duty pseudoserve.Assignment
 	u.send(u.serverLink, u.dialer.Dial(u.now, 0), &crowdMessage{
 		arrive: func(e *crowdMessage) {
 			duty = u.server.Report(u.now, r)

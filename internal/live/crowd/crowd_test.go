@@ -156,8 +156,8 @@ func FuzzMessages(f *testing.F) {
 		}
 		h := answerHeader(pseudoserve.Answer{}, 0)
 		h[protocolField], h["Location"] = []string{value}, []string{location}
-		if a, err := readAsk(h, 0); err == nil {
-			if again, err := readAsk(askHeader(a), 0); err != nil || again != a {
+		if a, err := readRequest(h, 0); err == nil {
+			if again, err := readRequest(requestHeader(a), 0); err != nil || again != a {
 				t.Errorf("%+v reads back as %+v, %v", a, again, err)
 			}
 		}

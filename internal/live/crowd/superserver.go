@@ -69,17 +69,17 @@ func (s *superserver) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 func (s *superserver) serveAsk(w http.ResponseWriter, r *http.Request, client string, file int) {
-	ask, err := readAsk(r.Header, file)
+	ask, err := readRequest(r.Header, file)
 	if err != nil {
 		http.Error(w, err.Error(), http.StatusBadRequest)
 		return
 	}
 	since := s.clock.Since()
 	answers := make(chan pseudoserve.Answer, 1)
-	call := &pseudoserve.Call{Ask: ask, Reply: func(a pseudoserve.Answer) { answers <- a }}
+	call := &pseudoserve.Call{Request: ask, Reply: func(a pseudoserve.Answer) { answers <- a }}
 	if s.clock.Sleep(r.Context(), pseudoserve.ServerDelay(s.scenario, client)) == nil {
 		s.mu.Lock()
-		s.decider.Ask(s.clock.Since(), call)
+		s.decider.Request(s.clock.Since(), call)
 		s.mu.Unlock()
 	}
 
@@ -101,7 +101,7 @@ func (s *superserver) serveAsk(w http.ResponseWriter, r *http.Request, client st
 	defer s.mu.Unlock()
 	now := s.clock.Since()
 	s.decider.Hangup(now, call)
-	s.record(pseudoserve.AskEvent(s.scenario.Crowd, client, file, answer.Verdict, since, now))
+	s.record(pseudoserve.RequestEvent(s.scenario.Crowd, client, file, answer.Verdict, since, now))
 }
 
 func (s *superserver) serveReport(w http.ResponseWriter, r *http.Request, client string) {

@@ -35,8 +35,8 @@ func (u *user) wake(due time.Duration) {
 	}
 }
 
-func (u *user) Ask(a pseudoserve.Ask) {
-	u.send(u.toServer(http.MethodGet, pseudoserve.FilePath(a.File), askHeader(a)), func(r *response) {
+func (u *user) Request(a pseudoserve.Request) {
+	u.send(u.toServer(http.MethodGet, pseudoserve.FilePath(a.File), requestHeader(a)), func(r *response) {
 		var answer pseudoserve.Answer
 		if r.err == nil {
 			answer, r.err = readAnswer(r.status, r.header)
@@ -76,7 +76,7 @@ func (u *user) Report(report pseudoserve.Report) {
 		report.Peer.Addr = u.listener.Addr().String()
 	}
 	u.send(u.toServer(http.MethodPost, pseudoserve.ReportPath, reportHeader(report)), func(r *response) {
-		var duty pseudoserve.Duty
+		var duty pseudoserve.Assignment
 		if r.err != nil || scan(r.header, dutyLayout, &duty.Released, &duty.Hold) != nil {
 			duty.Released = true
 		}

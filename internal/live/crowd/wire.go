@@ -24,11 +24,11 @@ import (
 const (
 	protocolField = "Pseudoserving"
 
-	askLayout    = "cluster=%d, serve=%d, hold=%d, failed=%d"
-	answerLayout = "contract=%d, serve=%d, peer=%d, ticket=%x"
-	reportLayout = "contract=%d, peer=%d, ticket=%x, addr=%q"
-	dutyLayout   = "released=%t, hold=%d"
-	ticketLayout = "ticket=%x"
+	requestLayout = "cluster=%d, serve=%d, hold=%d, failed=%d"
+	answerLayout  = "contract=%d, serve=%d, peer=%d, ticket=%x"
+	reportLayout  = "contract=%d, peer=%d, ticket=%x, addr=%q"
+	dutyLayout    = "released=%t, hold=%d"
+	ticketLayout  = "ticket=%x"
 )
 
 const (
@@ -47,14 +47,14 @@ func scan(h http.Header, layout string, into ...any) error {
 	return nil
 }
 
-func askHeader(a pseudoserve.Ask) http.Header {
-	return field(askLayout, a.Cluster, a.Offer.Serve, int64(a.Offer.HoldingTime), a.Failed)
+func requestHeader(a pseudoserve.Request) http.Header {
+	return field(requestLayout, a.Cluster, a.Offer.Serve, int64(a.Offer.HoldingTime), a.Failed)
 }
 
-// readAsk takes a request without our field for one that offers nothing.
-func readAsk(h http.Header, file int) (a pseudoserve.Ask, err error) {
+// readRequest takes a request without our field for one that offers nothing.
+func readRequest(h http.Header, file int) (a pseudoserve.Request, err error) {
 	if a.File = file; h[protocolField] != nil {
-		err = scan(h, askLayout, &a.Cluster, &a.Offer.Serve, &a.Offer.HoldingTime, &a.Failed)
+		err = scan(h, requestLayout, &a.Cluster, &a.Offer.Serve, &a.Offer.HoldingTime, &a.Failed)
 	}
 	return a, err
 }

@@ -18,7 +18,7 @@ import (
 type Member struct {
 	Name    string
 	Index   int
-	At      time.Duration // of its first Ask
+	At      time.Duration // of its first Request
 	File    int
 	Cluster int
 
@@ -76,17 +76,17 @@ func (m *Member) place(d *scenario.Domains) {
 	m.Cluster = (first + int(m.key.With("domain").Uniform()*float64(count))) / d.PerCluster
 }
 
-// conduct is how a user keeps its contract.
-type conduct uint8
+// behaviour is how a user keeps its contract.
+type behaviour uint8
 
 const (
-	honest conduct = iota
+	honest behaviour = iota
 	dishonest
 	corrupt
 	vanishing
 )
 
-func (m *Member) conduct(p *scenario.Pseudoserving) conduct {
+func (m *Member) behaviour(p *scenario.Pseudoserving) behaviour {
 	switch u := m.key.With("conduct").Uniform(); {
 	case u < p.Dishonest:
 		return dishonest
@@ -104,8 +104,8 @@ const FileType = "application/octet-stream"
 // FilePath is the URL of a crowd's file.
 func FilePath(file int) string { return "/files/" + strconv.Itoa(file+1) }
 
-// Workload is a scenario's crowd as a workload: one client and one request a
-// member, and one object a file, each at the same index.
+// Workload is a scenario's crowd as a workload. Member i becomes client i, with
+// one request, and file i becomes object i.
 func Workload(sc *scenario.Scenario) *workload.Workload {
 	members := Members(sc)
 	w := &workload.Workload{

@@ -16,7 +16,7 @@ func TestMembersFollowTheScenariosShares(t *testing.T) {
 		if count[m.domain]++; m.File == 2 {
 			count["popular"]++
 		}
-		if m.conduct(sc.Crowd.Pseudoserving) == dishonest {
+		if m.behaviour(sc.Crowd.Pseudoserving) == dishonest {
 			count["dishonest"]++
 		}
 	}

@@ -10,22 +10,22 @@ import (
 // peer is a user's side of its contract. It serves one user at a time.
 type peer struct {
 	served   int
-	ticket   uint64        // that it waits for; 0 while it uploads, and once it has left
+	ticket   uint64        // what the next user must show; 0 while it uploads, and once it has left
 	reports  int           // sent and not yet answered
-	deadline time.Duration // of the ticket; 0 until the superserver has said
+	deadline time.Duration // when it stops waiting for that user; 0 until the superserver has replied
 	ready    time.Duration // when it first had the file
 	since    time.Duration // when this wait or upload began
-	held     time.Duration // in all its waits
+	held     time.Duration // the sum of its waits so far
 }
 
 // Upload is what a peer sends of its file.
 type Upload struct {
-	Length  unit.Bytes // it then closes the connection
-	Corrupt bool       // it changes a byte
+	Length  unit.Bytes // bytes to send before closing the connection
+	Corrupt bool       // change one byte
 }
 
 func (u *User) becomePeer(now time.Duration) {
-	if u.answer.Serve == 0 || u.conduct(u.crowd.Pseudoserving) == dishonest {
+	if u.answer.Serve == 0 || u.behaviour(u.crowd.Pseudoserving) == dishonest {
 		u.driver.Leave()
 		return
 	}
@@ -39,9 +39,9 @@ func (u *User) report(now time.Duration) {
 	u.driver.Report(Report{Contract: u.answer.Contract, Peer: Peer{Member: u.Index, Ticket: u.ticket}})
 }
 
-// Assigned takes the reply to a Report. A report that failed is one that released.
-func (u *User) Assigned(now time.Duration, d Duty) {
-	if u.reports--; u.reports > 0 || u.ticket == 0 { // its user came before the reply
+// Assigned takes the reply to a Report. If the report failed, pass Released.
+func (u *User) Assigned(now time.Duration, d Assignment) {
+	if u.reports--; u.reports > 0 || u.ticket == 0 { // the referred user arrived before this reply did
 		return
 	}
 	if d.Released {
@@ -68,7 +68,7 @@ func (u *User) Accept(now time.Duration, file int, ticket uint64) (up Upload, ok
 	}
 	u.stopWaiting(now)
 	up.Length = u.crowd.Files[file].Size
-	switch u.conduct(u.crowd.Pseudoserving) {
+	switch u.behaviour(u.crowd.Pseudoserving) {
 	case corrupt:
 		up.Corrupt = true
 	case vanishing:
@@ -80,7 +80,7 @@ func (u *User) Accept(now time.Duration, file int, ticket uint64) (up Upload, ok
 // Uploaded ends an upload, when its user has hung up.
 func (u *User) Uploaded(now time.Duration, sent unit.Bytes) {
 	e := u.newEvent(event.Upload, event.Fetched, u.since, now)
-	vanishes := u.conduct(u.crowd.Pseudoserving) == vanishing
+	vanishes := u.behaviour(u.crowd.Pseudoserving) == vanishing
 	if e.Bytes = sent; vanishes {
 		e.Outcome = event.Aborted
 	}

@@ -17,7 +17,7 @@ type notes struct {
 
 func (n *notes) Record(e *event.Event)   { n.last = *e }
 func (n *notes) WakeAt(at time.Duration) { n.wake = at }
-func (n *notes) Ask(Ask)                 {}
+func (n *notes) Request(Request)         {}
 func (n *notes) Fetch(Peer)              {}
 func (n *notes) Report(r Report)         { n.ticket = r.Peer.Ticket }
 func (n *notes) Leave()                  { n.left = true }
@@ -51,11 +51,11 @@ func TestAPeerServesOnlyWhatItContractedTo(t *testing.T) {
 
 func TestAPeerLeavesAfterItsHoldingTimeAndGrace(t *testing.T) {
 	u, n := newPeer(t)
-	u.Assigned(29*second, Duty{Hold: 10 * second})
+	u.Assigned(29*second, Assignment{Hold: 10 * second})
 	u.Accept(31*second, 0, n.ticket)
 	u.Wake(n.wake) // its first deadline passes while it uploads
 	u.Uploaded(59*second, 0)
-	u.Assigned(60*second, Duty{Hold: 8 * second})
+	u.Assigned(60*second, Assignment{Hold: 8 * second})
 	if n.left || n.wake != 69*second {
 		t.Fatalf("%+v", n)
 	}

@@ -1,5 +1,13 @@
 package pseudoserve
 
+// A user who gets the file under a contract owes some uploads to later users.
+// The superserver tracks each contract through three states. It is transferring
+// while its user is downloading or uploading. It is standing by once the user
+// has reported that it is free to serve. It is written off when it is used up,
+// or its user has been silent for too long. The uploads still owed under
+// contracts that are not written off are the pool's supply. The adaptive policy
+// asks more of new users when that supply is low, and less when it is high.
+
 import (
 	"math"
 	"slices"
@@ -14,9 +22,9 @@ type contract struct {
 	source *contract // the peer to which its user was referred
 	peer   Peer
 	left   int           // users still to be referred to it
-	hold   time.Duration // left; it runs only while standing by
+	hold   time.Duration // holding time left; it runs down only while standing by
 	state  contractState
-	since  time.Duration // in that state
+	since  time.Duration // when it entered that state
 }
 
 type contractState uint8
@@ -27,7 +35,7 @@ const (
 	standingBy
 )
 
-// enter keeps the pool's count of what it is owed.
+// enter changes the contract's state and its uploads left, and keeps pool.owed in step.
 func (k *contract) enter(now time.Duration, state contractState, left int) {
 	if k.state != writtenOff {
 		k.pool.owed -= k.left
@@ -43,13 +51,13 @@ type poolKey struct{ file, cluster int }
 
 // pool is the peers of one file in one cluster.
 type pool struct {
-	standby []*contract // longest first; it may hold some that have ended
-	waiting line
+	standby []*contract // longest waiting first; ended ones are removed lazily
+	waiting queue
 
 	// For the adaptive policy:
 	owed     int             // uploads that are counted on
 	transfer time.Duration   // moving mean, from an answer to the report after it; 0 until one is seen
-	asks     []time.Duration // within the last transfer
+	requests []time.Duration // when each arrived, over the last transfer time
 	expected []expectation   // oldest first
 }
 
@@ -58,17 +66,17 @@ type expectation struct {
 	since    time.Duration
 }
 
-// asked notes an Ask and gives the number of users that its contract would
-// have it serve. The adaptive policy is that of the paper's section III-C: the
+// requested notes a request, and returns how many users its contract would have
+// it serve. The adaptive policy is that of the paper's section III-C: the
 // pool should be the request rate times the download time. Requests are
 // random, so we keep it one to three standard deviations above that.
-func (p *pool) asked(now time.Duration, settings *scenario.Pseudoserving) (serve int) {
+func (p *pool) requested(now time.Duration, settings *scenario.Pseudoserving) (serve int) {
 	p.forget(now)
 	if settings.Policy == scenario.FixedPolicy {
 		return settings.Serve
 	}
-	p.asks = append(p.asks, now)
-	need, owed := float64(len(p.asks)), float64(p.owed)
+	p.requests = append(p.requests, now)
+	need, owed := float64(len(p.requests)), float64(p.owed)
 	switch deviation := math.Sqrt(need); {
 	case owed < need+deviation:
 		return settings.Serve
@@ -78,8 +86,8 @@ func (p *pool) asked(now time.Duration, settings *scenario.Pseudoserving) (serve
 	return 0
 }
 
-// forget drops old asks, and stops counting on peers that have stood by for
-// their whole time or whose report is a whole transfer overdue.
+// forget drops old requests. It writes off peers that have stood by for their
+// whole holding time, and those whose report is overdue by a whole transfer time.
 func (p *pool) forget(now time.Duration) {
 	for len(p.standby) > 0 && p.lapsed(now, p.standby[0]) {
 		p.standby = p.standby[1:]
@@ -87,8 +95,8 @@ func (p *pool) forget(now time.Duration) {
 	if p.transfer == 0 {
 		return
 	}
-	for len(p.asks) > 0 && now-p.asks[0] > p.transfer {
-		p.asks = p.asks[1:]
+	for len(p.requests) > 0 && now-p.requests[0] > p.transfer {
+		p.requests = p.requests[1:]
 	}
 	for len(p.expected) > 0 && now-p.expected[0].since > 2*p.transfer {
 		if k := p.expected[0].contract; k.state == transferring && k.since == p.expected[0].since {
@@ -98,7 +106,7 @@ func (p *pool) forget(now time.Duration) {
 	}
 }
 
-// lapsed reports whether an entry of standby no longer stands by.
+// lapsed ends k if its holding time is up, and reports whether it no longer stands by.
 func (p *pool) lapsed(now time.Duration, k *contract) bool {
 	if k.state == standingBy && now-k.since > k.hold {
 		k.end()
@@ -106,8 +114,9 @@ func (p *pool) lapsed(now time.Duration, k *contract) bool {
 	return k.state != standingBy
 }
 
-func (p *pool) expect(now time.Duration, k *contract) {
-	k.enter(now, transferring, k.left)
+// expect notes that k's user has begun a transfer, after which it will owe so many uploads.
+func (p *pool) expect(now time.Duration, k *contract, left int) {
+	k.enter(now, transferring, left)
 	p.expected = append(p.expected, expectation{k, now})
 }
 
@@ -119,7 +128,8 @@ func (p *pool) reported(now time.Duration, k *contract, peer Peer) {
 	p.transfer += (now - k.since - p.transfer) / smoothing
 }
 
-// standBy reports whether the pool has room for k; limit 0 always has.
+// standBy adds k to the peers that stand by, or ends it and returns false if
+// there are limit of them already. A limit of 0 is no limit.
 func (p *pool) standBy(now time.Duration, k *contract, limit int) bool {
 	if limit > 0 && len(p.standby) >= limit {
 		if p.standby = slices.DeleteFunc(p.standby, func(k *contract) bool { return p.lapsed(now, k) }); len(p.standby) >= limit {
@@ -142,9 +152,4 @@ func (p *pool) takeStandby(now time.Duration) *contract {
 		}
 	}
 	return nil
-}
-
-func (p *pool) referred(now time.Duration, k *contract) {
-	k.enter(now, transferring, k.left-1)
-	p.expect(now, k)
 }

@@ -2,9 +2,9 @@
 // Kong and Ghosal, "Mitigating server-side congestion in the Internet through
 // pseudoserving" (1999). Users pay for a file by serving it to others.
 //
-//	user --Ask--> superserver --Answer: the file, a referral, or retry later
+//	user --Request--> superserver --Answer: the file, a referral, or retry later
 //	user --ticket--> peer --the file
-//	user, now a peer --Report--> superserver --Duty: serve, stand by, or go
+//	user, now a peer --Report--> superserver --Assignment: serve, stand by, or go
 //
 // Each message has a connection of its own. Times are offsets from the start of
 // the crowd, in trace time, and must not go backwards.
@@ -17,8 +17,8 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 )
 
-// Ask is a user's request to the superserver.
-type Ask struct {
+// Request is a user's request to the superserver.
+type Request struct {
 	File    int // index into the crowd's files
 	Cluster int
 	Offer   scenario.Terms
@@ -35,7 +35,7 @@ const (
 	RetryLater
 )
 
-// Answer is the superserver's reply to an Ask. With Send, the file follows.
+// Answer is the superserver's reply to a Request. With Send, the file follows.
 type Answer struct {
 	Verdict  Verdict
 	Contract ContractID // 0 if there is none
@@ -50,11 +50,11 @@ type ContractID int
 // Digest is a file's SHA-256.
 type Digest [sha256.Size]byte
 
-// Peer is where one download is to be had.
+// Peer tells a referred user where to download the file.
 type Peer struct {
 	Member int    // index into the crowd
 	Addr   string // live only
-	Ticket uint64 // the peer serves only who shows it, and only once
+	Ticket uint64 // the peer serves only a user who shows this, and only once
 }
 
 // Report tells the superserver that a peer is ready for one user.
@@ -63,8 +63,8 @@ type Report struct {
 	Peer     Peer
 }
 
-// Duty is the superserver's reply to a Report.
-type Duty struct {
+// Assignment is the superserver's reply to a Report.
+type Assignment struct {
 	Released bool          // the peer need not serve
-	Hold     time.Duration // else a referral may be made for this long; 0 if one just was
+	Hold     time.Duration // otherwise, how long it must stand by; 0 if a user has just been referred to it
 }

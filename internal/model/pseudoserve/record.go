@@ -19,8 +19,8 @@ func (v Verdict) Status() int {
 	return http.StatusServiceUnavailable
 }
 
-// AskEvent is the superserver's record of a call that got this verdict, or none.
-func AskEvent(c *scenario.Crowd, client string, file int, v Verdict, start, end time.Duration) event.Event {
+// RequestEvent is the superserver's record of a call that got this verdict, or none.
+func RequestEvent(c *scenario.Crowd, client string, file int, v Verdict, start, end time.Duration) event.Event {
 	e := event.Event{Kind: event.Server, Start: start, End: end, Client: client, URL: FilePath(file), Status: v.Status(), Bytes: c.MessageBytes}
 	switch v {
 	case Send:

@@ -1,22 +1,28 @@
 package pseudoserve
 
+// The superserver has two sets of connection slots. Free slots serve anyone, as
+// a plain server would. Contract slots serve only users who agree to upload the
+// file to others afterwards. A user who agrees is referred to a peer if one is
+// standing by, which takes no slot at all. When there is neither peer nor slot,
+// the user waits in a queue or is told to retry later.
+
 import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 )
 
-// Call is one connection to the superserver, from its Ask to its Hangup.
+// Call is one connection to the superserver, from its Request to its Hangup.
 type Call struct {
-	Ask
+	Request
 	// Reply is called once, at once or after a wait in line, unless the user
 	// hangs up first. It must not call back into the Superserver.
 	Reply func(Answer)
 
 	pool    *pool // nil if the server is plain
-	serve   int   // what its contract would ask
-	slots   *int  // the free slots of which it holds one
-	settled bool  // answered, or gone
+	serve   int   // how many users its contract would have it serve
+	slots   *int  // the count of slots from which it took one, or nil
+	settled bool  // it has been answered, or has hung up
 }
 
 // Superserver decides who is served, referred or refused. With no
@@ -29,7 +35,7 @@ type Superserver struct {
 	freeSlots, contractSlots int // not in use
 	pools                    map[poolKey]*pool
 	contracts                []*contract // by ContractID, from 1
-	waiting, willing         line        // everyone who waits; those of them who meet their terms
+	waiting, willing         queue       // all who wait; those of them who accept a contract
 }
 
 // NewSuperserver serves the crowd's files, whose digests these are.
@@ -41,14 +47,14 @@ func NewSuperserver(c *scenario.Crowd, digests []Digest) *Superserver {
 	return s
 }
 
-// ServerDelay is how long the server works on this user's Ask before it decides.
+// ServerDelay is how long the server works on this user's Request before it decides.
 func ServerDelay(sc *scenario.Scenario, user string) time.Duration {
 	return sc.Origin.Delay.Draw(sc.SurrogateKey().With("delay").With(user))
 }
 
-// Ask takes a call through the flow of the paper's Figure 1, whose steps the
-// comments number.
-func (s *Superserver) Ask(now time.Duration, c *Call) {
+// Request decides a call as in the paper's Figure 1. The numbers in the comments
+// are that figure's steps.
+func (s *Superserver) Request(now time.Duration, c *Call) {
 	willing, owed := false, false
 	if s.settings != nil {
 		if s.crowd.Files[c.File].Size <= s.settings.SmallFile { // 1
@@ -56,8 +62,8 @@ func (s *Superserver) Ask(now time.Duration, c *Call) {
 			return
 		}
 		owed = s.cancelReferral(c.Failed)
-		c.pool = s.poolOf(c.Ask)
-		c.serve = c.pool.asked(now, s.settings)
+		c.pool = s.poolOf(c.Request)
+		c.serve = c.pool.requested(now, s.settings)
 		willing = c.serve == 0 || c.Offer.Serve >= c.serve && c.Offer.HoldingTime >= s.settings.HoldingTime
 	}
 	if willing {
@@ -88,30 +94,30 @@ func (s *Superserver) Hangup(now time.Duration, c *Call) {
 		return
 	}
 	*slots++
-	line := &s.waiting
+	queue := &s.waiting
 	if slots == &s.contractSlots {
-		line = &s.willing
+		queue = &s.willing
 	}
-	if next := line.take(); next != nil {
+	if next := queue.take(); next != nil {
 		s.send(now, next, slots)
 	}
 }
 
 // Report takes a peer's word that it is ready.
-func (s *Superserver) Report(now time.Duration, r Report) Duty {
+func (s *Superserver) Report(now time.Duration, r Report) Assignment {
 	k := s.contract(r.Contract)
 	if k == nil || k.left == 0 || k.state == standingBy {
-		return Duty{Released: true}
+		return Assignment{Released: true}
 	}
 	k.pool.reported(now, k, r.Peer)
 	if c := k.pool.waiting.take(); c != nil {
 		s.refer(now, c, k)
-		return Duty{}
+		return Assignment{}
 	}
 	if !k.pool.standBy(now, k, s.settings.Standby) {
-		return Duty{Released: true}
+		return Assignment{Released: true}
 	}
-	return Duty{Hold: k.hold}
+	return Assignment{Hold: k.hold}
 }
 
 func (s *Superserver) send(now time.Duration, c *Call, slots *int) {
@@ -125,7 +131,7 @@ func (s *Superserver) send(now time.Duration, c *Call, slots *int) {
 }
 
 func (s *Superserver) refer(now time.Duration, c *Call, peer *contract) {
-	peer.pool.referred(now, peer)
+	peer.pool.expect(now, peer, peer.left-1)
 	s.answer(c, Answer{Verdict: Refer, Contract: s.sign(now, c, peer), Serve: c.serve, Peer: peer.peer})
 }
 
@@ -136,7 +142,7 @@ func (s *Superserver) answer(c *Call, a Answer) {
 
 func (s *Superserver) sign(now time.Duration, c *Call, source *contract) ContractID {
 	k := &contract{pool: c.pool, source: source, left: c.serve, hold: s.settings.HoldingTime}
-	c.pool.expect(now, k)
+	c.pool.expect(now, k, k.left)
 	s.contracts = append(s.contracts, k)
 	return ContractID(len(s.contracts))
 }
@@ -161,7 +167,7 @@ func (s *Superserver) contract(id ContractID) *contract {
 	return s.contracts[id-1]
 }
 
-func (s *Superserver) poolOf(a Ask) *pool {
+func (s *Superserver) poolOf(a Request) *pool {
 	key := poolKey{a.File, a.Cluster}
 	if s.pools[key] == nil {
 		s.pools[key] = &pool{}
@@ -169,13 +175,14 @@ func (s *Superserver) poolOf(a Ask) *pool {
 	return s.pools[key]
 }
 
-// line is calls in order of waiting. A call may stand in several.
-type line []*Call
+// queue is calls in order of arrival. A call may be in several queues at once,
+// so one that has been settled is skipped when it reaches the front.
+type queue []*Call
 
-func (l *line) add(c *Call) { *l = append(*l, c) }
+func (l *queue) add(c *Call) { *l = append(*l, c) }
 
 // take gives the first call that still waits, or nil.
-func (l *line) take() *Call {
+func (l *queue) take() *Call {
 	for len(*l) > 0 {
 		c := (*l)[0]
 		if *l = (*l)[1:]; !c.settled {

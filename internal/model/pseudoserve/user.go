@@ -18,8 +18,8 @@ type Driver interface {
 
 	// WakeAt asks for a call of Wake at that time.
 	WakeAt(at time.Duration)
-	// Ask leads to Answered, once all of the reply is here, or to Fail.
-	Ask(a Ask)
+	// Request leads to Answered, once all of the reply is here, or to Fail.
+	Request(a Request)
 	// Fetch leads to Fetched.
 	Fetch(from Peer)
 	// Report leads to Assigned. The driver listens from the first one on, and
@@ -32,7 +32,7 @@ type Driver interface {
 // Download is what came of one request.
 type Download struct {
 	Bytes  unit.Bytes // received, the answer included
-	Whole  bool       // so was a file of the announced length
+	Whole  bool       // a file of the announced length arrived
 	Digest Digest     // of that file
 	Lag    time.Duration
 }
@@ -44,11 +44,11 @@ type User struct {
 	class  string
 	driver Driver
 
-	asks   int
-	answer Answer
-	bytes  unit.Bytes
-	lag    time.Duration
-	done   bool // as a client
+	requests int
+	answer   Answer
+	bytes    unit.Bytes
+	lag      time.Duration
+	done     bool // as a client
 	peer
 }
 
@@ -63,24 +63,24 @@ func (u *User) Wake(now time.Duration) {
 	if u.done {
 		u.checkDeadline(now)
 	} else {
-		u.ask(0)
+		u.request(0)
 	}
 }
 
-func (u *User) ask(failed ContractID) {
-	u.asks++
+func (u *User) request(failed ContractID) {
+	u.requests++
 	offer := scenario.Terms{Serve: math.MaxInt32, HoldingTime: math.MaxInt64}
 	if u.profile.Offer != nil {
 		offer = *u.profile.Offer
 	}
-	u.driver.Ask(Ask{File: u.File, Cluster: u.Cluster, Offer: offer, Failed: failed})
+	u.driver.Request(Request{File: u.File, Cluster: u.Cluster, Offer: offer, Failed: failed})
 }
 
 // Answered takes the superserver's answer and what came with it.
 func (u *User) Answered(now time.Duration, a Answer, d Download) {
 	u.answer = a
 	u.count(d)
-	switch draw := u.key.With("retry").Nth(u.asks); {
+	switch draw := u.key.With("retry").Nth(u.requests); {
 	case a.Verdict == Refer:
 		u.driver.Fetch(a.Peer)
 	case a.Verdict == Send && u.wrong(d) != "":
@@ -106,7 +106,7 @@ func (u *User) Fetched(now time.Duration, d Download) {
 	e := u.newEvent(event.BadReferral, event.Failed, now, now)
 	e.Error = u.wrong(d)
 	u.driver.Record(e)
-	u.ask(u.answer.Contract)
+	u.request(u.answer.Contract)
 }
 
 // Fail ends a user that got no answer from the superserver.
@@ -117,7 +117,7 @@ func (u *User) Fail(now time.Duration, cause string) {
 
 func (u *User) count(d Download) { u.bytes, u.lag = u.bytes+d.Bytes, max(u.lag, d.Lag) }
 
-// wrong is empty if d is the file.
+// wrong says what is wrong with a download, or is empty if it is the right file.
 func (u *User) wrong(d Download) string {
 	switch {
 	case !d.Whole:

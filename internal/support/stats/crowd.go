@@ -4,8 +4,8 @@ import "time"
 
 // CrowdActivity is what a flash crowd did in one bin of time.
 type CrowdActivity struct {
-	Asks, GiveUps int
-	Began, Ended  Moments // uploads
+	Requests, GiveUps int
+	Began, Ended      Moments // uploads
 
 	// Contracts, by when the peer got the file:
 	Contracts, Expired int
@@ -26,7 +26,7 @@ func (m Moments) plus(o Moments) Moments { return Moments{m.Count + o.Count, m.S
 // Plus adds two bins.
 func (a CrowdActivity) Plus(b CrowdActivity) CrowdActivity {
 	return CrowdActivity{
-		a.Asks + b.Asks, a.GiveUps + b.GiveUps, a.Began.plus(b.Began), a.Ended.plus(b.Ended),
+		a.Requests + b.Requests, a.GiveUps + b.GiveUps, a.Began.plus(b.Began), a.Ended.plus(b.Ended),
 		a.Contracts + b.Contracts, a.Expired + b.Expired, a.Fulfilled.plus(b.Fulfilled), a.Hot.plus(b.Hot),
 	}
 }
