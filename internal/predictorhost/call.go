@@ -1,5 +1,14 @@
 package predictorhost
 
+// How a hook is called depends on who wrote the predictor, and on the clock:
+//
+// 	           virtual clock                live clock
+// 	built in   directly                     under a mutex
+// 	plug-in    directly, under a Watchdog   on a goroutine of its own, through a gate
+//
+// Panics are recovered in every case. Only a plug-in is suspected of hanging or
+// of returning invalid hints, so only it pays for the timeout and the check.
+
 import (
 	"errors"
 	"fmt"
@@ -23,18 +32,18 @@ func (h *Host) call(k hook, a *predictor.Access) []predictor.Hint {
 	if h == nil || !h.env.Standalone && h.faults.first.Load() != nil || h.faults.closed.Load() {
 		return nil
 	}
-	switch dog := h.env.Watchdog; {
-	case h.builtIn && dog != nil:
+	switch watchdog := h.env.Watchdog; {
+	case h.builtIn && watchdog != nil:
 		return h.invoke(k, a, true)
 	case h.builtIn:
 		h.mu.Lock()
 		defer h.mu.Unlock()
 		return slices.Clone(h.invoke(k, a, true))
-	case dog != nil:
-		call := dog.enter(h, k)
+	case watchdog != nil:
+		call := watchdog.enter(h, k)
 		hints := h.invoke(k, a, true)
-		dog.leave(call)
-		return h.vet(hints, a.URL)
+		watchdog.leave(call)
+		return h.checkHints(hints, a.URL)
 	}
 	return h.callThroughGate(k, *a)
 }
@@ -42,7 +51,7 @@ func (h *Host) call(k hook, a *predictor.Access) []predictor.Hint {
 // callThroughGate takes a copy of the access, since a call that hangs outlives its request.
 func (h *Host) callThroughGate(k hook, a predictor.Access) []predictor.Hint {
 	a.RequestHeader, a.ResponseHeader, a.Links = a.RequestHeader.Clone(), a.ResponseHeader.Clone(), slices.Clone(a.Links)
-	if h.gate.concurrent && len(h.env.chores) > 0 && h.mu.TryLock() {
+	if h.gate.concurrent && len(h.env.periodic) > 0 && h.mu.TryLock() {
 		// One caller at a time looks after the periodic work.
 		defer h.mu.Unlock()
 		return h.await(k, &a, true)
@@ -50,10 +59,10 @@ func (h *Host) callThroughGate(k hook, a predictor.Access) []predictor.Hint {
 	return h.await(k, &a, !h.gate.concurrent)
 }
 
-func (h *Host) await(k hook, a *predictor.Access, chores bool) []predictor.Hint {
+func (h *Host) await(k hook, a *predictor.Access, doPeriodic bool) []predictor.Hint {
 	var hints []predictor.Hint
-	if !h.gate.run(h.timeout, func() { hints = slices.Clone(h.vet(h.invoke(k, a, chores), a.URL)) }) {
-		_ = h.hung(k.String(), h.timeout) // the host keeps it
+	if !h.gate.run(h.timeout, func() { hints = slices.Clone(h.checkHints(h.invoke(k, a, doPeriodic), a.URL)) }) {
+		_ = h.hung(k.String(), h.timeout) // Err reports it
 		return nil
 	}
 	return hints
@@ -63,14 +72,14 @@ func (h *Host) hung(hook string, timeout time.Duration) *Fault {
 	return h.fail(hook, Hang, fmt.Sprintf("no answer within %v", timeout))
 }
 
-func (h *Host) invoke(k hook, a *predictor.Access, chores bool) []predictor.Hint {
+func (h *Host) invoke(k hook, a *predictor.Access, doPeriodic bool) []predictor.Hint {
 	defer func() {
 		if value := recover(); value != nil {
-			_ = h.panicked(k.String(), value) // the host keeps it
+			_ = h.panicked(k.String(), value) // Err reports it
 		}
 	}()
-	if chores {
-		h.env.catchUp(a.Time)
+	if doPeriodic {
+		h.env.runDueWork(a.Time)
 	}
 	if k == getHints {
 		return h.p.GetHints(*a)
@@ -79,13 +88,13 @@ func (h *Host) invoke(k hook, a *predictor.Access, chores bool) []predictor.Hint
 	return nil
 }
 
-// slowly runs one of the predictor's rare and perhaps lengthy methods.
-func (h *Host) slowly(method string, f func() error) error {
-	return h.exclusively(method, max(initTimeout, h.timeout), f)
+// callSlow runs one of the predictor's rare and perhaps lengthy methods.
+func (h *Host) callSlow(method string, f func() error) error {
+	return h.callExclusive(method, max(initTimeout, h.timeout), f)
 }
 
-// exclusively runs f between hooks, and names the predictor in its error.
-func (h *Host) exclusively(method string, timeout time.Duration, f func() error) error {
+// callExclusive runs f between hooks, and names the predictor in its error.
+func (h *Host) callExclusive(method string, timeout time.Duration, f func() error) error {
 	var err error
 	guarded := func() {
 		defer func() {

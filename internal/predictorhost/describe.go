@@ -42,7 +42,7 @@ func Describe() []Description {
 		d := Description{Name: name, Summary: entry.Summary}
 		h := dryHost(nil)
 		h.env.params = &d.Params
-		_, _ = h.start(name) // one that needs a parameter has declared it by now
+		_, _ = h.start(name) // it fails if a parameter is required, but has declared them all by then
 		h.Close()
 		// The host's own parameters were declared first, but are listed last.
 		hosts := 2

@@ -37,11 +37,11 @@ type env struct {
 	dry      bool     // only the parameters are wanted
 	mistake  *KeyError
 	random   *rand.Rand
-	chores   []chore
+	periodic []periodicWork
 }
 
-// chore is periodic work.
-type chore struct {
+// periodicWork is a function that a predictor gave to Env.Every.
+type periodicWork struct {
 	period time.Duration
 	due    time.Time
 	work   func(now time.Time)
@@ -145,7 +145,8 @@ func (e *env) MaxHints() int {
 	return e.Options.MaxHints
 }
 
-// Future is for the oracle.
+// Future gives the oracle the requests that are still to come, and whether they
+// are paced by page.
 func (e *env) Future() (*workload.Workload, []workload.Client, bool) {
 	switch {
 	case e.Workload == nil:
@@ -158,15 +159,15 @@ func (e *env) Future() (*workload.Workload, []workload.Client, bool) {
 
 func (e *env) Every(period time.Duration, work func(now time.Time)) {
 	if period > 0 {
-		e.chores = append(e.chores, chore{period: period, work: work})
+		e.periodic = append(e.periodic, periodicWork{period: period, work: work})
 	}
 }
 
-// catchUp does the periodic work that is due. Periods count from Start, or
+// runDueWork does the periodic work that is due. Periods count from Start, or
 // else from the first access.
-func (e *env) catchUp(now time.Time) {
-	for i := range e.chores {
-		c := &e.chores[i]
+func (e *env) runDueWork(now time.Time) {
+	for i := range e.periodic {
+		c := &e.periodic[i]
 		if now.Before(c.due) {
 			continue
 		}

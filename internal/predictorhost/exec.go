@@ -27,7 +27,7 @@ func init() {
 const (
 	maxReplyBytes = 1 << 20
 	maxPrograms   = 256             // at once; at the clients, each browser has one
-	exitGrace     = 2 * time.Second // from the end of its input to being killed
+	exitGrace     = 2 * time.Second // how long it has to exit once its input is closed
 )
 
 var programs atomic.Int32
@@ -38,7 +38,7 @@ type program struct {
 	input  io.WriteCloser
 	output *bufio.Scanner
 	links  bool
-	broken *Fault // once out of step, no later answer can be trusted
+	broken *Fault // set once an answer is lost or malformed, since later ones may not match their calls
 	ended  bool
 	exit   error
 }
@@ -72,11 +72,11 @@ func (p *program) PrefetchInit(offered predictor.Env) error {
 	watch := time.AfterFunc(initTimeout-exitGrace, p.kill)
 	defer watch.Stop()
 	if f := p.exchange(hello, &reply); f != nil {
-		_ = p.Close() // f says more
+		_ = p.Close() // f is the more useful error
 		return fmt.Errorf("%s: %s", args[0], f.Detail)
 	}
 	if reply.Error != "" {
-		_ = p.Close() // its refusal says more
+		_ = p.Close() // its own message is the more useful error
 		return fmt.Errorf("%s says: %.300q", args[0], reply.Error)
 	}
 	p.links = reply.Links

@@ -107,7 +107,7 @@ func FuzzExecAnswer(f *testing.F) {
 		h := host(t, plugIn{}, Options{})
 		h.p = &program{input: discard{}, output: bufio.NewScanner(strings.NewReader(answer))}
 		for _, hint := range h.Hints(get("/")) {
-			if rubbish(hint) != "" {
+			if hintProblem(hint) != "" {
 				t.Errorf("%v got through", hint)
 			}
 		}

@@ -5,8 +5,8 @@ import (
 	"time"
 )
 
-// gate runs a plug-in's calls on the live clock, away from the goroutines that
-// serve pages, so that those can give up on one.
+// gate puts a timeout on a plug-in's calls on the live clock. Go cannot stop a
+// goroutine, so each call runs on one of its own, which the caller can abandon.
 type gate struct {
 	concurrent bool
 	turn       chan struct{} // held during a call, unless concurrent
@@ -16,7 +16,7 @@ type gate struct {
 func newGate() *gate { return &gate{turn: make(chan struct{}, 1)} }
 
 // run reports whether f returned in time. While an earlier call is overdue it
-// fails at once, so a hang delays only the requests that it first catches.
+// fails at once, so a hang delays only the requests that were waiting when it began.
 func (g *gate) run(timeout time.Duration, f func()) bool {
 	if g.overdue.Load() > 0 {
 		return false

@@ -1,5 +1,7 @@
-// Package predictorhost hosts a predictor: it reads its parameters, calls its hooks and
-// its periodic work, and contains its panics, hangs and rubbish.
+// Package predictorhost runs a predictor for a surrogate, a proxy or a client.
+// It gives the predictor its parameters, calls its hooks and its periodic work,
+// and saves and loads its model. A predictor that panics, hangs or returns
+// invalid hints causes a Fault, and never takes its host down.
 package predictorhost
 
 import (
@@ -29,12 +31,12 @@ type Options struct {
 	Client     *workload.Client // at a client: which one
 	PagePacing bool
 
-	// Watchdog is set on the virtual clock, where all calls come from inside its
-	// Run and Hints reuses its slice. Without one a Host is safe for concurrent
-	// use, and the caller owns the hints.
+	// Watchdog is set on the virtual clock. Every call must then be made within
+	// Watchdog.Run, and a result of Hints lasts only until the next call. Without
+	// a Watchdog, a Host is safe for concurrent use and the caller owns the hints.
 	Watchdog *Watchdog
-	// Standalone keeps calling a predictor that has failed, and waits less for
-	// a plug-in. Otherwise the first fault is the last call.
+	// Standalone is for real traffic: a predictor that has failed is still called,
+	// and a plug-in has a shorter timeout. In an experiment, it is never called again.
 	Standalone bool
 	// Build, if set, makes a plug-in that need not have been registered.
 	Build func() predictor.Predictor
@@ -101,7 +103,7 @@ func (h *Host) start(name string) (model string, err error) {
 		h.gate = newGate()
 	}
 	var built predictor.Predictor
-	err = h.slowly("PrefetchInit", func() error {
+	err = h.callSlow("PrefetchInit", func() error {
 		p := entry.Build().(predictor.Predictor)
 		if err := p.PrefetchInit(&h.env); err != nil {
 			if h.env.mistake != nil {
@@ -158,7 +160,7 @@ func (h *Host) Len() int {
 		return 0
 	}
 	var n int
-	if h.exclusively("Len", h.timeout, func() error { n = sized.Len(); return nil }) != nil {
+	if h.callExclusive("Len", h.timeout, func() error { n = sized.Len(); return nil }) != nil {
 		return 0
 	}
 	return n
@@ -182,7 +184,7 @@ func (h *Host) Close() error {
 	}
 	var err error
 	if c, ok := h.p.(io.Closer); ok && !h.faults.closed.Swap(true) {
-		err = h.slowly("Close", c.Close)
+		err = h.callSlow("Close", c.Close)
 		h.kill()
 	}
 	if first := h.Err(); first != nil {

@@ -154,10 +154,10 @@ func TestAHangDelaysOnlyTheRequestsItFirstCatches(t *testing.T) {
 func TestAFaultFailsAVirtualRunByName(t *testing.T) {
 	for url, want := range misdeeds {
 		synctest.Test(t, func(t *testing.T) {
-			var dog Watchdog
+			var watchdog Watchdog
 			release, wentOn := make(chan struct{}), false
-			h := host(t, moody(release), Options{Watchdog: &dog})
-			wantError(t, dog.Run(func() error {
+			h := host(t, moody(release), Options{Watchdog: &watchdog})
+			wantError(t, watchdog.Run(func() error {
 				time.Sleep(time.Hour) // a long run is no hang
 				h.Hints(get("/fine"))
 				h.Hints(get(url))

@@ -48,7 +48,7 @@ func (h *Host) Save(path string) error {
 		return ErrNoModel
 	}
 	var model []byte
-	err := h.slowly("MarshalBinary", func() (err error) {
+	err := h.callSlow("MarshalBinary", func() (err error) {
 		m, ok := h.p.(encoding.BinaryMarshaler)
 		if !ok {
 			return ErrNoModel
@@ -83,7 +83,7 @@ func (h *Host) Load(path string) error {
 	if h == nil {
 		return ErrNoModel
 	}
-	return h.slowly("UnmarshalBinary", func() error {
+	return h.callSlow("UnmarshalBinary", func() error {
 		m, ok := h.p.(encoding.BinaryUnmarshaler)
 		if !ok {
 			return ErrNoModel

@@ -11,7 +11,7 @@ import (
 )
 
 // ProvenSuffix names the file beside a model that holds its Proven. Each file
-// is replaced whole, and either is sound with an older copy of the other.
+// is replaced whole, and either works with an older copy of the other.
 const ProvenSuffix = ".urls"
 
 const (
@@ -20,8 +20,9 @@ const (
 	maxProven     = 64 << 20 // bytes
 )
 
-// Proven is the URLs that a surrogate's guard has found fit to hint, without
-// which a warm model would be silent.
+// Proven is the URLs that enough clients have fetched for a surrogate to hint
+// them. It is saved with a model, since a restarted surrogate could otherwise
+// hint nothing until it had seen those clients again.
 type Proven struct {
 	MinClients int      `json:"min_clients"`
 	URLs       []string `json:"urls"`

@@ -6,8 +6,12 @@ import (
 	"time"
 )
 
-// Watchdog notices a plug-in that hangs on the virtual clock, where hooks are
-// called directly. The zero value is ready for one Run.
+// Watchdog notices a plug-in that hangs on the virtual clock. A goroutine and a
+// timer for each call would be too slow there, so hooks are called directly and
+// each call only publishes its number. The Watchdog looks at that number now and
+// then. If it stays the same for the whole timeout, the call has hung.
+//
+// The zero value is ready for one Run.
 type Watchdog struct {
 	calls   uint64
 	current atomic.Uint64 // the call under way, as its number times two plus its hook; or 0
@@ -24,7 +28,7 @@ func (w *Watchdog) Run(simulate func() error) error {
 	ticker := time.NewTicker(watchPeriod)
 	defer ticker.Stop()
 	var last uint64
-	var stuck time.Duration // counted in ticks, so a suspended process has not hung
+	var stuck time.Duration // counted in ticks, so that time spent suspended (Ctrl-Z) is no hang
 	for {
 		select {
 		case err := <-done:

@@ -1,5 +1,6 @@
-// Package registry is the list of predictors in this build. It stands apart
-// from package predictor so that hosts can read what only Register may write.
+// Package registry is the list of predictors in this build. It is separate
+// from package predictor so that hosts can read the list without its being
+// part of the public API.
 package registry
 
 import (
