@@ -29,7 +29,7 @@ func (s *Setting) mean(of func(Trial) float64) float64 {
 	}
 	first, drift := of(s.Trials[0]), 0.0
 	for _, t := range s.Trials {
-		drift += of(t) - first // so that equal figures give just that figure
+		drift += of(t) - first // summing differences keeps the mean of equal figures exact
 	}
 	return first + drift/float64(len(s.Trials))
 }

@@ -134,8 +134,8 @@ func copyFile(to io.Writer, path string) error {
 	return err
 }
 
-// program hashes this executable, whose version says nothing of a plug-in that
-// was edited. It is empty if the file cannot be read.
+// program hashes this executable, so that a sweep is not resumed after a plug-in
+// was edited, which the version would not show. It is empty if the file cannot be read.
 func program() string {
 	path, _ := os.Executable()
 	sum, _ := fingerprint(path)

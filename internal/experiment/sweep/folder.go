@@ -33,10 +33,10 @@ type Job struct {
 	header  header
 	pending []int
 
-	mu       sync.Mutex
-	failures []string
-	file     *os.File // opened with the first result, so that bad input leaves nothing behind
-	whole    int64    // of the journal that is being resumed
+	mu         sync.Mutex
+	failures   []string
+	file       *os.File // opened with the first result, so that bad input leaves nothing behind
+	validBytes int64    // the length of the resumed journal, without a last line that was cut short
 }
 
 // Open finds what is left to do. It refuses a folder that holds other results.
@@ -67,7 +67,8 @@ func (g *Grid) Open(o Options) (*Job, error) {
 	return j, nil
 }
 
-// survey gives the trials that this shard has recorded in the folder already.
+// survey returns the trials that this shard has already recorded in the folder.
+// Another sweep's files are an error or, with force, are deleted.
 func (j *Job) survey(force bool) (earlier map[int]*entry, err error) {
 	paths := journalsIn(j.Dir)
 	outputs := []string{JSONFile, CSVFile, "report.html", "plots"}
@@ -91,7 +92,7 @@ func (j *Job) survey(force bool) (earlier map[int]*entry, err error) {
 		case err != nil:
 			stale = append(stale, filepath.Base(path))
 		case found.Shard == j.header.Shard:
-			earlier, j.whole = found.entries, found.whole
+			earlier, j.validBytes = found.entries, found.validBytes
 		}
 	}
 	if stale != nil {
@@ -144,10 +145,10 @@ func (j *Job) begin() (err error) {
 		return err
 	}
 	path := filepath.Join(j.Dir, j.header.Shard.file())
-	if err := os.Truncate(path, j.whole); err != nil && j.whole > 0 {
+	if err := os.Truncate(path, j.validBytes); err != nil && j.validBytes > 0 {
 		return err
 	}
-	if j.file, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o644); err != nil || j.whole > 0 {
+	if j.file, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o644); err != nil || j.validBytes > 0 {
 		return err
 	}
 	return appendLine(j.file, j.header)

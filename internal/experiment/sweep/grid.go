@@ -1,6 +1,12 @@
-// Package sweep runs a grid of settings on the virtual clock. Each finished
-// trial goes to a journal, and a Result is only ever made from journals, so a
-// sweep that was resumed or sharded equals one that was not.
+// Package sweep runs a grid of settings on the virtual clock.
+//
+// A setting is one combination of the grid's values. A trial is one setting run
+// with one seed, and compared with its baseline. Settings that have the same
+// baseline form a group, within which they can be ranked.
+//
+// Each finished trial is appended to a journal, and a Result is only ever made
+// from journals. A sweep that was resumed or sharded therefore gives the same
+// result as one that was not.
 package sweep
 
 import (
@@ -30,7 +36,7 @@ type Grid struct {
 // pair is a setting's scenario, and the one that it is compared with.
 type pair struct{ run, baseline *scenario.Scenario }
 
-// cell is one value of each axis.
+// cell is one combination of values, and the plan that it gives.
 type cell struct {
 	values []scenario.Setting
 	plan   *scenario.Plan
@@ -137,8 +143,8 @@ func (g *Grid) addCell(written *scenario.Plan, c cell) error {
 		runs = c.plan.Runs
 	}
 	if g.outline.Untreated {
-		// Each setting would be its own baseline. The scenario as written serves
-		// instead, given the same requests.
+		// No setting has a predictor to turn off, so each would be its own baseline.
+		// Compare it with the scenario as written instead, on the setting's workload.
 		same, err := apply(written, slices.DeleteFunc(slices.Clone(c.values), func(s scenario.Setting) bool {
 			return !strings.HasPrefix(s.Key, "workload") && !strings.HasPrefix(s.Key, "crowd")
 		}))
@@ -160,10 +166,11 @@ func (g *Grid) addCell(written *scenario.Plan, c cell) error {
 	return nil
 }
 
-// group numbers the baselines, and adds the oracle's run for each if asked.
+// group puts settings with the same baseline in one group. With bound, it adds
+// a run of the oracle to each group. It also warns of two identical settings.
 func (g *Grid) group(bound bool) {
 	groups, bounded, first := map[string]int{}, map[int]bool{}, map[string]int{}
-	twinned := false
+	warned := false
 	for i, p := range slices.Clone(g.runs) {
 		key := string(p.baseline.YAML())
 		if _, found := groups[key]; !found {
@@ -173,10 +180,10 @@ func (g *Grid) group(bound bool) {
 		s.Group = groups[key]
 
 		key += string(p.run.YAML())
-		if twin, found := first[key]; found && !twinned {
-			twinned = true
+		if earlier, found := first[key]; found && !warned {
+			warned = true
 			g.outline.Warnings = append(g.outline.Warnings, fmt.Sprintf(
-				"Settings %d and %d are the same scenario: a value is repeated, has no effect, or is overridden under compare.", twin+1, i+1))
+				"Settings %d and %d are the same scenario: a value is repeated, has no effect, or is overridden under compare.", earlier+1, i+1))
 		}
 		first[key] = i
 

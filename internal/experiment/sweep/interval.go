@@ -18,12 +18,13 @@ const (
 	OverBoth    Method = "clients+seeds"
 )
 
-// pool gives the mean of one setting's comparisons, a seed each.
+// pool averages one setting's comparisons, one for each seed, with a 95% interval.
 //
-// If each seed draws new clients, the seeds are independent samples, and their
-// spread is all the uncertainty there is. If they all replay one log, their
-// spread may be nothing, and says nothing of that log's being a sample: the
-// variance over its clients is then added, and more seeds do not shrink it.
+// If each seed generates new clients, the seeds are independent samples, and the
+// variance between them is the whole uncertainty. If every seed replays one log,
+// that variance may be zero, although the log is itself only a sample of the
+// site's visitors. The variance between its clients is then added, and more
+// seeds do not shrink that part.
 func pool(seeds []*analyze.Comparison, seedsDrawClients bool) (*analyze.Comparison, Method) {
 	first := *seeds[0]
 	first.Interference = nil
@@ -41,7 +42,7 @@ func pool(seeds []*analyze.Comparison, seedsDrawClients bool) (*analyze.Comparis
 		}
 	}
 	mean := func(of func(*analyze.Comparison) analyze.Change) analyze.Change {
-		var value, bySeeds, byClients float64 // the last two are variances of the first
+		var value, bySeeds, byClients float64 // the mean, and the two parts of its variance
 		for _, c := range seeds {
 			value += float64(of(c).Value) / n
 		}

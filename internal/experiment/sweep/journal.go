@@ -1,5 +1,9 @@
 package sweep
 
+// A journal is JSON Lines: a header, and then a line for each finished trial. It
+// is only appended to, so an interruption can damage at most its last line, which
+// the reader drops.
+
 import (
 	"bytes"
 	"cmp"
@@ -26,7 +30,8 @@ func (s Shard) String() string      { return fmt.Sprintf("%d/%d", s.Index, s.Cou
 func (s Shard) owns(trial int) bool { return trial%s.Count == s.Index-1 }
 func (s Shard) file() string        { return fmt.Sprintf("trials-%d-of-%d.jsonl", s.Index, s.Count) }
 
-// outline is all that a Result needs besides the trials.
+// outline describes a sweep. It is stored in each journal's header, so a Result
+// can be made without the scenario or the logs.
 type outline struct {
 	Digest    string        `json:"digest"`
 	Build     string        `json:"build"`
@@ -75,8 +80,8 @@ type entry struct {
 type journal struct {
 	path string
 	header
-	entries map[int]*entry
-	whole   int64 // bytes, without a last line that was cut short
+	entries    map[int]*entry
+	validBytes int64 // its length, without a last line that was cut short
 }
 
 // journalsIn lists the journals in dir.
@@ -108,7 +113,7 @@ func readJournal(path string) (*journal, error) {
 
 func parseJournal(text []byte) (*journal, error) {
 	text = text[:bytes.LastIndexByte(text, '\n')+1]
-	j := &journal{entries: map[int]*entry{}, whole: int64(len(text))}
+	j := &journal{entries: map[int]*entry{}, validBytes: int64(len(text))}
 	first, rest, _ := bytes.Cut(bytes.TrimPrefix(text, []byte("\uFEFF")), []byte{'\n'})
 	err := json.Unmarshal(first, &j.header)
 	if j.Version != 0 && j.Version != Version {

@@ -31,7 +31,8 @@ func (o *outline) compared() bool {
 		slices.Equal(o.Settings[0].Values, o.Settings[1].Values)
 }
 
-// ShortKey is as much of the end of keys[k] as tells it from the others.
+// ShortKey is the shortest ending of keys[k] that no other key has: "threshold"
+// for surrogate.predictor.threshold.
 func ShortKey(keys []string, k int) string {
 	parts := strings.Split(strings.TrimSuffix(keys[k], ".name"), ".")
 	for n := 1; n < len(parts); n++ {
@@ -45,7 +46,8 @@ func ShortKey(keys []string, k int) string {
 	return strings.Join(parts, ".")
 }
 
-// Phrase is a value with its short key. A predictor's name speaks for itself.
+// Phrase is a value after its short key, as in "threshold 0.2". A predictor's
+// name needs no key.
 func Phrase(keys []string, k int, value string) string {
 	var block map[string]json.RawMessage
 	if json.Unmarshal([]byte(value), &block) == nil && len(block) > 0 {

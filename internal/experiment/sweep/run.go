@@ -1,5 +1,11 @@
 package sweep
 
+// Trials share what is costly: a workload is loaded once for all that replay it,
+// and a baseline is simulated once for each group and seed. Each shared thing is
+// a sync.OnceValues closure that only its tasks point to. The tasks are sorted so
+// that sharers run together, and the garbage collector frees a workload or a
+// baseline soon after its last task ends.
+
 import (
 	"cmp"
 	"context"
@@ -21,7 +27,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/workload/source"
 )
 
-// Steps is the progress that one trial makes.
+// Steps is how many units of progress one trial counts for.
 const Steps = 1000
 
 // InputError is a workload that could not be loaded.
@@ -37,8 +43,7 @@ type loaded struct {
 	site     *content.Site
 }
 
-// task is a trial that is still to run. What tasks share is freed when the last
-// of them is dropped.
+// task is a trial that is still to run.
 type task struct {
 	number   int
 	name     string
@@ -46,7 +51,7 @@ type task struct {
 	load     loader
 	baseline func() (*analyze.Collector, error)
 	leads    bool   // it is the first to need its baseline
-	order    [2]int // of first need: its workload, its baseline
+	order    [2]int // its sort key: the numbers of its workload and of its baseline
 }
 
 // Run runs the pending trials on every core, and tells progress, concurrently,
@@ -124,7 +129,7 @@ func (j *Job) tasks(ctx context.Context) []task {
 // run gives an error only for what should stop the whole sweep.
 func (t *task) run(ctx context.Context, progress func(int64)) (*entry, error) {
 	if t.leads {
-		_, _ = t.baseline() // now, so that those who follow need not wait for it
+		_, _ = t.baseline() // first, so that the other trials of its group need not wait for it
 	}
 	run, err := simulate(ctx, event.Header{Run: t.name, Order: 1}, t.scenario, t.load, progress)
 	baseline, baselineErr := t.baseline()

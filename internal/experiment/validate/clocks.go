@@ -26,13 +26,15 @@ const (
 )
 
 // GeneratedWorkload is what the clocks are compared on when no log is given.
-// Its pages are bare: generated objects follow each other closer than a machine
-// keeps time at speed, and a cold predictor learns whichever order it sees.
+// Its pages have no embedded objects. Those would be 5 ms apart, which is less
+// than a machine's lateness once the run is sped up. The live clock would then
+// reorder them, and its predictor would learn a different order.
 const GeneratedWorkload = "{generate: {pages: 100, embedded: 0, visitors: 220, duration: 3m," +
 	" page_size: {dist: lognormal, mean: 60kB, sigma: 0.6}, think: {dist: lognormal, mean: 5s, sigma: 0.8}}}"
 
-// GeneratedBudget gives the default predictor about as many prefetches there as
-// the others make. At its usual budget, five hits would be two points of precision.
+// GeneratedBudget lets the default predictor prefetch about as much on that
+// workload as the others do. At its usual budget it prefetches so little that
+// five hits would move its precision by the two points allowed.
 const GeneratedBudget = "compare.default-predictor.surrogate.predictor.extra=0.5"
 
 // clockScenario has the baseline and seven more runs. It takes the origin's rate.
@@ -100,7 +102,7 @@ func Clocks(live, virtual *analyze.Result) Table {
 	return t
 }
 
-// ratioRow takes a ratio of nothing for zero.
+// ratioRow compares two ratios. One with a zero denominator counts as 0%.
 func ratioRow(name string, live, virtual analyze.Ratio) Row {
 	percent := func(r analyze.Ratio) float64 {
 		if math.IsNaN(float64(r)) {

@@ -11,15 +11,16 @@ import (
 // Forever is the lifetime given to what never changes, and the longest of any.
 const Forever = 365 * 24 * time.Hour
 
-// leastGreeting is enough letters that no two users get the same.
+// leastGreeting is the shortest personal part, in letters. It is long enough
+// that no two users get the same text.
 const leastGreeting = 32
 
-// part is the least that changes by itself. It does so at a steady period, on
-// whole seconds, so that HTTP can say exactly how long a copy is good.
+// part is the smallest piece of a page that changes on its own. It changes at a
+// fixed period, on whole seconds, so max-age can say exactly how long a copy is good.
 type part struct {
 	key           random.Key
 	text          unit.Bytes
-	period, phase int64 // seconds; a period of 0 never ends
+	period, phase int64 // seconds; a period of 0 means that it never changes
 }
 
 func (s *Site) drawPart(key random.Key) part {

@@ -101,8 +101,8 @@ func New(spec scenario.Dynamic, seed uint64, outlines []Outline, meanSize unit.B
 	return s, nil
 }
 
-// grow draws a block of about this size, or nil if no part fits. The number of
-// parts is settled first, so that their sizes are not biased by the total.
+// grow draws a block of about this size, or nil if no part fits. It fixes the
+// number of parts first. Drawing until the total is reached would bias their sizes.
 func (s *Site) grow(key random.Key, size unit.Bytes) *block {
 	each := float64(s.spec.PartSize) + float64(PartMarkup) + float64(blockMarkup)/2
 	count := int(math.Round(float64(min(size, esi.MaxBytes)) / each))
@@ -132,7 +132,8 @@ func arrange(parts []part, key random.Key) *block {
 	return b
 }
 
-// cut adds b to p's template: as an include, if it is small or deep enough.
+// cut adds b to p's template. A block that is within the size limit, or at the
+// level limit, becomes one fragment. Any other is split into its children.
 func (s *Site) cut(p *Page, b *block, level int) {
 	if b.children != nil && b.size > s.spec.SizeLimit && level != s.spec.LevelLimit {
 		p.Template = append(p.Template, blockOpen...)

@@ -1,5 +1,11 @@
 package esi
 
+// A page is assembled without any I/O, so that both clocks can use this code.
+// Each round writes the whole template out again with the fragments known so far,
+// and lists those that it lacks. The caller fetches them and starts another
+// round. Several rounds are needed when a fragment includes others, or when one
+// fails and its alternative must be fetched.
+
 import (
 	"errors"
 	"fmt"
@@ -15,10 +21,10 @@ const maxTarget = 8192
 type Fragment struct {
 	Body     []byte
 	Template bool  // the body has ESI of its own
-	Err      error // it could not be had
+	Err      error // why the fetch failed
 }
 
-// given is a Fragment, parsed.
+// given is a Fragment that the caller has supplied, parsed if it is a template.
 type given struct {
 	Fragment
 	document *Document
@@ -37,7 +43,7 @@ type Assembly struct {
 	includes, steps int
 }
 
-// limitError is a failure that neither onerror nor try may pass over.
+// limitError says that a page is past a limit. A template cannot catch it with onerror or try.
 type limitError struct{ error }
 
 func pastLimit(what string, limit int) error {
@@ -75,7 +81,7 @@ func (a *Assembly) Give(target string, f Fragment) {
 // Page is the assembled page.
 func (a *Assembly) Page() []byte { return a.page }
 
-// Personal reports whether the page depends on the request's header, by a variable.
+// Personal reports whether the page used a variable from the request's header, such as a cookie.
 func (a *Assembly) Personal() bool { return a.personal }
 
 // scope is where in the page some nodes stand.
@@ -112,7 +118,7 @@ func (a *Assembly) write(nodes []node, s scope) (err error) {
 
 func (a *Assembly) text(text []byte, vars bool) error {
 	if vars {
-		a.steps += len(text) / 64 // references may come to nothing, and still take time
+		a.steps += len(text) / 64 // counts the work, since references that expand to nothing add no bytes
 		text = []byte(a.expand(string(text), MaxBytes, inMarkup))
 	}
 	if len(a.page)+len(text) > MaxBytes {
@@ -181,7 +187,7 @@ func (a *Assembly) fragment(src string, s scope) error {
 }
 
 // locate refuses what is not on the page's own host. The scheme may differ,
-// since a front may have ended TLS; only the path and query are used.
+// since a load balancer may have ended TLS; only the path and query are used.
 func (a *Assembly) locate(src string, base *url.URL) (*url.URL, error) {
 	if strings.Contains(src, "$(") {
 		src = a.expand(src, maxTarget, inURL)

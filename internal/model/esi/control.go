@@ -11,8 +11,8 @@ const (
 	CapabilityField = "Surrogate-Capability"
 	ControlField    = "Surrogate-Control"
 
-	// Capability is what our assembler says of itself, and Delegation what our
-	// origin says of a template.
+	// Capability is the Surrogate-Capability that our assembler sends, and
+	// Delegation the Surrogate-Control with which our origin marks a template.
 	Capability = device + `="Surrogate/1.0 ` + language + `"`
 	Delegation = `content="` + language + `"`
 
@@ -44,32 +44,33 @@ func hasLanguage(tokens string) bool {
 // Control is what a response's Surrogate-Control tells our assembler.
 type Control struct {
 	Template bool
-	// CacheControl is the same wish as that field would spell it, or empty if there is none.
+	// CacheControl is the field's caching directives rewritten as Cache-Control, or empty.
 	CacheControl string
 }
 
-// ReadControl skips directives that are aimed at another device, and prefers
-// those aimed at ours to those for all. It takes us for a remote surrogate.
+// ReadControl parses Surrogate-Control. A directive can be aimed at one named
+// surrogate, as in "max-age=60;prefetchlab". Those aimed at another are skipped,
+// and those aimed at ours win over the rest. no-store-remote counts as no-store.
 func ReadControl(response http.Header) (c Control) {
 	var general, targeted string
 	for _, line := range response[ControlField] {
 		for directive := range strings.SplitSeq(line, ",") {
 			directive, target, aimed := strings.Cut(directive, ";")
-			wish := &general
+			caching := &general
 			if aimed && strings.TrimSpace(target) != device {
 				continue
 			} else if aimed {
-				wish = &targeted
+				caching = &targeted
 			}
 			name, value, _ := strings.Cut(strings.TrimSpace(directive), "=")
 			switch strings.ToLower(name) {
 			case "content":
 				c.Template = c.Template || hasLanguage(value)
 			case "no-store", "no-store-remote":
-				*wish = "no-store"
+				*caching = "no-store"
 			case "max-age":
-				if *wish == "" {
-					*wish = maxAge(value)
+				if *caching == "" {
+					*caching = maxAge(value)
 				}
 			}
 		}
@@ -87,9 +88,9 @@ func maxAge(value string) string {
 	if err != nil {
 		return "no-store"
 	}
-	wish := "max-age=" + strconv.FormatUint(seconds, 10)
+	caching := "max-age=" + strconv.FormatUint(seconds, 10)
 	if more, err := strconv.ParseUint(extension, 10, 32); extended && err == nil {
-		wish += ", stale-if-error=" + strconv.FormatUint(more, 10)
+		caching += ", stale-if-error=" + strconv.FormatUint(more, 10)
 	}
-	return wish
+	return caching
 }

@@ -12,24 +12,25 @@ import (
 // Limits of one page.
 const (
 	MaxDepth    = 5        // of includes within includes
-	MaxIncludes = 4096     // those of its fragments too
+	MaxIncludes = 4096     // counting its fragments' own includes
 	MaxBytes    = 16 << 20 // of the page, and of all that is fetched for it
 	maxNesting  = 32       // of elements in a document, and of parentheses in a test
-	maxSteps    = 1 << 20  // pieces of text and elements, each time they are gone through
+	maxSteps    = 1 << 20  // elements and pieces of text written in one round of assembly
 )
 
 // Parallel is how many requests for one page's fragments are under way at once.
 const Parallel = 6
 
-// Terms are what others may do with an assembled page: the least that its
-// template and fragments allow. The zero Terms are those of no parts.
+// Terms say how an assembled page may be cached. It expires when the first of
+// its parts does, and is private if any part is. Start from the zero value, and
+// Add the template and each fragment.
 type Terms struct {
 	Private bool // it is for one user
 	limited bool
 	expires time.Duration
 }
 
-// Add takes in a part that is fresh for so long.
+// Add narrows the terms to those of one more part.
 func (t *Terms) Add(f cache.Freshness, private bool) {
 	if expires := f.Born + f.Lifetime; !t.limited || expires < t.expires {
 		t.limited, t.expires = true, expires

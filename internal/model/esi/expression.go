@@ -11,13 +11,13 @@ import (
 
 const maxTest = 4096 // bytes
 
-// test is the expression of a when.
+// test is the compiled test attribute of an <esi:when>.
 type test func(*visitor) bool
 
 // operand gives a literal, or a variable's value.
 type operand func(*visitor) string
 
-// comparisons have the longer of two that begin alike first.
+// comparisons are tried in order, so <= must come before <.
 var comparisons = []struct {
 	sign  string
 	holds func(order int) bool
@@ -61,8 +61,8 @@ func (p *testParser) skip(sign string) (found bool) {
 func (p *testParser) either() (test, error) { return p.chain("|", true, p.both) }
 func (p *testParser) both() (test, error)   { return p.chain("&", false, p.unary) }
 
-// chain reads terms between signs, which may be doubled. The first term that
-// comes to decisive settles it.
+// chain reads terms joined by an operator, written once or twice (| or ||). It
+// short-circuits at the first term whose value is decisive: true for |, false for &.
 func (p *testParser) chain(sign string, decisive bool, term func() (test, error)) (test, error) {
 	var terms []test
 	for more := true; more; more = p.skip(sign+sign) || p.skip(sign) {

@@ -26,12 +26,12 @@ const (
 	wrapperClose = "-->"
 )
 
-// parents says in which element alone another may stand.
+// parents gives, for each element that needs one, the parent that it must have.
 var parents = map[string]string{"when": "choose", "otherwise": "choose", "attempt": "try", "except": "try"}
 
 type parser struct {
 	source  []byte
-	at, end int // end is that of the comment wrapper, inside one
+	at, end int // within <!--esi ... -->, end is where that comment ends
 	nodes   int
 }
 
@@ -126,7 +126,7 @@ func (p *parser) wrapped(depth int) ([]node, error) {
 	return nodes, err
 }
 
-// element reads from after "<esi:", and gives no node for one that leaves nothing.
+// element reads what follows "<esi:". It returns no node for a comment or a remove.
 func (p *parser) element(parent string, depth int) ([]node, error) {
 	n := node{name: p.word()}
 	attributes, empty, err := p.attributes()

@@ -29,10 +29,10 @@ func variableOf(match []string) variable {
 type visitor struct {
 	url      *url.URL
 	header   http.Header
-	personal bool // a variable was read that the page's URL does not settle
+	personal bool // a variable was read from the header, so the page differs between users
 }
 
-// value is empty if the variable is.
+// value returns a variable's value, or "" if it is unknown or not set.
 func (r *visitor) value(v variable) string {
 	switch v.name {
 	case "HTTP_HOST":
@@ -60,7 +60,8 @@ func (r *visitor) field(name, separator string) string {
 }
 
 // expand replaces each reference in text. What the visitor sent is escaped,
-// and a default is not. It stops replacing once that has made room bytes.
+// and a default is not. Once the replacements total more than room bytes, the
+// remaining references expand to nothing.
 func (r *visitor) expand(text string, room int, escape func(variable, string) string) string {
 	return anyReference.ReplaceAllStringFunc(text, func(found string) string {
 		if room < 0 {

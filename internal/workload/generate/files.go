@@ -12,8 +12,8 @@ import (
 // filesClient is the one user of the files model, who stands for an institution.
 const filesClient = "10.0.0.1"
 
-// fileRequests are a Poisson process. Each picks a file by its weight,
-// whatever was asked before and whatever its size.
+// fileRequests are a Poisson process. Each picks a file by its weight alone,
+// independently of earlier requests and of the file's size.
 func (t *Traffic) fileRequests(yield func(*trace.Request) bool) {
 	popularity, sizes := t.fileWeights(), t.key.With("size")
 	random := t.key.With("requests").Rand()
@@ -32,8 +32,8 @@ func (t *Traffic) fileRequests(yield func(*trace.Request) bool) {
 	}
 }
 
-// fileWeights are Pareto draws. Their scale cancels, so a shape too small to
-// have a mean will do.
+// fileWeights are Pareto draws. Only their ratios matter, so the shape may be 1
+// or less, for which the distribution has no mean.
 func (t *Traffic) fileWeights() weights {
 	key := t.key.With("popularity")
 	return newWeights(t.spec.Files, func(i int) float64 { return math.Pow(key.Nth(i).Uniform(), -1/t.spec.Popularity) })

@@ -26,11 +26,12 @@ type visitor struct {
 	name          string
 	random        *rand.Rand
 	page, referer int32 // referer is -1 for the first page
-	asked         int   // requests of this page so far
+	requested     int   // requests of this page so far
 	clicks        int
 }
 
-// visitRequests merges the visits. It holds only those under way.
+// visitRequests yields all visitors' requests in order of time. A heap holds the
+// visits under way, so memory does not grow with the number of visitors.
 func (t *Traffic) visitRequests(yield func(*trace.Request) bool) {
 	entries, arrivals := zipf(len(t.pages)), t.key.With("arrivals").Rand()
 	longest := 0
@@ -41,13 +42,14 @@ func (t *Traffic) visitRequests(yield func(*trace.Request) bool) {
 
 	var active visitors
 	var r trace.Request
-	arrived, left := 0, 1.0 // left is the share of the duration after the next arrival
+	arrived, left := 0, 1.0 // left is the share of the duration that remains after the next arrival
 	for arrived < t.spec.Visitors || len(active) > 0 {
 		next := time.Duration((1 - left) * float64(t.spec.Duration)).Truncate(time.Millisecond)
 		if arrived < t.spec.Visitors && (len(active) == 0 || next < active[0].at) {
 			heap.Push(&active, t.arrive(arrived, next, entries))
 			arrived++
-			// The least of the uniform arrivals still to come: a Poisson process, given its count.
+			// Given their count, Poisson arrivals are uniform over the time that is left.
+			// This draws the earliest of those still to come.
 			left *= math.Pow(arrivals.Float64(), 1/float64(max(t.spec.Visitors-arrived, 1)))
 			continue
 		}
@@ -76,8 +78,8 @@ func (t *Traffic) arrive(number int, at time.Duration, entries weights) *visitor
 
 func (t *Traffic) nextRequest(v *visitor) trace.Request {
 	object, referer := v.page, v.referer
-	if v.asked > 0 {
-		object, referer = t.pages[v.page].embedded[v.asked-1], v.page
+	if v.requested > 0 {
+		object, referer = t.pages[v.page].embedded[v.requested-1], v.page
 	}
 	r := t.Objects[object].request(v.at, v.name)
 	if referer >= 0 {
@@ -89,9 +91,9 @@ func (t *Traffic) nextRequest(v *visitor) trace.Request {
 // advance moves v to its next request, or returns false if the visit is over.
 func (t *Traffic) advance(v *visitor, clicks weights) bool {
 	p := &t.pages[v.page]
-	switch v.asked++; {
-	case v.asked > len(p.embedded):
-	case v.asked == 1:
+	switch v.requested++; {
+	case v.requested > len(p.embedded):
+	case v.requested == 1:
 		v.at += parseTime
 		return true
 	default:
@@ -103,7 +105,7 @@ func (t *Traffic) advance(v *visitor, clicks weights) bool {
 	}
 	think := t.spec.Think.Draw(t.key.With("think").Nth(v.number).Nth(v.clicks))
 	v.at += max(think.Round(time.Millisecond), time.Millisecond)
-	v.page, v.referer, v.asked = p.links[clicks[:len(p.links)].pick(v.random.Float64())], v.page, 0
+	v.page, v.referer, v.requested = p.links[clicks[:len(p.links)].pick(v.random.Float64())], v.page, 0
 	v.clicks++
 	return true
 }

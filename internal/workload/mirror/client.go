@@ -24,7 +24,7 @@ const (
 	maxHeader = 128 << 10
 )
 
-// siteError is a failure of the site or the way to it, which another attempt may not meet.
+// siteError is a failure of the site or the network, which is worth retrying.
 type siteError struct{ error }
 
 func (e siteError) Unwrap() error { return e.error }
@@ -42,7 +42,8 @@ func newTransport() *http.Transport {
 	}
 }
 
-// get hands use the first answer that is no passing failure. A siteError from use is retried too.
+// get fetches target and calls use with the response. It retries, with backoff,
+// after a temporary failure: a network error, a 408, 429 or 5xx, or a siteError from use.
 func (c *client) get(ctx context.Context, target *url.URL, encodings string, use func(*http.Response) error) (err error) {
 	for attempt := range attempts {
 		if err := c.wait(ctx); err != nil {
@@ -97,7 +98,8 @@ func (c *client) try(ctx context.Context, target *url.URL, encodings string, use
 	return use(response)
 }
 
-// putOff obeys Retry-After, for every URL of the site.
+// putOff turns a temporary failure into an error. Its Retry-After delays every
+// later request to the site, and not only the retry.
 func (c *client) putOff(response *http.Response) error {
 	var wait time.Duration
 	value := response.Header.Get("Retry-After")
@@ -120,7 +122,8 @@ func (c *client) putOff(response *http.Response) error {
 	return siteError{fmt.Errorf("status %d", response.StatusCode)}
 }
 
-// watched is a body whose every read is a sign of life, and whose failures are the site's.
+// watched is a response body that restarts the timeout at each read, and marks
+// its read errors as siteErrors.
 type watched struct {
 	io.ReadCloser
 	alive func()

@@ -32,7 +32,8 @@ func kept(h http.Header) http.Header {
 	return out
 }
 
-// describe judges a response as of the moment that it was copied. sum is the body's, in hex.
+// describe works out how a stored response may be cached, as it could be at the
+// moment it was copied. sum is the body's SHA-256, in hex.
 func describe(status int, stored http.Header, size unit.Bytes, sum string) content.Copy {
 	h := kept(stored)
 	c := content.Copy{Status: status, Size: size, ContentType: h.Get("Content-Type")}

@@ -78,8 +78,9 @@ func asSent(path string) string {
 	return path
 }
 
-// Find gives the response to a URL, or nil. If the asker knows of only one
-// site, a mirror of one site answers whatever either calls it.
+// Find gives the response to a URL, or nil. oneSite says that the workload has
+// a single host. A mirror of a single site then matches even if the two name the
+// host differently, as they do when a log records no host.
 func (s *Store) Find(host, path string, oneSite bool) *Object {
 	if s.bare {
 		return s.findFile(host, path, oneSite)

@@ -88,7 +88,8 @@ func (w *writer) has(n name) bool {
 	return ok && hasFile(w.root, e.bodyFile(), e.Size)
 }
 
-// add stores the body and only then lists it. It passes on the body's own errors.
+// add stores the body first and its index line second, so an interruption never
+// leaves a line without a body. An error in reading the body is returned as it is.
 func (w *writer) add(e entry, body io.Reader) (size int64, err error) {
 	part := bodyFolder + "/" + rand.Text() + partSuffix
 	f, err := w.root.OpenFile(part, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)

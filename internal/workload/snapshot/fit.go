@@ -1,5 +1,12 @@
 package snapshot
 
+// The measurements give a curve: the share of a page's parts that it still has
+// after each length of time. The model has three kinds of part. Some never change,
+// some differ in every snapshot (volatile), and the rest change at periods drawn
+// from a Weibull distribution. To fit it, we try a grid of Weibull shapes and
+// scales. For each, the best shares of the three kinds follow by linear least
+// squares, and the combination nearest to the curve wins.
+
 import (
 	"fmt"
 	"math"
@@ -37,11 +44,11 @@ func (a *Analysis) fit(histories []history) {
 		f.SizeDistance = max(f.SizeDistance, float64(i+1)/n-want, want-float64(i)/n)
 	}
 
-	// A second peak is taken only if it is plainly there: lifetimes that are
-	// merely shorter than the interval look the same.
-	best, twoPeaked := a.fitFreshness(false), a.fitFreshness(true)
-	if twoPeaked.volatile() >= 0.05 && twoPeaked.misfit < best.misfit/10 {
-		best = twoPeaked
+	// Accept volatile parts only if they improve the fit tenfold. Weibull parts
+	// that change faster than the snapshots were taken look much the same.
+	best, withVolatile := a.fitFreshness(false), a.fitFreshness(true)
+	if withVolatile.volatile() >= 0.05 && withVolatile.misfit < best.misfit/10 {
+		best = withVolatile
 	}
 	f.Unchanging, f.Volatile, f.Shape, f.ScaleS = best.unchanging, best.volatile(), best.shape, best.scale
 	for i, survives := range best.survival(a.Freshness) {
@@ -49,8 +56,8 @@ func (a *Analysis) fit(histories []history) {
 	}
 }
 
-// lifetimes is a share that never changes, a share that is Weibull, and the
-// rest, which no snapshot has twice.
+// lifetimes is one candidate model. The share of parts that is neither
+// unchanging nor changing is volatile.
 type lifetimes struct {
 	unchanging, changing float64
 	shape, scale         float64 // scale is in seconds
@@ -75,13 +82,13 @@ func (l lifetimes) survival(curve []Kept) []float64 {
 
 // fitFreshness searches shapes and scales, and for each takes the shares that
 // come nearest to what was measured.
-func (a *Analysis) fitFreshness(twoPeaked bool) lifetimes {
+func (a *Analysis) fitFreshness(withVolatile bool) lifetimes {
 	best := lifetimes{misfit: math.Inf(1)}
 	most := min(max(a.SpanS, 1), dynamic.Forever.Seconds())
 	for scale := min(max(a.IntervalS/4, 1), most); scale <= most; scale *= 1.05 {
 		for shape := 0.3; shape < 6; shape *= 1.07 {
 			l := lifetimes{shape: shape, scale: scale}
-			if l.weigh(a.Freshness, twoPeaked); l.misfit < best.misfit {
+			if l.weigh(a.Freshness, withVolatile); l.misfit < best.misfit {
 				best = l
 			}
 		}
@@ -89,18 +96,20 @@ func (a *Analysis) fitFreshness(twoPeaked bool) lifetimes {
 	return best
 }
 
-// weigh is least squares in the shares, which must not add up to more than 1.
-func (l *lifetimes) weigh(curve []Kept, twoPeaked bool) {
+// weigh sets the shares that best fit the curve, by least squares, keeping their
+// sum within 1. It regresses the measured loss y on the Weibull loss x: the slope
+// is the changing share, and the intercept the volatile one.
+func (l *lifetimes) weigh(curve []Kept, withVolatile bool) {
 	survival := l.survival(curve)
-	var x, y, xx, xy float64 // means, of what is lost by the Weibull parts and by all
+	var x, y, xx, xy float64 // means over the curve
 	for i, k := range curve {
 		lost, measured, n := 1-survival[i], 1-k.Measured, float64(len(curve))
 		x, y, xx, xy = x+lost/n, y+measured/n, xx+lost*lost/n, xy+lost*measured/n
 	}
 	volatile := 0.0
-	if spread := xx - x*x; twoPeaked && spread > 1e-9 {
+	if spread := xx - x*x; withVolatile && spread > 1e-9 {
 		volatile = min(max(y-x*max(xy-x*y, 0)/spread, 0), 1)
-	} else if twoPeaked {
+	} else if withVolatile {
 		volatile = y
 	}
 	l.changing = min(max((xy-volatile*x)/max(xx, 1e-12), 0), 1-volatile)

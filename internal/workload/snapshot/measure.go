@@ -88,7 +88,7 @@ func Analyze(ctx context.Context, dir string, o Options) (*Analysis, error) {
 	return a, nil
 }
 
-// overlap adds up how much of some fragments is among others.
+// overlap counts the fragments of one snapshot that another also has.
 type overlap struct {
 	count, foundCount int64
 	bytes, foundBytes unit.Bytes
@@ -138,9 +138,9 @@ func measure(histories []history, split int, interval time.Duration) (s Split) {
 	return s
 }
 
-// kept is the share of parts that their page still has so much later. Unlike
-// the lengths of their lives, it is not biased by where the snapshots begin
-// and end, nor by short lives' being more in number.
+// kept is the share of parts that their page still has after some time. We fit
+// this and not the parts' observed lifetimes, which are biased in two ways: the
+// first and last snapshots cut them short, and short-lived parts are counted more often.
 func kept(histories []history, after, slack time.Duration) (share float64, known bool) {
 	var o overlap
 	for _, h := range histories {

@@ -13,7 +13,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
-// fragment is known by its content, so one that only moves is the same.
+// fragment is identified by a hash of its content, so it stays the same if it only moves.
 type fragment struct {
 	content random.Key
 	size    unit.Bytes
@@ -63,7 +63,8 @@ func parse(r io.Reader) (blocks []block, size unit.Bytes, _ error) {
 	return blocks, size, nil
 }
 
-// inside gives what n holds, both whole and as blocks, and whether any of those is an element.
+// inside returns the contents of n, both as one fragment and split into blocks.
+// laidOut says that at least one block is a layout element, and not just text.
 func inside(n *html.Node) (whole fragment, blocks []block, laidOut bool) {
 	var run fragment
 	var visible bool
@@ -106,7 +107,7 @@ func blockOf(n *html.Node) (b block, isBlock bool) {
 		b.add("</" + n.Data + ">")
 	}
 	switch {
-	case laidOut && len(children) == 1: // a mere wrapper is no level
+	case laidOut && len(children) == 1: // an element that only wraps one block adds no level
 		b.children = children[0].children
 	case laidOut:
 		b.children = children
