@@ -15,9 +15,9 @@ type Axis struct {
 	Label    string
 	Format   func(float64) string // of a tick; nil writes the number
 	Min, Max float64              // the axis covers at least this
-	Fixed    bool                 // and no more
+	Fixed    bool                 // the axis covers exactly Min to Max
 	Log      bool                 // needs a Min above zero
-	Names    []string             // the axis is these, at 0, 1, 2...
+	Names    []string             // makes it an axis of categories, placed at 0, 1, 2...
 }
 
 func newPlot() *plot.Plot {
@@ -30,7 +30,8 @@ func newPlot() *plot.Plot {
 	return p
 }
 
-// apply styles to, and settles its range, which holds that of the data.
+// apply sets the label, range and ticks of a gonum axis, whose range is that of
+// the data on entry. A linear axis gets at most mostSteps intervals.
 func (a Axis) apply(to *plot.Axis, mostSteps float64) {
 	label, tick := lettering(textSize, dark), lettering(textSize-1, muted)
 	to.Label.Text, to.Label.Padding = fit(a.Label, label, Narrow-70), 6

@@ -8,8 +8,8 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/support/terminal"
 )
 
-// key is an entry of the legend. That stands above the plot and wraps like
-// text, since gonum's own would cover the data.
+// key is an entry of the legend. We draw the legend ourselves, above the plot
+// and wrapped like text, because gonum's own would cover the data.
 type key struct {
 	name   string
 	sample func(c draw.Canvas, left, right vg.Point)
@@ -47,7 +47,7 @@ func drawKeys(c draw.Canvas, keys []key) {
 }
 
 // fit makes any text printable, and drops its start until it is no wider than
-// width: it is the end of a URL or of a key that tells it from others.
+// width. The end is kept because that is where URLs and scenario keys differ.
 func fit(label string, style text.Style, width vg.Length) string {
 	const mostRunes = 200
 	label = terminal.Safe(label)

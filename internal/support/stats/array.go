@@ -4,8 +4,9 @@ import "iter"
 
 const chunkLen = 1 << 12
 
-// Array is a slice that grows without copying, so that it never holds its
-// elements twice and pointers to them stay good. Gaps cost next to nothing.
+// Array is like a slice, but is stored in chunks and so grows without copying.
+// Growing never doubles its memory, and pointers to its elements stay valid. A
+// chunk is allocated only when one of its elements is first used.
 type Array[T any] struct {
 	chunks []*[chunkLen]T
 	n      int

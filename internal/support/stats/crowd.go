@@ -31,8 +31,8 @@ func (a CrowdActivity) Plus(b CrowdActivity) CrowdActivity {
 	}
 }
 
-// Uploads gives the mean number under way in a bin that ends at end, and the
-// number under way then, from the number at its start.
+// Uploads takes the number of uploads under way at the start of a bin, which
+// ends at end. It returns their mean number over the bin, and their number at its end.
 func (a CrowdActivity) Uploads(atStart int, end, width time.Duration) (mean float64, atEnd int) {
 	net := a.Began.Count - a.Ended.Count
 	addedUs := int64(net)*end.Microseconds() - (a.Began.SumUs - a.Ended.SumUs)

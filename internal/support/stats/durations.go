@@ -1,5 +1,6 @@
 // Package stats holds the containers and the arithmetic behind the analyzer.
-// What each of them gives does not depend on the order in which it was fed.
+// Their results do not depend on the order in which values are added, so event
+// logs can be read in any order.
 package stats
 
 import (
@@ -24,7 +25,8 @@ type Step struct {
 	Share float64
 }
 
-// A bucket holds the values that share their first six significant bits.
+// The histogram is logarithmic: a bucket holds the values that have the same
+// length in bits and the same six leading bits, so it is at most 3% wide.
 const (
 	bucketBits = 5
 	buckets    = 64 << bucketBits
@@ -35,8 +37,9 @@ func bucketOf(d time.Duration) int {
 	return shift<<bucketBits + int(d>>shift)
 }
 
-// Describe reads values twice: once to find the bucket of each percentile, and
-// once to collect those buckets, which are all that it has to sort.
+// Describe finds exact percentiles without copying and sorting all the values.
+// A first pass counts them into a histogram, which shows the bucket that each
+// percentile falls in. A second pass collects and sorts just those buckets.
 func Describe(values iter.Seq[time.Duration]) Distribution {
 	var (
 		d         Distribution
