@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"net/http"
 	"strings"
-	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
 	"github.com/prefetchlab/prefetchlab/internal/live/forward"
@@ -15,7 +14,8 @@ import (
 
 // logAccess writes x as Squid does in its native format: the time is that of
 // the end, and the size includes the head. Queries are kept.
-func (p *Proxy) logAccess(x *exchange, took time.Duration) {
+func (p *Proxy) logAccess(x *exchange) {
+	took := p.role.Clock.Since() - x.Start
 	url := x.Asked.RequestURI
 	if hint.Site(url) == "" && x.Asked.Method != http.MethodConnect {
 		url = "http://" + x.Asked.Host + url
@@ -32,12 +32,12 @@ func (p *Proxy) logAccess(x *exchange, took time.Duration) {
 		status = 0
 	}
 	kind, _, _ := strings.Cut(x.Responder().Header().Get("Content-Type"), ";")
-	end := p.clock.Start().Add(x.Start + took).UnixMilli()
+	end := p.role.Clock.Start().Add(x.Start + took).UnixMilli()
 	line := fmt.Appendf(nil, "%d.%03d %6d %s %s/%03d %d %s %s - %s %s\n", end/1000, end%1000, took.Milliseconds(),
 		logField(x.Marks.Client), result, status, x.SentBytes(), logField(x.Asked.Method), logField(url), peer, logField(kind))
 
-	p.recording.Lock()
-	defer p.recording.Unlock()
+	p.logging.Lock()
+	defer p.logging.Unlock()
 	if _, err := p.cfg.AccessLog.Write(line); err != nil && p.logErr == nil {
 		p.logErr = fmt.Errorf("the access log has lost lines: %w", err)
 		p.cfg.Log.Error().Err(err).Msg("cannot write the access log")

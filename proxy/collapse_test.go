@@ -98,6 +98,6 @@ func TestAllWhoJoinedGetABodyThatOutgrowsTheCache(t *testing.T) {
 			go func() { whole <- r.get("/a").body == want.String() }()
 		}
 		expect(t, "all whole", [3]bool{<-whole, <-whole, <-whole}, [3]bool{true, true, true})
-		expect(t, "objects stored", r.cache.Stats().Objects, 0)
+		expect(t, "objects stored", r.role.Cache.Stats().Objects, 0)
 	})
 }

@@ -4,12 +4,10 @@ import (
 	"context"
 	"net"
 	"net/http"
+	"slices"
 
-	"github.com/prefetchlab/prefetchlab/event"
 	"github.com/prefetchlab/prefetchlab/internal/live/forward"
-	"github.com/prefetchlab/prefetchlab/internal/live/httpcache"
-	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
-	"github.com/prefetchlab/prefetchlab/unit"
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 )
 
 // exchange is one client's request, from its arrival to its last byte.
@@ -29,18 +27,12 @@ func exchangeOf(ctx context.Context) *exchange {
 // ServeHTTP answers one request.
 func (p *Proxy) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	x := &exchange{p: p}
-	out := p.hop.Begin(context.WithValue(r.Context(), exchangeKey{}, x), &x.Exchange, w, r)
-	defer x.finish()
-
-	var err error
-	if r.Method == http.MethodConnect {
-		err = x.openTunnel()
-	} else if err = p.route(out, x.Peer); err == nil {
-		x.Name = p.nameOf(out)
-		forward.StripRequest(out.Header)
-		err = p.checkHops(out)
+	out := p.role.Begin(context.WithValue(r.Context(), exchangeKey{}, x), &x.Exchange, w, r)
+	defer x.Finish()
+	if p.cfg.AccessLog != nil {
+		defer p.logAccess(x)
 	}
-	if err != nil {
+	if err := x.route(out); err != nil {
 		x.Refuse(err)
 		return
 	}
@@ -48,81 +40,50 @@ func (p *Proxy) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	x.Complete()
 }
 
-func (p *Proxy) nameOf(r *http.Request) string {
-	switch {
-	case p.pathNames:
-		return r.URL.RequestURI()
-	case p.cfg.Experiment != nil:
-		return "http://" + r.Host + r.URL.RequestURI()
+// route readies out for upstream, or opens the far end of a tunnel.
+func (x *exchange) route(out *http.Request) (err error) {
+	if out.Method == http.MethodConnect {
+		return x.openTunnel()
 	}
-	return httpcache.Key(r)
+	if err := forward.Detach(out); err != nil {
+		return err
+	}
+	if x.Name, err = x.p.router.route(out, x.Peer); err != nil {
+		return err
+	}
+	forward.StripRequest(out.Header)
+	return x.p.checkHops(out)
 }
 
 // respond gives goproxy the response to send.
 func (x *exchange) respond(r *http.Request) *http.Response {
-	resp, err := x.fetch(r)
+	resp, err := x.Fetch(r, x.p.delay(x.Marks.Client, x.Name))
 	if err != nil {
 		resp = x.Fail(err)
 	} else {
-		x.p.hinter.hint(x, r, resp)
+		x.hint(r, resp)
 	}
-	x.p.hop.AddVia(resp.Header, resp.ProtoMajor, resp.ProtoMinor)
+	x.p.role.AddVia(resp.Header, resp.ProtoMajor, resp.ProtoMinor)
 	x.Deliver(resp)
 	return resp
 }
 
-func (x *exchange) fetch(r *http.Request) (*http.Response, error) {
+// hint rewrites resp's hints for the client, and offers them to the prefetcher.
+func (x *exchange) hint(r *http.Request, resp *http.Response) {
 	p := x.p
-	p.hinter.TakeReports(&x.Exchange)
-	if e := p.cfg.Experiment; e != nil {
-		if err := p.clock.Sleep(r.Context(), e.Scenario.ProxyDelay(e.Node, x.Marks.Client, x.Name)); err != nil {
-			return nil, err
+	if p.cfg.Settings.HintOnlyCached {
+		x.Holds = func(name string) bool {
+			w, ok := p.locate(r, name)
+			fresh, _ := p.role.Cache.Holds(w.url, r.Header)
+			return ok && fresh
 		}
 	}
-	resp, err := p.answer.RoundTrip(r)
-	if err != nil {
-		return nil, err
+	send, own, upstream := x.ChooseHints(resp)
+	if x.Hints = send; !slices.Equal(send, upstream) { // or else they stay as upstream wrote them
+		hint.Strip(resp.Header)
+		hint.Add(resp.Header, send)
 	}
-	waited := x.Note.Waited
-	if p.cfg.Settings.Buffer && !inMemory(resp) {
-		if err := buffer(resp); err != nil {
-			return nil, err
-		}
-		waited = true
-	}
-	if waited && r.Header[tracetime.DueHeader] != nil { // that wait is no lateness to be made up
-		resp.Header[tracetime.DueHeader] = []string{string(tracetime.AppendDue(nil, p.clock.Since()))}
-	}
-	return resp, nil
-}
-
-// finish accounts for the exchange. A body that was cut is then cut for the
-// client too: a handler that returns would end it as if it were whole.
-func (x *exchange) finish() {
-	p := x.p
-	outcome, end := x.End(), p.clock.Since()
-	if outcome == event.Failed {
-		p.log.Warn().Err(x.Failure).Str("url", x.Asked.RequestURI).Int("status", x.Status).Msg("request failed")
-	} else {
-		p.hinter.Learn(&x.Exchange)
-	}
-	p.metrics.Count(&x.Exchange, outcome, end-x.Start)
-	if p.cfg.AccessLog != nil {
-		p.logAccess(x, end-x.Start)
-	}
-	if p.cfg.Experiment != nil {
-		e := event.Event{
-			Kind: event.Proxy, Outcome: outcome, Start: x.Start, End: end, Client: x.Marks.Client,
-			URL: x.Name, ContentType: x.Responder().Header().Get("Content-Type"), Status: x.Status,
-			Size: unit.Bytes(x.Size()), Bytes: x.SentBytes(), Hints: x.Hints, HintedBy: x.Note.HintedBy,
-			Speculative: x.Marks.Prefetch, Warmup: x.Marks.Warmup,
-		}
-		if outcome == event.Failed {
-			e.Error = x.Failure.Error()
-		}
-		p.record(&e)
-	}
-	if x.Cut {
-		panic(http.ErrAbortHandler)
+	if p.fetcher != nil && len(own)+len(upstream) > 0 {
+		p.fetcher.offer(x, r, slices.Concat(own, upstream))
 	}
 }

@@ -33,7 +33,8 @@ const visitField = "Prefetchlab-Visit"
 type external struct {
 	p       *Proxy
 	program *program
-	toward  *forward.Upstream
+	toward  forward.Transport // to the program
+	next    http.RoundTripper // to the next hop
 	back    *http.Server
 
 	numbered atomic.Int64
@@ -42,6 +43,12 @@ type external struct {
 	mu      sync.Mutex
 	aliases map[string]string // by host
 	hosts   map[string]string // by alias
+}
+
+// above puts the program between the proxy and next.
+func (x *external) above(next http.RoundTripper) http.RoundTripper {
+	x.next = next
+	return x
 }
 
 func (x *external) start() error {
@@ -53,12 +60,12 @@ func (x *external) start() error {
 	x.back = admin.NewServer(&httputil.ReverseProxy{
 		Rewrite: func(*httputil.ProxyRequest) {}, Transport: roundTripFunc(x.passOn),
 		FlushInterval: -1, ErrorLog: stdlog.New(io.Discard, "", 0), // a failure is counted in front
-	}, x.p.log)
+	}, x.p.role.Warnings)
 	go func() { _ = x.back.Serve(l) }() // it ends when closed
 	if x.program, err = startProgram(x.p.cfg.Settings.External, l.Addr().String()); err != nil {
 		return err
 	}
-	x.toward = x.p.hop.NewUpstream(scenario.Dialing{}, func(ctx context.Context, network, _ string) (net.Conn, error) {
+	x.toward = forward.NewTransport(scenario.Dialing{}, 0, func(ctx context.Context, network, _ string) (net.Conn, error) {
 		return new(net.Dialer).DialContext(ctx, network, x.program.addr)
 	})
 	return nil
@@ -75,7 +82,7 @@ func (x *external) RoundTrip(req *http.Request) (*http.Response, error) {
 	out.Header[visitField] = []string{number}
 	out.URL.RawQuery, out.URL.ForceQuery = "", false
 	out.URL.Opaque = "//" + out.Host + req.URL.RequestURI() // the absolute form suits forward and reverse proxies
-	resp, err := x.toward.RoundTrip(out)
+	resp, err := x.p.role.Send(x.toward, out)
 	if err != nil {
 		return nil, err
 	}
@@ -89,7 +96,7 @@ func (x *external) RoundTrip(req *http.Request) (*http.Response, error) {
 		note.Outcome = event.Revalidated
 	}
 	delete(resp.Header, visitField)
-	resp.Header["Date"] = []string{x.p.clock.Now().UTC().Format(http.TimeFormat)}
+	resp.Header["Date"] = []string{x.p.role.Clock.Now().UTC().Format(http.TimeFormat)}
 	return resp, nil
 }
 
@@ -108,9 +115,9 @@ func (x *external) passOn(req *http.Request) (*http.Response, error) {
 		return nil, errors.New("the external proxy changed the Host field")
 	}
 	forward.KeepPath(req.URL, req.RequestURI)
-	req.Host, req.URL.Scheme, req.URL.Host = host, "http", x.p.nextHop(host)
+	req.Host, req.URL.Scheme, req.URL.Host = host, "http", host
 	delete(req.Header, visitField)
-	resp, err := x.p.upstream.RoundTrip(req)
+	resp, err := x.next.RoundTrip(req)
 	if err != nil {
 		return nil, err
 	}
@@ -132,8 +139,8 @@ func (x *external) alias(host string) string {
 
 // close stops whatever has been started. A nil external has nothing.
 func (x *external) close() {
-	if x != nil && x.toward != nil {
-		x.toward.Close()
+	if x != nil && x.program != nil {
+		x.toward.CloseIdleConnections()
 		x.program.stop()
 	}
 	if x != nil && x.back != nil {

@@ -141,7 +141,7 @@ func TestClientsThatVanishStopTheFetch(t *testing.T) {
 			c.Close()
 			expect(t, "the origin was stopped", <-done != nil, true)
 		}
-		expect(t, "objects stored", r.cache.Stats().Objects, 0)
+		expect(t, "objects stored", r.role.Cache.Stats().Objects, 0)
 	}
 }
 

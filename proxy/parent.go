@@ -42,7 +42,7 @@ func (p *Proxy) tunnelThroughParent(asked *http.Request) (net.Conn, error) {
 func (p *Proxy) connect(parent net.Conn, asked *http.Request) error {
 	target := asked.URL.Host
 	req := &http.Request{Method: http.MethodConnect, URL: &url.URL{Host: target}, Header: http.Header{"Via": asked.Header["Via"], "User-Agent": {""}}}
-	p.hop.AddVia(req.Header, asked.ProtoMajor, asked.ProtoMinor)
+	p.role.AddVia(req.Header, asked.ProtoMajor, asked.ProtoMinor)
 	if p.cfg.Timeout > 0 {
 		_ = parent.SetDeadline(time.Now().Add(p.cfg.Timeout)) // a broken connection fails the write
 	}

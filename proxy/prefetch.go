@@ -22,15 +22,7 @@ type wanted struct {
 	encoding, language string
 }
 
-func (w wanted) header() http.Header {
-	h := http.Header{}
-	for name, value := range map[string]string{"Accept-Encoding": w.encoding, "Accept-Language": w.language} {
-		if value != "" {
-			h[name] = []string{value}
-		}
-	}
-	return h
-}
+type prefetchJob = intermediary.Job[wanted]
 
 // locate finds the object that a hint in the response to r names. A reverse
 // proxy has none for other sites.
@@ -38,9 +30,9 @@ func (p *Proxy) locate(r *http.Request, name string) (w wanted, ok bool) {
 	w = wanted{name: name, encoding: r.Header.Get("Accept-Encoding"), language: r.Header.Get("Accept-Language")}
 	site, own := hint.Site(name), hint.Site(httpcache.Key(r))
 	switch {
-	case site == "", p.pathNames && strings.EqualFold(site[strings.Index(site, ":"):], "://"+r.Host):
+	case site == "", p.router.namesByPath() && strings.EqualFold(site[strings.Index(site, ":"):], "://"+r.Host):
 		w.url = own + name[len(site):]
-	case p.pathNames:
+	case p.router.namesByPath():
 		return w, false
 	default:
 		w.url = name
@@ -48,126 +40,115 @@ func (p *Proxy) locate(r *http.Request, name string) (w wanted, ok bool) {
 	return w, true
 }
 
-// prefetcher fetches hinted objects into the cache. A nil one does nothing.
+// prefetcher is the live driver of an intermediary.Prefetcher.
 type prefetcher struct {
-	p       *Proxy
-	running sync.WaitGroup
+	p               *Proxy
+	dropsUnstorable bool // it does not read a body that the cache cannot keep
+	running         sync.WaitGroup
 
 	mu    sync.Mutex
 	queue *intermediary.Prefetcher[wanted]
 }
 
+// offer takes the hints of x's response.
 func (f *prefetcher) offer(x *exchange, r *http.Request, names []string) {
-	if f == nil {
-		return
-	}
+	page := wanted{name: x.Name, url: httpcache.Key(r)}
 	var objects []wanted
 	for _, name := range names {
-		if w, ok := f.p.locate(r, name); ok && name != x.Name && f.permitted(r, w) {
+		if w, ok := f.p.locate(r, name); ok && name != x.Name && f.p.router.mayPrefetch(hint.Site(page.url), w) {
 			objects = append(objects, w)
 		}
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.queue.Offer(intermediary.Cause[wanted]{
-		Object: wanted{name: x.Name, url: httpcache.Key(r)}, Client: x.Marks.Client, Warmup: x.Marks.Warmup, Speculative: x.Marks.Prefetch,
-	}, objects)
+	f.queue.Offer(intermediary.Cause[wanted]{Object: page, Client: x.Marks.Client, Warmup: x.Marks.Warmup, Speculative: x.Marks.Prefetch}, objects)
 	f.start()
-}
-
-// permitted keeps a hint from making the proxy act, or contact a host that
-// neither the client nor the operator has named. An experiment dials only its next hop.
-func (f *prefetcher) permitted(r *http.Request, w wanted) bool {
-	site := hint.Site(w.url)
-	switch {
-	case f.p.cfg.Experiment != nil:
-		return true
-	case hint.Action(w.name):
-		return false
-	case site == hint.Site(httpcache.Key(r)):
-		return true
-	}
-	scheme, authority, _ := strings.Cut(site, "://")
-	return f.p.allow.grant(splitHost(authority, scheme)) == named
 }
 
 // start begins as many prefetches as may run. The caller holds the lock.
 func (f *prefetcher) start() {
-	has := func(w wanted) bool {
-		fresh, coming := f.p.cache.Holds(w.url, w.header())
+	role := f.p.role
+	var req *http.Request
+	has := func(job prefetchJob) bool {
+		if req = f.request(job); req == nil {
+			return true // it cannot be had
+		}
+		fresh, coming := role.Cache.Holds(job.Object.url, req.Header)
 		return fresh || coming
 	}
-	for f.p.life.Err() == nil {
-		job, ok := f.queue.Next(f.p.clock.Since(), has)
+	for role.Life.Err() == nil {
+		job, ok := f.queue.Next(role.Clock.Since(), has)
 		if !ok {
 			return
 		}
+		req := req // Next has just asked about this job
 		f.running.Go(func() {
-			body := f.run(job)
+			body := f.run(job, req)
 			f.mu.Lock()
 			defer f.mu.Unlock()
-			f.queue.Done(f.p.clock.Since(), job.Object, body)
+			f.queue.Done(role.Clock.Since(), job.Object, body)
 			f.start()
 		})
 	}
 }
 
+// request is the one that fetches the job's object, or nil if its URL is malformed.
+func (f *prefetcher) request(job prefetchJob) *http.Request {
+	w := job.Object
+	u, err := url.Parse(w.url)
+	if err != nil {
+		return nil
+	}
+	forward.KeepPath(u, w.url)
+	req := &http.Request{Method: http.MethodGet, URL: u, Host: u.Host, Header: http.Header{"User-Agent": {intermediary.Name}}}
+	for name, value := range map[string]string{"Accept-Encoding": w.encoding, "Accept-Language": w.language} {
+		if value != "" {
+			req.Header[name] = []string{value}
+		}
+	}
+	f.p.router.routePrefetch(req, job)
+	return req
+}
+
 // run makes one prefetch, and returns the body bytes that it cost.
-func (f *prefetcher) run(job intermediary.Job[wanted]) unit.Bytes {
-	p, cause := f.p, job.Cause
+func (f *prefetcher) run(job prefetchJob, req *http.Request) unit.Bytes {
+	role, cause := f.p.role, job.Cause
 	e := event.Event{
-		Kind: event.ProxyPrefetch, Start: p.clock.Since(), Client: cause.Client,
+		Kind: event.ProxyPrefetch, Start: role.Clock.Since(), Client: cause.Client,
 		URL: job.Object.name, HintedBy: cause.Object.name, Warmup: cause.Warmup,
 	}
 	note := httpcache.Note{Prefetch: true, Mark: intermediary.PrefetchMark(cause.Object.name, cause.Warmup)}
-	body, err := f.fetch(job, &note, &e)
+	body, err := f.fetch(req, &note, &e)
 	e.Bytes += body
-	switch e.End, e.Outcome = p.clock.Since(), note.Outcome; {
-	case err != nil && p.life.Err() != nil:
+	switch e.End, e.Outcome = role.Clock.Since(), note.Outcome; {
+	case err != nil && role.Life.Err() != nil:
 		e.Outcome = event.Cancelled
 	case err != nil:
 		e.Outcome, e.Error = event.Failed, err.Error()
-		p.log.Warn().Err(err).Str("url", e.URL).Msg("prefetch failed")
-	case e.Outcome != event.Fetched && e.Outcome != event.Revalidated:
+		role.Warnings.Warn().Err(err).Str("url", e.URL).Msg("prefetch failed")
+	case intermediary.IsHit(e.Outcome):
 		return 0 // a client's request got there first
 	}
-	p.metrics.countPrefetch(e.Outcome, body)
-	p.record(&e)
+	f.p.metrics.prefetches[e.Outcome].Inc()
+	f.p.metrics.prefetched.Add(float64(body))
+	role.Record(&e)
 	return body
 }
 
 // fetch notes the head of the response in e, and returns the body bytes that upstream sent.
-func (f *prefetcher) fetch(job intermediary.Job[wanted], note *httpcache.Note, e *event.Event) (unit.Bytes, error) {
-	p := f.p
-	u, err := url.Parse(job.Object.url)
-	if err != nil {
-		return 0, err
-	}
-	forward.KeepPath(u, job.Object.url)
-	req := &http.Request{Method: http.MethodGet, URL: u, Host: u.Host, Header: job.Object.header()}
-	marks := hint.Marks{Prefetch: true}
-	if p.cfg.Experiment != nil {
-		u.Host, marks.Client, marks.Warmup = p.nextHop(u.Host), job.Cause.Client, job.Cause.Warmup
-	} else if p.cfg.Upstream != nil {
-		u.Host = p.cfg.Upstream.Host
-	}
-	marks.Set(req.Header)
-	req.Header["User-Agent"] = []string{intermediary.Name}
-	if page := job.Cause.Object.url; p.cfg.Experiment != nil || hint.Site(page) == hint.Site(job.Object.url) {
-		req.Header["Referer"] = []string{page} // a real site is not told of another's pages
-	}
+func (f *prefetcher) fetch(req *http.Request, note *httpcache.Note, e *event.Event) (unit.Bytes, error) {
+	role := f.p.role
 	note.OnHead = func(upstream *http.Response) {
 		e.Status, e.Bytes = upstream.StatusCode, forward.HeadBytes(upstream.StatusCode, upstream.Header)
 	}
-	resp, err := p.cache.RoundTrip(req.WithContext(httpcache.WithNote(p.life, note)))
+	resp, err := role.Cache.RoundTrip(req.WithContext(httpcache.WithNote(role.Life, note)))
 	if err != nil {
 		return 0, err
 	}
 	defer resp.Body.Close()
 	var body io.Reader = resp.Body
-	if p.cfg.Experiment == nil { // what cannot be kept is not worth the traffic
-		body = io.LimitReader(body, int64(p.cache.MaxObject()))
-		if !note.Storable {
+	if f.dropsUnstorable {
+		if body = io.LimitReader(body, int64(role.Cache.MaxObject())); !note.Storable {
 			body = http.NoBody
 		}
 	}
@@ -179,6 +160,7 @@ func (f *prefetcher) fetch(job intermediary.Job[wanted], note *httpcache.Note, e
 	return unit.Bytes(n), err
 }
 
+// wait returns when the prefetches have ended. A nil prefetcher has none.
 func (f *prefetcher) wait() {
 	if f != nil {
 		f.mu.Lock() // whoever saw the proxy alive has started its prefetch by now

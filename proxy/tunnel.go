@@ -46,7 +46,7 @@ func (x *exchange) tunnel(_ *http.Request, near net.Conn, _ *goproxy.ProxyCtx) {
 		x.far.Close()
 	}
 	defer closeBoth()
-	defer context.AfterFunc(x.p.life, closeBoth)()
+	defer context.AfterFunc(x.p.role.Life, closeBoth)()
 	x.Tunnel()
 	if _, err := io.WriteString(near, "HTTP/1.1 200 Connection established\r\n\r\n"); err != nil {
 		return

@@ -48,8 +48,7 @@ func runLive(t *testing.T, sc *scenario.Scenario, w *workload.Workload, site *co
 			links := network.New(sc, w.Hosts, clk)
 			links.Dial = n.Dial
 			p, err := New(Config{
-				Experiment: &Experiment{sc, node, w, clk, &logs[2+node]},
-				Dial:       links.ProxyDial(node, addr),
+				Experiment: &Experiment{sc, node, w, clk, &logs[2+node], links.ProxyTransport(node, addr)},
 			})
 			must(err)
 			t.Cleanup(func() { p.Close() })

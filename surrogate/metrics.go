@@ -7,18 +7,17 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 )
 
+// metrics are those that only a surrogate has.
 type metrics struct {
-	*forward.Metrics
 	withheld    [hint.Reasons]prometheus.Counter
 	failedSaves prometheus.Counter
 }
 
-func newMetrics() *metrics {
-	m := &metrics{Metrics: forward.NewMetrics("surrogate")}
-	withheld := m.Counters("hints_withheld_total", "The predictor's hints that were not sent, by the rule that stopped them.", "reason")
+func newMetrics(role *forward.Metrics) (m metrics) {
+	withheld := role.Counters("hints_withheld_total", "The predictor's hints that were not sent, by the rule that stopped them.", "reason")
 	for why := hint.Allowed + 1; why < hint.Reasons; why++ {
 		m.withheld[why] = withheld.WithLabelValues(why.String())
 	}
-	m.failedSaves = m.Counter("model_save_failures_total", "Periodic saves of the model that failed.")
+	m.failedSaves = role.Counter("model_save_failures_total", "Periodic saves of the model that failed.")
 	return m
 }

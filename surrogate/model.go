@@ -13,10 +13,10 @@ import (
 // written is known now and not at shutdown.
 func (s *Surrogate) warmUp() error {
 	model, proven := s.cfg.Model, s.cfg.Model+predictorhost.ProvenSuffix
-	if s.hinter.Host == nil {
+	if s.role.Predictor == nil {
 		return errors.New("there is no predictor whose model could be saved")
 	}
-	if err := s.hinter.Host.Load(model); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	if err := s.role.Predictor.Load(model); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
 	if err := s.loadProven(); err != nil && !errors.Is(err, fs.ErrNotExist) {
@@ -25,8 +25,12 @@ func (s *Surrogate) warmUp() error {
 	if err := s.save(); err != nil {
 		return err
 	}
-	s.cfg.Log.Info().Str("model", model).Int("objects", s.hinter.Host.Len()).Int("proven", s.hinter.Guard.Len()).Msg("model ready")
-	return errors.Join(atomicfile.RemoveDrafts(model), atomicfile.RemoveDrafts(proven))
+	s.cfg.Log.Info().Str("model", model).Int("objects", s.role.Predictor.Len()).Int("proven", s.role.Hinter.Guard.Len()).Msg("model ready")
+	if err := errors.Join(atomicfile.RemoveDrafts(model), atomicfile.RemoveDrafts(proven)); err != nil {
+		return err
+	}
+	s.saver.Go(s.keepSaving)
+	return nil
 }
 
 func (s *Surrogate) loadProven() error {
@@ -39,31 +43,31 @@ func (s *Surrogate) loadProven() error {
 		return nil
 	}
 	for _, name := range saved.URLs {
-		s.hinter.Guard.Vouch(name)
+		s.role.Hinter.Guard.Vouch(name)
 	}
 	return nil
 }
 
 func (s *Surrogate) save() error {
-	if err := s.hinter.Host.Save(s.cfg.Model); err != nil {
+	if err := s.role.Predictor.Save(s.cfg.Model); err != nil {
 		return err
 	}
-	s.hinter.Lock()
-	proven := predictorhost.Proven{MinClients: s.cfg.MinClients, URLs: s.hinter.Guard.Proven()}
-	s.hinter.Unlock()
+	s.role.Hinter.Lock()
+	proven := predictorhost.Proven{MinClients: s.cfg.MinClients, URLs: s.role.Hinter.Guard.Proven()}
+	s.role.Hinter.Unlock()
 	return proven.Save(s.cfg.Model)
 }
 
 func (s *Surrogate) keepSaving() {
 	for due := time.Tick(s.cfg.SaveEvery); ; { // nil if there is no period
 		select {
-		case <-s.hop.Life.Done():
+		case <-s.role.Life.Done():
 			return
 		case <-due:
 		}
 		if err := s.save(); err != nil {
 			s.metrics.failedSaves.Inc()
-			s.log.Error().Err(err).Msg("the model was not saved")
+			s.role.Warnings.Error().Err(err).Msg("the model was not saved")
 		}
 	}
 }

@@ -13,6 +13,14 @@ import (
 // loopField (RFC 8586) finds loops as Via would. Via itself makes nginx stop compressing.
 const loopField = "Cdn-Loop"
 
+// router is what differs between a surrogate for a real site and one in an experiment.
+type router interface {
+	// route finishes a request that is about to go to the origin.
+	route(x *forward.Exchange, out *http.Request) error
+	// routeBack finishes the header of the answer.
+	routeBack(http.Header)
+}
+
 // route names x's object, and points out at the origin.
 func (s *Surrogate) route(x *forward.Exchange, out *http.Request) error {
 	if out.Method == http.MethodConnect {
@@ -24,23 +32,26 @@ func (s *Surrogate) route(x *forward.Exchange, out *http.Request) error {
 	forward.StripRequest(out.Header)
 	out.URL.Scheme, out.URL.Host = s.cfg.Upstream.Scheme, s.cfg.Upstream.Host
 	x.Name = out.URL.RequestURI()
-	if e := s.cfg.Experiment; e != nil {
-		if len(e.Workload.Hosts) > 1 {
-			x.Name = "http://" + out.Host + x.Name
-		}
-		return nil
-	}
+	return s.router.route(x, out)
+}
 
-	seen := out.Header[loopField]
-	if slices.ContainsFunc(seen, func(line string) bool { return strings.Contains(line, s.loopMark[0]) }) {
+// siteRouter stands before one real site.
+type siteRouter struct {
+	s        *Surrogate
+	loopMark string // its value of CDN-Loop
+}
+
+func (r *siteRouter) route(x *forward.Exchange, out *http.Request) error {
+	s, seen := r.s, out.Header[loopField]
+	if slices.ContainsFunc(seen, func(line string) bool { return strings.Contains(line, r.loopMark) }) {
 		return &forward.Refusal{Status: http.StatusLoopDetected, Text: "The request has come back to this surrogate, which is its own upstream."}
 	}
-	out.Header[loopField] = append(s.loopMark[:1:1], seen...)
+	out.Header[loopField] = append([]string{r.loopMark}, seen...)
 	// There is one site, whatever the client calls it: or the origin's other
 	// sites could be reached through here, and their URLs hinted to this one's users.
 	out.Host = cmp.Or(s.cfg.Host, s.cfg.Upstream.Host)
 	hint.RemoveMarks(out.Header)
-	if !s.hop.Trusts(x.Peer) {
+	if !s.role.Peers.Trusts(x.Peer) {
 		if out.Header["X-Forwarded-For"] != nil {
 			s.explain.ignoredClaim(x.Peer)
 		}
@@ -66,12 +77,12 @@ func removeClaims(h http.Header) {
 	}
 }
 
-// keepOnSite turns a redirect to the origin's own address into a path, so that
+// routeBack turns a redirect to the origin's own address into a path, so that
 // the client comes back through the surrogate.
-func (s *Surrogate) keepOnSite(out *http.Request, h http.Header) {
-	location := h.Get("Location")
+func (r *siteRouter) routeBack(h http.Header) {
+	location, origin := h.Get("Location"), r.s.cfg.Upstream
 	site := hint.Site(location)
-	if path := location[len(site):]; site != "" && strings.EqualFold(site, out.URL.Scheme+"://"+out.URL.Host) &&
+	if path := location[len(site):]; site != "" && strings.EqualFold(site, origin.Scheme+"://"+origin.Host) &&
 		hint.Safe(path) && hint.Site(path) == "" {
 		h["Location"] = []string{path}
 	}

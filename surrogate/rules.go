@@ -21,12 +21,12 @@ const (
 // addRules hints pages by rules, which cover navigations only, and other
 // objects in Link. It returns the hints for which there was room.
 func (s *Surrogate) addRules(h http.Header, hints []string) []string {
-	s.hinter.Lock()
+	s.role.Hinter.Lock()
 	isPage := make([]bool, len(hints))
 	for i, name := range hints {
-		isPage[i] = s.hinter.Guard.Page(name)
+		isPage[i] = s.role.Hinter.Guard.Page(name)
 	}
-	s.hinter.Unlock()
+	s.role.Hinter.Unlock()
 
 	for ; ; hints = hints[:len(hints)-1] {
 		var pages, objects []string

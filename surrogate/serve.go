@@ -5,10 +5,7 @@ import (
 	"maps"
 	"net/http"
 
-	"github.com/prefetchlab/prefetchlab/event"
 	"github.com/prefetchlab/prefetchlab/internal/live/forward"
-	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
-	"github.com/prefetchlab/prefetchlab/unit"
 )
 
 // ServeHTTP answers one request.
@@ -18,8 +15,8 @@ func (s *Surrogate) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	x := new(forward.Exchange)
-	out := s.hop.Begin(r.Context(), x, w, r)
-	defer s.finish(x)
+	out := s.role.Begin(r.Context(), x, w, r)
+	defer x.Finish()
 
 	resp, err := s.fetch(x, out)
 	if err != nil {
@@ -37,19 +34,11 @@ func (s *Surrogate) fetch(x *forward.Exchange, out *http.Request) (*http.Respons
 	if err := s.route(x, out); err != nil {
 		return nil, err
 	}
-	s.hinter.TakeReports(x)
-	resp, err := s.answer.RoundTrip(out)
+	resp, err := x.Fetch(out, 0)
 	if err != nil {
 		return nil, err
 	}
-	if x.Note.Waited && out.Header[tracetime.DueHeader] != nil { // that wait is no lateness to be made up
-		resp.Header[tracetime.DueHeader] = []string{string(tracetime.AppendDue(nil, s.hop.Clock.Since()))}
-	}
-	if s.cfg.Experiment == nil {
-		s.keepOnSite(out, resp.Header)
-	} else {
-		delete(resp.Header, "Cache-Status") // the events tell that, at no cost in traffic
-	}
+	s.router.routeBack(resp.Header)
 	s.hint(x, resp)
 	return resp, nil
 }
@@ -68,30 +57,5 @@ func send(x *forward.Exchange, resp *http.Response) {
 	}
 	for name, values := range resp.Trailer {
 		w.Header()[http.TrailerPrefix+name] = values
-	}
-}
-
-// finish accounts for the exchange, and breaks off a body that is not whole.
-func (s *Surrogate) finish(x *forward.Exchange) {
-	outcome, end := x.End(), s.hop.Clock.Since()
-	if outcome == event.Failed {
-		s.log.Warn().Err(x.Failure).Str("url", x.Asked.RequestURI).Int("status", x.Status).Msg("request failed")
-	} else {
-		s.hinter.Learn(x)
-	}
-	s.metrics.Count(x, outcome, end-x.Start)
-	if s.cfg.Experiment != nil {
-		e := event.Event{
-			Kind: event.Server, Outcome: outcome, Start: x.Start, End: end, Client: x.Marks.Client,
-			URL: x.Name, Status: x.Status, Size: unit.Bytes(x.Size()), Bytes: x.SentBytes(),
-			Speculative: x.Marks.Prefetch, Warmup: x.Marks.Warmup,
-		}
-		if outcome == event.Failed {
-			e.Error = x.Failure.Error()
-		}
-		s.record(&e)
-	}
-	if x.Cut {
-		panic(http.ErrAbortHandler)
 	}
 }

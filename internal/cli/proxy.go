@@ -1,18 +1,17 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net/url"
 	"os"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/prefetchlab/prefetchlab/internal/live/admin"
-	"github.com/prefetchlab/prefetchlab/internal/live/httpcache"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/proxy"
 	"github.com/prefetchlab/prefetchlab/unit"
@@ -34,22 +33,21 @@ this machine, loopback. Tunnels (CONNECT, so https) need --allow-connect.`,
 		Args: cobra.NoArgs,
 	}
 	role := addRoleFlags(cmd, "127.0.0.1:3128")
-	cfg := proxy.Config{Settings: scenario.DefaultProxy()}
+	cfg := proxy.Options{}.Config()
 	s, f := &cfg.Settings, cmd.Flags()
-	s.IdleTimeout = time.Minute
 	own := addIntermediaryFlags(cmd, "`URL` of the origin, which makes this a reverse proxy", &s.Cache)
 	parent := f.String("parent", "", "`URL` of another forward proxy, through which this one reaches every host")
 	f.StringSliceVar(&cfg.Allow, "allow", nil, "`hosts` that a forward proxy may fetch from: a name, *.domain or *, with an optional :port")
 	f.StringSliceVar(&cfg.AllowConnect, "allow-connect", nil, "`hosts` that CONNECT may reach, in the same form; port 443 unless given")
-	f.TextVar(&s.Cache.Size, "cache", 256*unit.Bytes(1<<20), "`size` of the cache in body bytes, or none")
+	f.TextVar(&s.Cache.Size, "cache", s.Cache.Size, "`size` of the cache in body bytes, or none")
 	f.DurationVar(&s.Cache.MaxAge, "cache-max-age", 0, "cap on every lifetime")
-	f.TextVar(&cfg.MaxObject, "cache-max-object", httpcache.DefaultMaxObject, "`size` of the largest body stored")
-	f.DurationVar(&cfg.ServeStale, "serve-stale", time.Hour, "how stale a copy may answer while upstream cannot be reached, unless it forbids that")
+	f.TextVar(&cfg.MaxObject, "cache-max-object", cfg.MaxObject, "`size` of the largest body stored")
+	f.DurationVar(&cfg.ServeStale, "serve-stale", cfg.ServeStale, "how stale a copy may answer while upstream cannot be reached, unless it forbids that")
 	f.BoolVar(&s.Collapse, "collapse", true, "let concurrent misses wait for the first")
 	f.BoolVar(&s.ESI, "esi", false, "assemble the origin's ESI templates into pages; needs --upstream")
-	f.DurationVar(&cfg.Timeout, "timeout", 30*time.Second, "longest silence of upstream or of a client; 0 has no limit")
+	f.DurationVar(&cfg.Timeout, "timeout", cfg.Timeout, "longest silence of upstream or of a client; 0 has no limit")
 	f.StringVar(&s.Predictor.Name, "predictor", "", "`name` of a predictor of its own")
-	f.IntVar(&cfg.MinClients, "min-clients", 3, "distinct clients that must have fetched a URL before the predictor may hint it")
+	f.IntVar(&cfg.MinClients, "min-clients", cfg.MinClients, "distinct clients that must have fetched a URL before the predictor may hint it")
 	f.StringVar((*string)(&s.Hints), "hints", string(s.Hints), "`rule` for the hints sent to clients: pass, drop, merge or own")
 	f.IntVar(&s.MaxHints, "max-hints", s.MaxHints, "most hints in a response")
 	f.BoolVar(&s.HintOnlyCached, "hint-only-cached", false, "hint only what the cache holds fresh")
@@ -76,6 +74,7 @@ this machine, loopback. Tunnels (CONNECT, so https) need --allow-connect.`,
 		}
 		r := role.newRole(cmd)
 		cfg.Registry, cfg.Log = r.registry, r.log
+		s.MaxHints = cmp.Or(s.MaxHints, -1) // to the library, 0 is the default
 		p, err := proxy.New(cfg)
 		if err != nil {
 			return badInput(err)

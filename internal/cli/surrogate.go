@@ -1,17 +1,16 @@
 package cli
 
 import (
+	"cmp"
 	"crypto/tls"
 	"errors"
 	"fmt"
 	"regexp"
-	"time"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/net/http/httpguts"
 
 	"github.com/prefetchlab/prefetchlab/internal/live/admin"
-	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/surrogate"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
@@ -42,21 +41,21 @@ withheld, add --log-level debug. To try it alone, add --min-clients 1.`,
 		Args: cobra.NoArgs,
 	}
 	role := addRoleFlags(cmd, "127.0.0.1:8080")
-	cfg := surrogate.Config{Settings: scenario.Default().Surrogate}
+	cfg := surrogate.Options{}.Config()
 	s, f := &cfg.Settings, cmd.Flags()
 	own := surrogateFlags{intermediaryFlags: addIntermediaryFlags(cmd, "`URL` of the origin", &s.Cache), hints: choice{"link", []string{"link", "rules"}}}
 	f.StringVar(&cfg.Host, "host", "", "the site's `name`, sent to the origin as Host (default: that of --upstream)")
-	f.StringVar(&s.Predictor.Name, "predictor", "budget", "`name` of the predictor, or none")
+	f.StringVar(&s.Predictor.Name, "predictor", s.Predictor.Name, "`name` of the predictor, or none")
 	f.Var(&own.hints, "hints", "how pages are hinted: in Link, or as Speculation Rules")
 	f.IntVar(&s.MaxHints, "max-hints", s.MaxHints, "most hints in a response")
 	f.IntVar(&cfg.SaveDataHints, "save-data-hints", 0, "most hints for a browser that sends Save-Data (default none)")
-	f.IntVar(&cfg.MinClients, "min-clients", 3, "distinct clients that must have fetched a URL before it may be hinted")
+	f.IntVar(&cfg.MinClients, "min-clients", cfg.MinClients, "distinct clients that must have fetched a URL before it may be hinted")
 	f.StringArrayVar(&own.deny, "deny", nil, "never hint a path and query that match this `regexp`; repeat for more")
 	f.StringVar(&cfg.Model, "model", "", "`file` to start from, if it exists, and to save the model to")
-	f.DurationVar(&cfg.SaveEvery, "save-every", 5*time.Minute, "how often to save the model; 0 saves only at shutdown")
+	f.DurationVar(&cfg.SaveEvery, "save-every", cfg.SaveEvery, "how often to save the model; 0 saves only at shutdown")
 	f.TextVar(&s.Cache.Size, "cache", unit.Bytes(0), "`size` of a cache of its own, in body bytes")
 	f.BoolVar(&s.ESI, "esi", false, "assemble the origin's ESI templates into pages; give it a --cache too")
-	f.DurationVar(&cfg.Timeout, "timeout", time.Minute, "longest silence of the origin or of a client; 0 has no limit")
+	f.DurationVar(&cfg.Timeout, "timeout", cfg.Timeout, "longest silence of the origin or of a client; 0 has no limit")
 	f.StringVar(&own.cert, "tls-cert", "", "PEM `file` of the certificate chain, to serve HTTPS")
 	f.StringVar(&own.key, "tls-key", "", "PEM `file` of its key")
 
@@ -70,6 +69,7 @@ withheld, add --log-level debug. To try it alone, add --min-clients 1.`,
 		}
 		r := role.newRole(cmd)
 		cfg.Registry, cfg.Log = r.registry, r.log
+		s.MaxHints = cmp.Or(s.MaxHints, -1) // to the library, 0 is the default
 		handler, err := surrogate.New(cfg)
 		if err != nil {
 			return badInput(err)

@@ -106,8 +106,11 @@ func (s stage) cast(role Role) (*player, error) {
 		return &player{play, h.Err, h.Close}, nil
 	case Proxy:
 		p, err := proxy.New(proxy.Config{
-			Experiment: &proxy.Experiment{Scenario: s.scenario, Node: s.node, Workload: s.workload, Clock: s.clock, Events: s.events},
-			Dial:       links.ProxyDial(s.node, s.upstream), Registry: s.registry, Log: s.log,
+			Experiment: &proxy.Experiment{
+				Scenario: s.scenario, Node: s.node, Workload: s.workload, Clock: s.clock, Events: s.events,
+				Transport: links.ProxyTransport(s.node, s.upstream),
+			},
+			Registry: s.registry, Log: s.log,
 		})
 		if err != nil {
 			return nil, err

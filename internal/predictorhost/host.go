@@ -44,6 +44,11 @@ type Options struct {
 	OnFault func(*Fault)
 }
 
+// InRun is the Options of a predictor in a run of sc on w.
+func InRun(sc *scenario.Scenario, w *workload.Workload, seed random.Key) Options {
+	return Options{Seed: seed, Start: w.Start, Workload: w, PagePacing: sc.Workload.Pacing == scenario.PagePacing}
+}
+
 // How long a plug-in's hook may take, in wall time, unless `timeout` says otherwise.
 const (
 	experimentTimeout = 10 * time.Second

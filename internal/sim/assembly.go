@@ -7,7 +7,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/event"
 	"github.com/prefetchlab/prefetchlab/internal/model/dynamic"
 	"github.com/prefetchlab/prefetchlab/internal/model/esi"
-	"github.com/prefetchlab/prefetchlab/internal/workload"
+	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
@@ -26,9 +26,7 @@ type assembly struct {
 
 	vias    int // of the template
 	terms   esi.Terms
-	missing []*dynamic.Fragment
-	plan    []esi.Request // those not yet made
-	waiting int           // for so many that were
+	fetches *esi.Fetches // nil until the template has come
 }
 
 // batch is a request for several fragments.
@@ -47,17 +45,17 @@ func (n *node) assemble(x *exchange) bool {
 	return page != nil
 }
 
+// ask makes a request of the assembly's own node.
 func (a *assembly) ask(q requestHead) {
-	q.leavesAfter = stays
-	x := &exchange{requestHead: q, visit: visit{node: a.node, since: a.node.run.now, outcome: event.Fetched, hintedBy: workload.NoObject, assembly: a}}
+	x := &exchange{requestHead: q, visit: a.node.newVisit()}
+	x.leavesAfter, x.assembly, x.asked = stays, a, x.since
 	a.inner = append(a.inner, x)
-	a.waiting++
-	a.node.lookUp(x, true)
+	a.node.lookUp(x)
 }
 
 // take is given each inner exchange when its body is whole.
 func (a *assembly) take(x *exchange) {
-	if a.waiting--; a.outer == nil {
+	if a.outer == nil {
 		return
 	}
 	if x.batch != nil {
@@ -65,51 +63,62 @@ func (a *assembly) take(x *exchange) {
 	} else {
 		a.limit(x.response, x.since)
 	}
-	if x == a.inner[0] {
+	switch {
+	case x == a.inner[0]:
 		a.outer.outcome, a.vias = x.outcome, x.trail.clone().vias
-		a.gather()
-	} else if x.outcome == event.Fetched {
-		a.outer.outcome = event.Fetched
+		a.plan()
+	case a.fetches == nil: // a fresh copy, which plan has just asked for
+		return
+	default:
+		if a.fetches.Done(); !intermediary.IsHit(x.outcome) {
+			a.outer.outcome = event.Fetched
+		}
 	}
-	for len(a.plan) > 0 && a.waiting < esi.Parallel && a.outer != nil {
-		a.askNext()
+	for target, fragments, ok := a.fetches.Next(); ok; target, fragments, ok = a.fetches.Next() {
+		a.ask(a.fragmentRequest(target, fragments...))
+		if a.outer == nil { // the cache has answered at once, and the page has gone
+			return
+		}
 	}
-	if len(a.plan) == 0 && a.waiting == 0 && a.outer != nil {
+	if !a.fetches.Running() {
 		a.finish()
 	}
 }
 
 func (a *assembly) limit(r response, asked time.Duration) {
 	r.receive(asked)
-	a.terms.Add(r.freshness(), !r.shareable())
+	a.terms.Add(r.freshness(), !a.node.run.judge(&r.reply).terms.Storable)
 }
 
-// gather takes the fragments that are fresh, and plans the requests for the rest.
-func (a *assembly) gather() {
-	n, d := a.node, a.node.run.site.Dynamic()
-	var targets []string
-	for _, f := range a.page.Fragments {
-		if id := d.ObjectOf(f); n.holds(id) {
-			held, _ := n.copies.Get(id)
-			a.limit(held.reused("", n.run.now), n.run.now)
-		} else {
-			a.missing, targets = append(a.missing, f), append(targets, f.Path)
+// plan takes the fragments that are fresh, and lines up the requests for the rest.
+func (a *assembly) plan() {
+	d := a.node.run.site.Dynamic()
+	targets, batchPath := make([]string, len(a.page.Fragments)), ""
+	for i, f := range a.page.Fragments {
+		targets[i] = f.Path
+	}
+	if d.Batch {
+		batchPath = dynamic.BatchPath
+	}
+	a.fetches = esi.NewFetches(targets, batchPath, func(i int) bool {
+		fresh := a.node.holds(d.ObjectOf(a.page.Fragments[i]), a.outer)
+		if fresh {
+			a.ask(a.fragmentRequest(targets[i], i))
+		}
+		return fresh
+	})
+}
+
+// fragmentRequest asks for the page's fragments with these indexes.
+func (a *assembly) fragmentRequest(target string, fragments ...int) requestHead {
+	d, q := a.node.run.site.Dynamic(), a.outer.requestHead
+	if q.Reports, q.object = nil, d.ObjectOf(a.page.Fragments[fragments[0]]); len(fragments) > 1 {
+		q.object, q.batch = d.BatchObject(), &batch{target: target}
+		for _, i := range fragments {
+			q.batch.fragments = append(q.batch.fragments, a.page.Fragments[i])
 		}
 	}
-	path := ""
-	if d.Batch {
-		path = dynamic.BatchPath
-	}
-	a.plan = esi.Plan(targets, path)
-}
-
-func (a *assembly) askNext() {
-	d, next, q := a.node.run.site.Dynamic(), a.plan[0], a.outer.requestHead
-	a.plan, q.Reports, q.object = a.plan[1:], nil, d.ObjectOf(a.missing[next.From])
-	if next.Batched() {
-		q.object, q.batch = d.BatchObject(), &batch{next.Target, a.missing[next.From:next.To]}
-	}
-	a.ask(q)
+	return q
 }
 
 // keep stores each part of a batch by its own terms.
@@ -119,8 +128,8 @@ func (a *assembly) keep(x *exchange) {
 		id := site.Dynamic().ObjectOf(f)
 		part := response{reply: site.Answer(id, x.date), date: x.date, status: http.StatusOK, body: f.Size()}
 		part.receive(x.since)
-		if a.limit(part, x.since); n.copies != nil && part.shareable() {
-			n.copies.Put(id, &stored{response: part, freshness: part.freshness().Capped(n.run.now, n.settings.Cache.MaxAge)}, part.body)
+		if a.limit(part, x.since); n.cache != nil {
+			n.cache.Keep(n.run.now, id, x, n.newCopy(&part, &x.requestHead))
 		}
 	}
 }
@@ -129,7 +138,8 @@ func (a *assembly) finish() {
 	x, r := a.outer, a.node.run
 	a.outer, x.assembly = nil, nil
 	date := r.date()
-	a.node.begin(x, response{reply: r.site.Dynamic().Assembled(a.page, &a.terms, date), date: date, trail: &trail{vias: a.vias}}.answer(&x.requestHead))
+	x.response = response{reply: r.site.Dynamic().Assembled(a.page, &a.terms, date), date: date, trail: &trail{vias: a.vias}}.answer(&x.requestHead)
+	a.node.begin(x)
 	x.supply(x.body)
 }
 

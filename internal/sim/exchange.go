@@ -75,7 +75,7 @@ func (x *exchange) act(step int64) {
 	switch arrived := unit.Bytes(step); {
 	case x.gone:
 	case step == serverHasWaited:
-		x.node.lookUp(x, true)
+		x.node.lookUp(x)
 	case step == responseLeft:
 		x.end()
 	case arrived < x.size:

@@ -3,40 +3,47 @@ package sim
 import (
 	"net/http"
 	"slices"
-	"strconv"
-	"time"
 
-	"github.com/prefetchlab/prefetchlab/event"
 	"github.com/prefetchlab/prefetchlab/internal/model/browser"
 	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
-// flight is a node's fetch from upstream, with the exchanges that wait for it.
+// flight is a node's request upstream, with the exchanges that wait for its answer.
 type flight struct {
 	requestHead
 	node    *node
 	fetch   *browser.Fetch // nil at the surrogate
-	waiters []*exchange    // the one that caused it first, while it stays
-	first   [1]*exchange   // spares most flights an allocation
-	over    bool
+	starter *transaction   // nil if the node has no cache
+	job     *prefetchJob   // if it is the node's own prefetch
+	waiters []*exchange
+	first   [1]*exchange // spares most flights an allocation
 
-	fills bool // fetches the whole object for the cache; else it is passed on as it comes
-	stale *stored
-	mark  intermediary.Mark[workload.ObjectID]
-	job   *prefetchJob // if it is the node's own prefetch
+	validates bool        // it carries the validators of a stale copy
+	storing   *storedCopy // the head, if the cache is to have the body
 
 	head     response
 	hasHead  bool
-	status   int        // upstream's, where head may be that of a confirmed copy
 	received unit.Bytes // of head.body
+	over     bool       // all has come, or it was stopped
 }
 
-type prefetchJob struct {
-	intermediary.Job[workload.ObjectID]
-	start time.Duration
+// newFlight makes the flight for q. If t has a fetch, that asks for the whole object.
+func (n *node) newFlight(q *requestHead, t *transaction) *flight {
+	f := n.run.freeFlights.Take()
+	*f = flight{node: n, requestHead: *q, starter: t}
+	if f.asked = n.run.now; f.fills() {
+		t.Fetch.Driver, f.mode, f.validator = f, workload.Get, ""
+		if f.validates = t.Fetch.Validates; f.validates {
+			f.validator = t.Copy.Message.reply.ETag
+		}
+	}
+	return f
 }
+
+// fills reports whether f fetches for the cache. Otherwise it forwards a request as it is.
+func (f *flight) fills() bool { return f.starter != nil && f.starter.Fetch != nil }
 
 func (f *flight) add(x *exchange) {
 	if f.waiters == nil {
@@ -46,53 +53,36 @@ func (f *flight) add(x *exchange) {
 }
 
 func (f *flight) join(x *exchange) {
-	x.outcome = event.Joined
-	if f.add(x); f.hasHead {
+	if f.add(x); f.hasHead && f.share(x) {
 		f.pass(x)
 	}
 }
 
-// drop takes out a waiter that has left, and stops a fetch that no one wants.
+// drop takes out a waiter, and stops a fetch that no one wants.
 func (f *flight) drop(x *exchange) {
 	x.flight = nil
-	if f.over {
+	f.waiters = slices.DeleteFunc(f.waiters, func(w *exchange) bool { return w == x })
+	if f.over || f.fills() && !f.node.cache.Leave(f.starter.Fetch) {
 		return
 	}
-	f.waiters = slices.DeleteFunc(f.waiters, func(w *exchange) bool { return w == x })
-	if len(f.waiters) == 0 && f.job == nil {
-		f.close()
-		f.node.upstream.stop(f)
+	if f.over = true; f.fills() {
+		f.node.cache.Finish(f.starter, nil)
 	}
-}
-
-// close keeps later requests from joining.
-func (f *flight) close() {
-	f.over = true
-	f.refuseJoins()
-}
-
-func (f *flight) refuseJoins() {
-	if n := f.node; f.fills && n.flights[f.object] == f {
-		delete(n.flights, f.object)
-	}
+	f.node.upstream.stop(f)
 }
 
 // arrive takes upstream's response, of whose body so many bytes are here.
 func (f *flight) arrive(r *response, body unit.Bytes) {
 	whole := body == r.body
-	if whole {
-		f.close()
-	}
-	if !f.hasHead {
+	if f.over = whole; !f.hasHead {
 		f.takeHead(r)
 	}
 	if f.received = body; whole {
-		f.received = f.head.body
-		f.store()
+		if f.received = f.head.body; f.storing != nil {
+			f.node.cache.Finish(f.starter, f.storing)
+		}
 	}
-	for _, x := range f.waiters {
-		f.pass(x)
-	}
+	f.each(f.pass)
 	if !whole {
 		return
 	}
@@ -105,92 +95,71 @@ func (f *flight) arrive(r *response, body unit.Bytes) {
 	f.node.run.freeFlights.Put(f)
 }
 
+// each visits the waiters. A visit may drop the one visited.
+func (f *flight) each(visit func(*exchange)) {
+	for i := 0; i < len(f.waiters); {
+		x := f.waiters[i]
+		if visit(x); i < len(f.waiters) && f.waiters[i] == x {
+			i++
+		}
+	}
+}
+
+// takeHead tells the cache of upstream's head, and gives each waiter its own.
 func (f *flight) takeHead(r *response) {
-	f.head, f.hasHead, f.status = *r, true, r.status
-	f.head.receive(f.asked)
-	if !f.fills {
+	n, t := f.node, f.starter
+	f.head, f.hasHead = *r, true
+	if f.head.receive(f.asked); t == nil {
+		f.waiters[0].response = f.head
 		return
 	}
-	if r.status == http.StatusNotModified {
-		f.head.status, f.head.body = f.stale.status, f.stale.body
-		if len(r.hints) == 0 {
-			f.head.hints = f.stale.hints
+	var head *storedCopy
+	if f.fills() {
+		if r.status == http.StatusNotModified {
+			f.head.update(&t.Copy.Message)
 		}
-		if len(f.waiters) > 0 && f.waiters[0].outcome == event.Fetched {
-			f.waiters[0].outcome = event.Revalidated
-		}
+		head = n.newCopy(&f.head, &f.requestHead)
 	}
-	if f.head.shareable() && f.head.freshness().Fresh(f.node.run.now) {
-		return
+	action := n.cache.Received(n.run.now, t, r.status, head)
+	if action == intermediary.Store {
+		f.storing = head
 	}
-	f.refuseJoins()
-	var joined []*exchange
-	f.waiters = slices.DeleteFunc(f.waiters, func(x *exchange) bool {
-		if x.outcome == event.Joined {
-			joined = append(joined, x)
+	f.each(func(x *exchange) {
+		switch {
+		case x.lookup != t:
+			f.share(x)
+		case action == intermediary.Serve:
+			f.drop(x)
+			n.perform(x, action)
+		default:
+			if x.response = f.head.cached(t.CacheStatus); f.fills() {
+				x.response = x.answer(&x.requestHead)
+			}
+			x.noteOutcome()
 		}
-		return x.outcome == event.Joined
 	})
-	for _, x := range joined {
-		x.outcome, x.flight = event.Fetched, nil
-		f.node.lookUp(x, false)
-	}
 }
 
-func (f *flight) store() {
+// share gives a waiter that joined the head, if the cache lets it have that.
+func (f *flight) share(x *exchange) bool {
 	n := f.node
-	switch {
-	case !f.fills:
-	case f.head.shareable():
-		mark := f.mark
-		if slices.ContainsFunc(f.waiters, func(x *exchange) bool { return !x.begun && x.outcome == event.Joined }) {
-			mark.Join() // pass will credit that waiter
-		}
-		fresh := f.head.freshness().Capped(n.run.now, n.settings.Cache.MaxAge)
-		n.copies.Put(f.object, &stored{response: f.head, freshness: fresh, mark: mark}, f.head.body)
-	default:
-		n.copies.Remove(f.object)
+	if action := n.cache.Joined(n.run.now, x.lookup); action != intermediary.Share {
+		f.drop(x)
+		n.perform(x, action)
+		return false
 	}
+	x.response = f.head.reused(x.lookup.CacheStatus, n.run.now).answer(&x.requestHead)
+	x.noteOutcome()
+	return true
 }
 
-// passed is the response with what the node's cache tells x of its doings (RFC 9211).
-func (f *flight) passed(x *exchange) response {
-	if f.node.copies == nil {
-		return f.head
-	}
-	status := "; fwd=uri-miss"
-	if x.stale {
-		status = "; fwd=stale"
-	} else if x.batch != nil {
-		status = "; fwd=request"
-	}
-	if x.outcome == event.Joined {
-		return f.head.reused(status+"; collapsed", f.node.run.now)
-	}
-	if x.stale {
-		status += "; fwd-status=" + strconv.Itoa(f.status)
-	}
-	if f.fills && f.head.shareable() && f.status != http.StatusNotModified {
-		status += "; stored"
-	}
-	return f.head.cached(status)
-}
-
-// pass gives a waiter what has arrived.
+// pass gives a waiter what has arrived. A 304 made from the response waits for all of it.
 func (f *flight) pass(x *exchange) {
-	whole := f.received == f.head.body && f.over
 	if !x.begun {
-		r := f.passed(x)
-		if f.fills {
-			r = r.answer(&x.requestHead)
-		}
-		if !whole && (f.node.settings.Buffer || r.body != f.head.body) {
+		if !f.over && (f.node.settings.Buffer || x.body != f.head.body) {
 			return
 		}
-		if x.outcome == event.Joined {
-			x.credit(f.mark.Join())
-		}
-		f.node.begin(x, r)
+		f.node.begin(x)
 	}
 	x.supply(min(f.received, x.body))
 }

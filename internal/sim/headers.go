@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/prefetchlab/prefetchlab/internal/model/cache"
+	"github.com/prefetchlab/prefetchlab/internal/model/content"
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 	"github.com/prefetchlab/prefetchlab/internal/model/request"
@@ -18,9 +20,8 @@ import (
 // send. A test in package live holds the two together.
 
 const (
-	closeBytes    = unit.Bytes(len("Connection: close\r\n"))
-	modifiedBytes = unit.Bytes(len("Last-Modified: \r\n" + http.TimeFormat))
-	sinceBytes    = unit.Bytes(len("If-Modified-Since: \r\n" + http.TimeFormat))
+	closeBytes = unit.Bytes(len("Connection: close\r\n"))
+	sinceBytes = unit.Bytes(len("If-Modified-Since: \r\n" + http.TimeFormat))
 )
 
 // trail is what the caches and proxies on its way have added to a response's
@@ -67,19 +68,26 @@ func (r *run) requestBytes(c *conn, q *request.Request) unit.Bytes {
 	return q.Bytes()
 }
 
+// spell is q as a client or a proxy would write it.
+func (r *run) spell(q *requestHead) request.Request {
+	spelt := request.Request{Marks: q.Marks, Hosts: r.workload.Hosts, Object: r.names.Object(q.object), Mode: q.mode, Length: q.length, Validator: q.validator}
+	if q.referer != workload.NoObject {
+		spelt.Referer = r.names.Object(q.referer)
+	}
+	return spelt
+}
+
 // relayedBytes is the size of the request that a proxy sends for f.
 func (n *node) relayedBytes(f *flight) unit.Bytes {
-	r := n.run
-	if fixed := r.scenario.HTTP.RequestBytes; fixed != nil {
+	if fixed := n.run.scenario.HTTP.RequestBytes; fixed != nil {
 		return *fixed
 	}
-	q := request.Request{Marks: f.Marks, Hosts: r.workload.Hosts, Object: r.names.Object(f.object), Mode: f.mode, Length: f.length, Validator: f.validator}
-	if f.referer != workload.NoObject {
-		q.Referer = r.names.Object(f.referer)
-	}
+	q := n.run.spell(&f.requestHead)
 	size := q.Bytes() + unit.Bytes(f.vias+1)*intermediary.ViaBytes + n.assemblyBytes(&f.requestHead)
-	if f.stale != nil && f.validator != "" {
-		size += sinceBytes
+	if f.validates { // a cache sends the copy's date too, where a browser sends only its tag
+		if stale := &f.starter.Copy.Message.reply; stale.Dated() {
+			size += sinceBytes
+		}
 	}
 	if n.settings.Protocol == scenario.HTTP10 {
 		size += closeBytes
@@ -105,7 +113,7 @@ func (n *node) headerBytes(x *exchange) unit.Bytes {
 			size += unit.Bytes(len("Age: \r\n") + len(t.ageField()))
 		}
 		if t.copied && x.status == http.StatusNotModified {
-			size += modifiedBytes
+			size += x.reply.CachedNotModifiedBytes()
 		}
 	}
 	return size + x.reply.HeaderBytes(x.status, x.body)
@@ -119,10 +127,10 @@ func (n *node) header(x *exchange) http.Header {
 	n.run.site.SetHeader(h, x.reply, n.run.workload.Start.Add(x.date))
 	switch x.status {
 	case http.StatusNotModified:
-		delete(h, "Content-Length")
-		delete(h, "Content-Type")
-		if !t.copied {
-			delete(h, "Last-Modified")
+		if t.copied {
+			cache.TrimForNotModified(h)
+		} else {
+			content.TrimAsOrigin(h)
 		}
 	case http.StatusPartialContent:
 		h.Set("Content-Length", strconv.FormatInt(int64(x.body), 10))

@@ -4,71 +4,63 @@ import (
 	"net/http"
 	"slices"
 
-	"github.com/prefetchlab/prefetchlab/internal/model/hint"
+	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 	"github.com/prefetchlab/prefetchlab/internal/model/random"
 	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
-	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/predictor"
 )
 
 func (r *run) hookOptions(place predictor.Place, seed random.Key, maxHints int) predictorhost.Options {
-	return predictorhost.Options{
-		Seed: seed, Place: place, Start: r.workload.Start, MaxHints: maxHints, Watchdog: &r.watchdog,
-		Workload: r.workload, PagePacing: r.scenario.Workload.Pacing == scenario.PagePacing,
-	}
+	options := predictorhost.InRun(r.scenario, r.workload, seed)
+	options.Place, options.MaxHints, options.Watchdog = place, maxHints, &r.watchdog
+	return options
 }
 
-func (n *node) hooked(x *exchange) bool { return n.predictor != nil && x.mode != workload.Head }
-
-func (n *node) learnReports(x *exchange) {
-	if n.predictor == nil {
-		return
+func (n *node) watches(x *exchange) bool {
+	if x.mode == workload.Head {
+		return n.hinter.Watches(http.MethodHead)
 	}
-	for _, report := range x.Reports {
-		n.access = hint.Reported(report, x.Client, n.run.workload.Start.Add(x.since))
-		n.predictor.Update(&n.access)
-	}
+	return n.hinter.Watches(http.MethodGet)
 }
 
 // hint replaces upstream's hints in x by those that go out, and offers both
 // them and the node's own to its prefetcher.
 func (n *node) hint(x *exchange) {
-	n.own = n.own[:0]
-	if n.hooked(x) {
-		a := n.describe(x)
-		n.guard.Observe(a, x.shareable())
-		n.own = n.guard.Select(n.own, a, n.predictor.Hints(a))
+	r := intermediary.Response{Upstream: x.hints, Asker: x}
+	if n.watches(x) {
+		r.Access, r.Sharing = n.describe(x), n.run.judge(&x.reply).sharing
+		x.uncacheable = !r.Sharing.Reusable
 	}
-	if len(n.own)+len(x.hints) == 0 {
-		return
-	}
-	upstream := x.hints
-	var keep func(string) bool
-	if n.settings.HintOnlyCached {
-		keep = func(url string) bool { return n.holds(n.run.names.Find(url, n.run.names.Object(x.object).Host)) }
-	}
-	x.hints = hint.Merge(make([]string, 0, len(n.own)+len(upstream)), n.settings.Hints, n.own, upstream, n.settings.MaxHints, keep)
-	if n.prefetcher != nil {
-		n.offer(x, slices.Concat(n.own, upstream))
+	var own []string
+	if x.hints, own = n.hinter.Hint(&r); n.prefetcher != nil {
+		n.offer(x, slices.Concat(own, r.Upstream))
 	}
 }
 
+// Credentials and Cached make an exchange an intermediary.Asker.
+func (x *exchange) Credentials() []string { return nil }
+
+func (x *exchange) Cached(url string) bool {
+	names := x.node.run.names
+	return x.node.holds(names.Find(url, names.Object(x.object).Host), x)
+}
+
 func (n *node) learn(x *exchange) {
-	if !n.hooked(x) || !x.begun || x.learnt {
+	if !n.watches(x) || !x.begun || x.learnt {
 		return
 	}
 	x.learnt = true
-	a := n.describe(x)
+	a, taken := n.describe(x), x.body
 	if x.leavesAfter != stays { // see hint.TakesField
-		a.Unsent = int64(max(x.body-x.leavesAfter, 0))
+		taken = x.leavesAfter
 	} else if x.gone {
-		a.Unsent = int64(min(x.size-x.sent, x.body))
+		taken = max(x.sent-x.header, 0)
 	}
 	if n.predictor.WantsLinks() && x.status == http.StatusOK {
 		a.Links = n.run.site.Links(n.run.logged(x.object))
 	}
-	n.predictor.Update(a)
+	n.hinter.Learn(a, x.body, taken)
 }
 
 // describe gives x as a predictor sees it. The result lasts until the next call.
@@ -77,7 +69,7 @@ func (n *node) describe(x *exchange) *predictor.Access {
 	n.access = predictor.Access{
 		Time: r.workload.Start.Add(x.since), Client: x.Client, Method: http.MethodGet,
 		URL: r.url(x.object), Referer: r.url(x.referer), Status: x.status, Size: int64(x.body),
-		ContentType: x.reply.ContentType, Prefetch: x.Prefetch, Uncacheable: !x.reply.Storable,
+		ContentType: x.reply.ContentType, Prefetch: x.Prefetch, Uncacheable: x.uncacheable,
 	}
 	if x.status == http.StatusNotModified { // which names no type
 		n.access.ContentType = ""

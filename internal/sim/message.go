@@ -46,12 +46,17 @@ func (r *response) receive(asked time.Duration) {
 	r.born = min(r.date, asked)
 }
 
+// freshness is that of a browser's copy.
 func (r *response) freshness() cache.Freshness {
 	return cache.Freshness{Born: r.born, Lifetime: r.reply.MaxAge}
 }
 
-// shareable reports whether a shared cache may keep the object.
-func (r *response) shareable() bool { return r.reply.Storable && !r.reply.Private }
+// update makes r, a 304, the copy that it confirms. Hints that it lacks are the copy's (RFC 9111, 3.2).
+func (r *response) update(stale *response) {
+	if r.status, r.body = stale.status, stale.body; len(r.hints) == 0 {
+		r.hints = stale.hints
+	}
+}
 
 // answer is the response that the whole object r gives to q.
 func (r response) answer(q *requestHead) response {

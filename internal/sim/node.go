@@ -16,7 +16,7 @@ import (
 )
 
 // node is a proxy, or the surrogate: a proxy whose upstream is the origin
-// beside it. It moves requests through the steps that package relay lists.
+// beside it. It carries out what package intermediary decides.
 type node struct {
 	run      *run
 	place    int
@@ -24,22 +24,17 @@ type node struct {
 	link     *end // nil at the surrogate, which listens on each host's link
 	upstream upstream
 
-	copies     *cache.Store[workload.ObjectID, *stored]    // nil if it has no cache
-	flights    map[workload.ObjectID]*flight               // those that will be stored
-	prefetcher *intermediary.Prefetcher[workload.ObjectID] // nil if it does not prefetch
-
-	predictor *predictorhost.Host
-	guard     *hint.Guard
-	access    predictor.Access
-	own       []string
+	cache      *intermediary.Cache[workload.ObjectID, response, *flight] // nil if it has none
+	prefetcher *intermediary.Prefetcher[workload.ObjectID]               // nil if it does not prefetch
+	hinter     intermediary.Hinter
+	predictor  *predictorhost.Host
+	access     predictor.Access // memory for describe
 }
 
-// stored is a whole object in a node's cache.
-type stored struct {
-	response
-	freshness cache.Freshness
-	mark      intermediary.Mark[workload.ObjectID]
-}
+type (
+	storedCopy  = intermediary.Copy[workload.ObjectID, response]
+	transaction = intermediary.Transaction[workload.ObjectID, response, *flight]
+)
 
 // visit is what a node notes of an exchange that it serves.
 type visit struct {
@@ -47,11 +42,13 @@ type visit struct {
 	since    time.Duration
 	outcome  event.Outcome
 	hintedBy workload.ObjectID
-	flight   *flight    // that it waits for
-	assembly *assembly  // that it waits for or, if it has no connection, serves
-	spelt    unit.Bytes // the head as the node counts it, which cannot see h2 pack it
-	learnt   bool       // the predictor has been told
-	stale    bool       // the node held a copy that was not fresh
+	lookup   *transaction // nil if the node has no cache
+	flight   *flight      // that it waits for
+	assembly *assembly    // that it waits for or, if it has no connection, serves
+	plain    unit.Bytes   // the head's size in HTTP/1, which the node counts even if h2 packs it
+
+	uncacheable bool // as the predictor was told
+	learnt      bool // the predictor has been told of the end
 }
 
 func (r *run) newNode(place int) (*node, error) {
@@ -60,7 +57,7 @@ func (r *run) newNode(place int) (*node, error) {
 	var options predictorhost.Options
 	if place == len(sc.Proxies) {
 		s := &sc.Surrogate
-		n.settings = &scenario.Proxy{Cache: s.Cache, Collapse: true, Predictor: s.Predictor, Hints: scenario.OwnHints, MaxHints: s.MaxHints}
+		n.settings = &scenario.Proxy{Cache: s.Cache, Collapse: true, Predictor: s.Predictor, Hints: intermediary.AddHints, MaxHints: s.MaxHints}
 		n.upstream = origin{r}
 		options = r.hookOptions(predictor.AtSurrogate, sc.SurrogateKey(), s.MaxHints)
 	} else {
@@ -71,89 +68,83 @@ func (r *run) newNode(place int) (*node, error) {
 		options = r.hookOptions(predictor.AtProxy, sc.ProxyKey(place), n.settings.MaxHints)
 	}
 	if c := n.settings.Cache; c.Size > 0 {
-		store := cache.Options[workload.ObjectID]{Capacity: c.Size, Policy: c.Policy}
+		config := intermediary.Config[workload.ObjectID, response]{Cache: c, Collapse: n.settings.Collapse}
 		if cache.Offline(c.Policy) {
-			store.NextUse = r.nextUse()
+			config.NextUse = r.nextUse()
 		}
-		n.copies, n.flights = cache.NewStore[workload.ObjectID, *stored](store), map[workload.ObjectID]*flight{}
+		n.cache = intermediary.NewCache[workload.ObjectID, response, *flight](config)
 		if n.settings.Prefetch {
 			n.prefetcher = intermediary.NewPrefetcher[workload.ObjectID](n.settings.PrefetchBudget)
 		}
 	}
-	n.guard = hint.NewGuard(hint.Rules{MaxHints: n.settings.MaxHints, CrossSite: n.link != nil})
+	n.hinter.HintSettings = intermediary.HintSettings{Rule: n.settings.Hints, MaxHints: n.settings.MaxHints, OnlyCached: n.settings.HintOnlyCached}
+	n.hinter.Guard = hint.NewGuard(hint.Rules{MaxHints: n.settings.MaxHints, CrossSite: n.link != nil})
 	var err error
-	n.predictor, err = predictorhost.New(n.settings.Predictor, options)
+	if n.predictor, err = predictorhost.New(n.settings.Predictor, options); n.predictor != nil {
+		n.hinter.Predictor = n.predictor
+	}
 	return n, err
+}
+
+func (n *node) newVisit() visit {
+	return visit{node: n, since: n.run.now, outcome: event.Fetched, hintedBy: workload.NoObject}
 }
 
 func (n *node) serve(x *exchange) {
 	r := n.run
-	x.visit = visit{node: n, since: r.now, outcome: event.Fetched, hintedBy: workload.NoObject}
-	n.learnReports(x)
+	x.visit = n.newVisit()
+	n.hinter.Arrived(&x.Marks, r.workload.Start, r.now)
 	if n.settings.Delay.Mean == 0 {
-		n.lookUp(x, true)
+		n.lookUp(x)
 		return
 	}
 	r.at(r.now+r.scenario.ProxyDelay(n.place, x.Client, r.url(x.object)), x, serverHasWaited)
 }
 
-func (n *node) lookUp(x *exchange, mayJoin bool) {
-	if n.place == n.run.assembler && x.conn != nil && n.assemble(x) {
-		return
-	}
-	if n.copies == nil || x.batch != nil {
-		n.forward(x)
-		return
-	}
-	held, _ := n.copies.Get(x.object)
-	x.stale = held != nil
-	switch under := n.flights[x.object]; {
-	case held != nil && held.freshness.Fresh(n.run.now):
-		x.credit(held.mark.Hit())
-		n.begin(x, held.reused("; hit", n.run.now).answer(&x.requestHead))
-		x.supply(x.body)
-	case x.mode == workload.Head || x.mode == workload.Range:
-		n.forward(x)
-	case under != nil && mayJoin && n.settings.Collapse:
-		under.join(x)
+func (n *node) lookUp(x *exchange) {
+	switch {
+	case n.place == n.run.assembler && x.conn != nil && n.assemble(x):
+	case n.cache == nil:
+		n.perform(x, intermediary.Forward)
 	default:
-		f := n.newFill(x.requestHead, held)
+		x.lookup = &transaction{Request: intermediary.Request[workload.ObjectID]{
+			Object: x.object, Fields: x, Wishes: cache.Wishes{NoStore: x.batch != nil},
+			Head: x.mode == workload.Head, Range: x.mode == workload.Range && x.length > 0, Conditional: x.validator != "",
+		}}
+		n.perform(x, n.cache.LookUp(n.run.now, x.lookup))
+	}
+}
+
+// perform carries out what the cache has decided for x.
+func (n *node) perform(x *exchange, action intermediary.Action) {
+	t := x.lookup
+	switch action {
+	case intermediary.Forward, intermediary.Start:
+		f := n.newFlight(&x.requestHead, t)
 		f.add(x)
 		n.upstream.start(f)
+	case intermediary.Join:
+		t.Fetch.Driver.join(x)
+	case intermediary.ServeAndRefresh:
+		n.upstream.start(n.newFlight(&x.requestHead, n.cache.Refresh(t)))
+		fallthrough
+	case intermediary.Serve:
+		x.response = t.Copy.Message.reused(t.CacheStatus, n.run.now).answer(&x.requestHead)
+		x.noteOutcome()
+		n.begin(x)
+		x.supply(x.body)
 	}
 }
 
-func (n *node) forward(x *exchange) {
-	f := n.run.freeFlights.Take()
-	*f = flight{node: n, requestHead: x.requestHead}
-	f.asked = n.run.now
-	f.add(x)
-	n.upstream.start(f)
-}
-
-// newFill makes the flight that fetches q's whole object into the cache.
-func (n *node) newFill(q requestHead, stale *stored) *flight {
-	q.mode, q.validator, q.asked = workload.Get, "", n.run.now
-	if stale != nil {
-		q.validator = stale.reply.ETag
-	}
-	f := n.run.freeFlights.Take()
-	*f = flight{node: n, requestHead: q, fills: true, stale: stale}
-	if n.flights[q.object] == nil {
-		n.flights[q.object] = f
-	}
-	return f
-}
-
-func (v *visit) credit(outcome event.Outcome, hintedBy workload.ObjectID) {
-	if v.outcome = outcome; outcome == event.PrefetchHit || outcome == event.LateHit {
-		v.hintedBy = hintedBy
+func (v *visit) noteOutcome() {
+	if v.outcome = v.lookup.Outcome; v.outcome == event.PrefetchHit || v.outcome == event.LateHit {
+		v.hintedBy = v.lookup.HintedBy
 	}
 }
 
-// begin sends the head of a response, which still has upstream's hints.
-func (n *node) begin(x *exchange, upstream response) {
-	if x.response = upstream; x.conn == nil {
+// begin sends the head of x.response, which still has upstream's hints.
+func (n *node) begin(x *exchange) {
+	if x.conn == nil {
 		x.begun = true
 		return
 	}
@@ -164,8 +155,8 @@ func (n *node) begin(x *exchange, upstream response) {
 		x.trail.statuses = nil
 	}
 	n.hint(x)
-	x.spelt = n.headerBytes(x)
-	if x.header = x.spelt; x.conn.protocol == scenario.H2 && n.run.scenario.HTTP.HeaderBytes == nil {
+	x.plain = n.headerBytes(x)
+	if x.header = x.plain; x.conn.protocol == scenario.H2 && n.run.scenario.HTTP.HeaderBytes == nil {
 		x.header = x.conn.responses.Response(x.status, n.header(x), x.body)
 	}
 	x.begin()
@@ -178,11 +169,13 @@ func (n *node) end(x *exchange) {
 	} else if x.assembly != nil {
 		x.assembly.abandon()
 	}
-	n.learn(x)
+	if n.learn(x); !x.begun {
+		x.response = response{}
+	}
 	e := &r.scratch
 	*e = event.Event{
 		Kind: event.Proxy, Node: n.place, Outcome: x.outcome, Start: x.since, End: r.now,
-		Client: x.Client, URL: r.target(&x.requestHead), Status: x.status, Size: x.body, Bytes: x.spelt + x.body,
+		Client: x.Client, URL: r.target(&x.requestHead), Status: x.status, Size: x.body, Bytes: x.plain + x.body,
 		Speculative: x.Prefetch, Warmup: x.Warmup, HintedBy: r.url(x.hintedBy),
 	}
 	if n.link == nil {

@@ -1,10 +1,9 @@
 package sim
 
 import (
-	"net/http"
+	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
@@ -16,17 +15,27 @@ func (n *node) offer(x *exchange, hints []string) {
 	n.startPrefetches()
 }
 
+type prefetchJob struct {
+	intermediary.Job[workload.ObjectID]
+	start time.Duration
+}
+
+func prefetchRequest(job intermediary.Job[workload.ObjectID]) *requestHead {
+	return &requestHead{Marks: job.Marks(), object: job.Object, referer: job.Cause.Object}
+}
+
 func (n *node) startPrefetches() {
-	has := func(id workload.ObjectID) bool { return n.flights[id] != nil || n.holds(id) }
-	for {
-		job, ok := n.prefetcher.Next(n.run.now, has)
-		if !ok {
-			return
-		}
-		stale, _ := n.copies.Peek(job.Object)
-		marks := hint.Marks{Client: job.Cause.Client, Prefetch: true, Warmup: job.Cause.Warmup}
-		f := n.newFill(requestHead{Marks: marks, object: job.Object, referer: job.Cause.Object}, stale)
-		f.job, f.mark = &prefetchJob{Job: job, start: n.run.now}, job.Mark()
+	r := n.run
+	has := func(job intermediary.Job[workload.ObjectID]) bool {
+		fresh, coming := n.cache.Holds(r.now, job.Object, fields{r, prefetchRequest(job)})
+		return fresh || coming
+	}
+	for job, ok := n.prefetcher.Next(r.now, has); ok; job, ok = n.prefetcher.Next(r.now, has) {
+		q := prefetchRequest(job)
+		t := &transaction{Request: intermediary.Request[workload.ObjectID]{Object: job.Object, Fields: fields{r, q}, Prefetch: true, Mark: job.Mark()}}
+		n.cache.LookUp(r.now, t) // which starts a fetch, since the cache has neither a fresh copy nor one under way
+		f := n.newFlight(q, t)
+		f.job = &prefetchJob{job, r.now}
 		n.upstream.start(f)
 	}
 }
@@ -34,23 +43,11 @@ func (n *node) startPrefetches() {
 func (n *node) endPrefetch(f *flight, upstream *response) {
 	r := n.run
 	r.scratch = event.Event{
-		Kind: event.ProxyPrefetch, Node: n.place, Outcome: event.Fetched, Start: f.job.start, End: r.now,
+		Kind: event.ProxyPrefetch, Node: n.place, Outcome: f.starter.Outcome, Start: f.job.start, End: r.now,
 		Client: f.Client, URL: r.url(f.object), ContentType: f.head.reply.ContentType, Status: upstream.status,
 		Size: f.head.body, Bytes: upstream.header + upstream.body, HintedBy: r.url(f.job.Cause.Object), Warmup: f.Warmup,
-	}
-	if upstream.status == http.StatusNotModified {
-		r.scratch.Outcome = event.Revalidated
 	}
 	r.sink.Record(&r.scratch)
 	n.prefetcher.Done(r.now, f.object, upstream.body)
 	n.startPrefetches()
-}
-
-// holds reports whether the node has a fresh copy.
-func (n *node) holds(id workload.ObjectID) bool {
-	if n.copies == nil {
-		return false
-	}
-	held, ok := n.copies.Peek(id)
-	return ok && held.freshness.Fresh(n.run.now)
 }

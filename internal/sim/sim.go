@@ -40,6 +40,7 @@ type run struct {
 	freeFetches freelist.List[browser.Fetch]
 	freeFlights freelist.List[flight]
 
+	judged  map[content.CachingKind]*judged
 	scratch event.Event
 	hinted  []workload.ObjectID
 }
@@ -53,6 +54,7 @@ func Run(ctx context.Context, sc *scenario.Scenario, w *workload.Workload, site 
 	r := &run{
 		network: network{tcp: sc.TCP}, scenario: sc, workload: w, site: site, sink: sink,
 		names: browser.NewCatalog(w), hops: browser.NewTopology(sc, w.Hosts), active: map[*client]struct{}{}, assembler: sc.Assembler(),
+		judged: map[content.CachingKind]*judged{},
 	}
 	err := r.watchdog.Run(func() (err error) {
 		defer func() { err = errors.Join(err, r.closePredictors(err)) }()

@@ -19,23 +19,22 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/model/esi"
 )
 
-// Assembler stands above a role's cache, and turns ESI templates into pages.
+// assembler stands above a role's cache, and turns ESI templates into pages.
 // The cache holds templates and fragments, and never a page that was assembled.
-type Assembler struct {
+type assembler struct {
 	cache                   *httpcache.Cache
 	cached, fetched, failed prometheus.Counter
 }
 
-// NewAssembler must come before m.Register. The cache's Next should be Controlled.
-func NewAssembler(c *httpcache.Cache, m *Metrics) *Assembler {
+func newAssembler(c *httpcache.Cache, m *Metrics) *assembler {
 	fragments := m.Counters("esi_fragments_total", "Fragments that pages needed, by where they came from.", "result")
-	return &Assembler{c, fragments.WithLabelValues("cached"), fragments.WithLabelValues("fetched"), fragments.WithLabelValues("failed")}
+	return &assembler{c, fragments.WithLabelValues("cached"), fragments.WithLabelValues("fetched"), fragments.WithLabelValues("failed")}
 }
 
 // RoundTrip answers req, which came from Begin.
-func (a *Assembler) RoundTrip(req *http.Request) (*http.Response, error) {
+func (a *assembler) RoundTrip(req *http.Request) (*http.Response, error) {
 	x := exchangeOf(req.Context())
-	if esi.Capable(req.Header) && x.hop.Trusts(x.Peer) { // one nearer the client assembles
+	if esi.Capable(req.Header) && x.role.Peers.Trusts(x.Peer) { // one nearer the client assembles
 		resp, err := a.cache.RoundTrip(req)
 		if err == nil && esi.ReadControl(resp.Header).Template {
 			varyByCapability(resp.Header)
@@ -47,7 +46,7 @@ func (a *Assembler) RoundTrip(req *http.Request) (*http.Response, error) {
 	req.Header[esi.CapabilityField] = []string{esi.Capability}
 	keepOnlyGzip(req.Header)
 
-	asked := x.hop.Clock.Since()
+	asked := x.role.Clock.Since()
 	resp, err := a.cache.RoundTrip(req)
 	if err != nil {
 		return nil, err
@@ -98,7 +97,7 @@ var ofTemplate = []string{
 
 // respond gives the page the template's head, less what is not true of it.
 func (p *page) respond(template *http.Response, body []byte) *http.Response {
-	h, clock := maps.Clone(template.Header), p.x.hop.Clock
+	h, clock := maps.Clone(template.Header), p.x.role.Clock
 	for _, name := range ofTemplate {
 		delete(h, name)
 	}
@@ -119,10 +118,8 @@ func (p *page) respond(template *http.Response, body []byte) *http.Response {
 
 const cdnControl = "Cdn-Cache-Control"
 
-// Controlled is next, with the lifetime in each Surrogate-Control said in the
+// controlled is next, with the lifetime in each Surrogate-Control said in the
 // field that a cache obeys. What is private stays so, whatever that says.
-func Controlled(next http.RoundTripper) http.RoundTripper { return controlled{next} }
-
 type controlled struct{ next http.RoundTripper }
 
 func (c controlled) RoundTrip(req *http.Request) (*http.Response, error) {

@@ -18,13 +18,14 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/model/cache"
 	"github.com/prefetchlab/prefetchlab/internal/model/esi"
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
+	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 )
 
 var errTooLarge = fmt.Errorf("its template and fragments are past the limit of %d bytes", esi.MaxBytes)
 
 // page is the live driver of one esi.Assembly.
 type page struct {
-	*Assembler
+	*assembler
 	x         *Exchange
 	asked     *http.Request
 	header    http.Header // of the requests for its fragments
@@ -44,14 +45,12 @@ var notForFragments = []string{
 	"If-Modified-Since", "If-None-Match", "If-Range", "If-Unmodified-Since", "Pragma", "Range", "Upgrade", hint.HitsField,
 }
 
-func (a *Assembler) newPage(x *Exchange, asked *http.Request) *page {
-	p := &page{Assembler: a, x: x, asked: asked, header: maps.Clone(asked.Header)}
+func (a *assembler) newPage(x *Exchange, asked *http.Request) *page {
+	p := &page{assembler: a, x: x, asked: asked, header: maps.Clone(asked.Header)}
 	for _, name := range notForFragments {
 		delete(p.header, name)
 	}
-	if !x.hop.Experiment {
-		p.header["X-Forwarded-For"] = x.forwardedFor(p.header)
-	}
+	x.role.Peers.introduce(x, p.header)
 	// The requests for fragments end with the client's, but have neither its
 	// schedule nor its interim responses.
 	ctx, cancel := context.WithCancel(context.Background())
@@ -73,7 +72,7 @@ func (p *page) request(target string, note *httpcache.Note) *http.Request {
 func (p *page) upstreamRequest(target string, note *httpcache.Note) *http.Request {
 	req := p.request(target, note)
 	if req.Header = maps.Clone(req.Header); req.Header[tracetime.DueHeader] != nil {
-		req.Header[tracetime.DueHeader] = []string{string(tracetime.AppendDue(nil, p.x.hop.Clock.Since()))}
+		req.Header[tracetime.DueHeader] = []string{string(tracetime.AppendDue(nil, p.x.role.Clock.Since()))}
 	}
 	return req
 }
@@ -106,7 +105,7 @@ func (p *page) assemble(template *http.Response, asked time.Duration) (*http.Res
 			return nil, err
 		case len(targets) == 0:
 			p.terms.Private = p.terms.Private || p.assembly.Personal()
-			p.x.Note.Waited = p.x.Note.Waited || !isHit(p.x.Note.Outcome)
+			p.x.Note.Waited = p.x.Note.Waited || !intermediary.IsHit(p.x.Note.Outcome)
 			return p.respond(template, p.assembly.Page()), nil
 		}
 		p.gather(targets)
@@ -154,7 +153,7 @@ func (m *metered) Read(b []byte) (int, error) {
 // limit keeps the page's terms within those of a part that has just come. A
 // part that varies by the visitor makes the page that visitor's own.
 func (p *page) limit(x cache.Exchange) {
-	clock := p.x.hop.Clock
+	clock := p.x.role.Clock
 	x.Received = clock.Since()
 	own, shared := cache.Rules{Epoch: clock.Start()}.Judge(x), cache.Rules{Epoch: clock.Start(), Shared: true}.Judge(x)
 	private := !shared.Storable || len(shared.Withheld) > 0 || x.Response["Set-Cookie"] != nil || variesByVisitor(x.Response) ||
@@ -186,7 +185,7 @@ func (p *page) give(target string, f esi.Fragment, note *httpcache.Note) {
 	if note.Outcome != event.CacheHit {
 		p.x.Note.Waited = true
 	}
-	if !isHit(note.Outcome) {
+	if !intermediary.IsHit(note.Outcome) {
 		counter, p.x.Note.Outcome = p.fetched, event.Fetched
 	}
 	if f.Err != nil {

@@ -184,7 +184,7 @@ func (x *Exchange) sendHead() {
 
 // allowWrite gives the client one more timeout in which to read.
 func (x *Exchange) allowWrite() {
-	if timeout := x.hop.Timeout; timeout > 0 {
+	if timeout := x.role.Timeout; timeout > 0 {
 		_ = http.NewResponseController(x.client).SetWriteDeadline(time.Now().Add(timeout)) // some writers have none
 	}
 }
@@ -192,7 +192,7 @@ func (x *Exchange) allowWrite() {
 // awaitUpstream stops timing a client that has been sent all there is. HTTP/2
 // ends a stream at its deadline even if nothing is being written.
 func (x *Exchange) awaitUpstream() {
-	if x.hop.Timeout > 0 {
+	if x.role.Timeout > 0 {
 		_ = http.NewResponseController(x.client).SetWriteDeadline(time.Time{}) // some writers have none
 	}
 }
@@ -226,14 +226,10 @@ func (r *responder) Write(p []byte) (written int, err error) {
 // Flush comes before a wait for upstream, which is not the client's silence:
 // HTTP/2 would end the stream at the deadline even with nothing to write.
 func (r *responder) Flush() {
-	x, client := (*Exchange)(r), http.NewResponseController(r.client)
+	x := (*Exchange)(r)
 	x.sendHead()
-	x.allowWrite()
-	_ = client.Flush() // the next Write reports a lost client
-	if r.hop.Timeout > 0 {
-		_ = client.SetWriteDeadline(time.Time{}) // some writers have none
-	}
-	(*Exchange)(r).awaitUpstream()
+	_ = http.NewResponseController(r.client).Flush() // the next Write reports a lost client
+	x.awaitUpstream()
 }
 
 // Hijack hands over the connection, for a tunnel or a WebSocket.
@@ -246,7 +242,7 @@ func (r *responder) Hijack() (net.Conn, *bufio.ReadWriter, error) {
 		return nil, nil, err
 	}
 	r.Started = true
-	stop := context.AfterFunc(r.hop.Life, func() { conn.Close() })
+	stop := context.AfterFunc(r.role.Life, func() { conn.Close() })
 	r.hijacked = &hijacked{conn, stop}
 	return conn, rw, nil
 }

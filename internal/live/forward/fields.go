@@ -51,8 +51,8 @@ func isWebSocket(h http.Header) bool {
 }
 
 // AddVia notes this hop in a message that arrived in the given version of HTTP.
-func (hop *Hop) AddVia(h http.Header, major, minor int) {
-	if hop.Via == "" {
+func (r *Role) AddVia(h http.Header, major, minor int) {
+	if r.Via == "" {
 		return
 	}
 	version := "1.1 "
@@ -62,5 +62,10 @@ func (hop *Hop) AddVia(h http.Header, major, minor int) {
 		version = "1.0 "
 	}
 	lines := h["Via"]
-	h["Via"] = append(lines[:len(lines):len(lines)], version+hop.Via)
+	h["Via"] = append(lines[:len(lines):len(lines)], version+r.Via)
+}
+
+// IsHTTP reports whether u names an origin that can be asked.
+func IsHTTP(u *url.URL) bool {
+	return u != nil && (u.Scheme == "http" || u.Scheme == "https") && u.Host != ""
 }

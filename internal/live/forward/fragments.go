@@ -8,58 +8,57 @@ import (
 	"mime/multipart"
 	"net/http"
 	"slices"
-	"sync"
 
-	"github.com/prefetchlab/prefetchlab/event"
 	"github.com/prefetchlab/prefetchlab/internal/live/httpcache"
 	"github.com/prefetchlab/prefetchlab/internal/model/cache"
 	"github.com/prefetchlab/prefetchlab/internal/model/esi"
 )
 
-// isHit reports whether a request needed no fetch of its own.
-func isHit(o event.Outcome) bool { return o != event.Fetched && o != event.Revalidated }
-
 // gather gives the assembly each of these fragments, fetching only those of
 // which the cache has no fresh copy.
 func (p *page) gather(targets []string) {
-	var missing []string
-	for _, target := range targets {
+	fetches := esi.NewFetches(targets, p.batchPath, func(i int) bool {
 		note := new(httpcache.Note)
-		req := p.request(target, note)
-		if fresh, _ := p.cache.Holds(httpcache.Key(req), req.Header); fresh {
-			p.take(target, req, note)
-		} else {
-			missing = append(missing, target)
+		req := p.request(targets[i], note)
+		fresh, _ := p.cache.Holds(httpcache.Key(req), req.Header)
+		if fresh {
+			p.take(targets[i], req, note)
 		}
-	}
-	var fetching sync.WaitGroup
-	places := make(chan struct{}, esi.Parallel)
-	for _, r := range esi.Plan(missing, p.batchPath) {
-		if places <- struct{}{}; p.ctx.Err() != nil {
-			break
+		return fresh
+	})
+	for done := make(chan struct{}); ; fetches.Done() {
+		for target, fragments, ok := fetches.Next(); ok; target, fragments, ok = fetches.Next() {
+			wanted := make([]string, len(fragments))
+			for i, fragment := range fragments {
+				wanted[i] = targets[fragment]
+			}
+			go func() {
+				p.fetch(target, wanted)
+				done <- struct{}{}
+			}()
 		}
-		fetching.Go(func() {
-			defer func() { <-places }()
-			left := missing[r.From:r.To]
-			if r.Batched() {
-				left = p.takeBatch(r.Target, slices.Clone(left))
-			}
-			for _, target := range left {
-				if p.ctx.Err() != nil {
-					return
-				}
-				note := new(httpcache.Note)
-				p.take(target, p.upstreamRequest(target, note), note)
-			}
-		})
+		if !fetches.Running() {
+			return
+		}
+		<-done
 	}
-	fetching.Wait()
+}
+
+// fetch makes one request for the wanted fragments. What a batch leaves out is asked for one by one.
+func (p *page) fetch(target string, wanted []string) {
+	if len(wanted) > 1 && p.ctx.Err() == nil {
+		wanted = p.takeBatch(target, wanted)
+	}
+	for i := 0; i < len(wanted) && p.ctx.Err() == nil; i++ {
+		note := new(httpcache.Note)
+		p.take(wanted[i], p.upstreamRequest(wanted[i], note), note)
+	}
 }
 
 // take gets one fragment through the cache. A redirect is not followed.
 func (p *page) take(target string, req *http.Request, note *httpcache.Note) {
 	var f esi.Fragment
-	asked := p.x.hop.Clock.Since()
+	asked := p.x.role.Clock.Since()
 	resp, err := p.cache.RoundTrip(req)
 	switch {
 	case err != nil:
@@ -81,7 +80,7 @@ func (p *page) takeBatch(target string, wanted []string) []string {
 	note := new(httpcache.Note)
 	req := p.upstreamRequest(target, note)
 	req.Header["Cache-Control"] = []string{"no-store"} // so that no cache keeps it, or lets another user join it
-	asked := p.x.hop.Clock.Since()
+	asked := p.x.role.Clock.Since()
 	resp, err := p.cache.RoundTrip(req)
 	if err != nil {
 		return wanted
@@ -110,7 +109,7 @@ func (p *page) takeBatch(target string, wanted []string) []string {
 			}
 		}
 		control(h)
-		x := cache.Exchange{Request: p.header, Status: http.StatusOK, Response: h, Asked: asked, Received: p.x.hop.Clock.Since()}
+		x := cache.Exchange{Request: p.header, Status: http.StatusOK, Response: h, Asked: asked, Received: p.x.role.Clock.Since()}
 		p.cache.Keep(httpcache.Key(p.request(name, nil)), x, bytes.Clone(content))
 		p.limit(x)
 		p.give(name, esi.Fragment{Body: content, Template: esi.ReadControl(h).Template}, note)

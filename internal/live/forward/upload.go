@@ -25,7 +25,7 @@ func (x *Exchange) watchUpload(out *http.Request) {
 	case out.ContentLength == 0:
 		out.Body = nil
 	case out.Method != http.MethodConnect:
-		x.upload = &upload{ReadCloser: out.Body, timeout: x.hop.Timeout, client: http.NewResponseController(x.client)}
+		x.upload = &upload{ReadCloser: out.Body, timeout: x.role.Timeout, client: http.NewResponseController(x.client)}
 		x.upload.extend() // net/http reads off the body of a refused request too
 		out.Body = x.upload
 	}

@@ -33,46 +33,46 @@ func setBody(resp *http.Response, body []byte) {
 	resp.Body, resp.ContentLength = reader, int64(len(body))
 }
 
-// appendField adds a line without writing into a slice that an entry may share.
-func appendField(h http.Header, name, line string) { h[name] = append(slices.Clip(h[name]), line) }
+// addStatus adds our member to Cache-Status, without writing into a slice that a stored copy may share.
+func (c *Cache) addStatus(q *query, h http.Header) {
+	h["Cache-Status"] = append(slices.Clip(h["Cache-Status"]), c.cfg.Name+q.CacheStatus)
+}
 
-// agedHeader is e's header for a request that has not validated it (RFC 9111, 4).
-func agedHeader(e *entry, now time.Duration) http.Header {
-	h := maps.Clone(e.header)
-	h["Age"] = []string{strconv.FormatInt(int64(e.terms.Freshness.Age(now)/time.Second), 10)}
+// agedHeader is the header of q's copy, for a request that has not validated it (RFC 9111, 4).
+func (c *Cache) agedHeader(q *query, now time.Duration) http.Header {
+	h := maps.Clone(q.Copy.Message.header)
+	h["Age"] = []string{strconv.FormatInt(int64(q.Copy.Terms.Freshness.Age(now)/time.Second), 10)}
+	c.addStatus(q, h)
 	return h
 }
 
-// reuse answers q from e without validating it. status is our part of Cache-Status.
-func (c *Cache) reuse(q query, e *entry, now time.Duration, status []string) *http.Response {
-	h := agedHeader(e, now)
-	if earlier := h["Cache-Status"]; earlier != nil {
-		status = slices.Concat(earlier, status)
-	}
-	h["Cache-Status"] = status
-	return c.answer(q, e, h)
+// serve answers q from its copy, without validating that.
+func (c *Cache) serve(q *query, now time.Duration) *http.Response {
+	return c.answer(q, c.agedHeader(q, now))
 }
 
-// answer applies q's conditions, method and range to e. It takes over header.
-func (c *Cache) answer(q query, e *entry, header http.Header) *http.Response {
-	resp := newResponse(q.Request, e.status, header)
+// answer applies q's conditions, method and range to its copy. It takes over header.
+func (c *Cache) answer(q *query, header http.Header) *http.Response {
+	m := &q.Copy.Message
+	resp := newResponse(q.req, m.status, header)
 	switch {
-	case cache.Conditional(q.Header) && cache.NotModified(q.Header, e.status, header, c.cfg.Clock.Now()):
-		makeNotModified(resp)
-	case q.Method == http.MethodHead:
-		resp.ContentLength = int64(len(e.body))
-	case q.Header["Range"] != nil && e.status == http.StatusOK:
-		c.cut(resp, e)
+	case q.Conditional && cache.NotModified(q.req.Header, m.status, header, c.cfg.Clock.Now()):
+		resp.StatusCode = http.StatusNotModified
+		cache.TrimForNotModified(header)
+	case q.Head:
+		resp.ContentLength = int64(len(m.body))
+	case q.Range && m.status == http.StatusOK:
+		c.cut(resp, m)
 	default:
-		setBody(resp, e.body)
+		setBody(resp, m.body)
 	}
 	return resp
 }
 
 // applyConditions evaluates q's conditions, which upstream did not see, against
 // a response that is still arriving.
-func (c *Cache) applyConditions(q query, resp *http.Response) (*http.Response, error) {
-	if !cache.Conditional(q.Header) || !cache.NotModified(q.Header, resp.StatusCode, resp.Header, c.cfg.Clock.Now()) {
+func (c *Cache) applyConditions(q *query, resp *http.Response) (*http.Response, error) {
+	if !q.Conditional || !cache.NotModified(q.req.Header, resp.StatusCode, resp.Header, c.cfg.Clock.Now()) {
 		return resp, nil
 	}
 	defer resp.Body.Close()
@@ -82,22 +82,13 @@ func (c *Cache) applyConditions(q query, resp *http.Response) (*http.Response, e
 		}
 		q.note.Waited = true
 	}
-	notModified := newResponse(q.Request, resp.StatusCode, resp.Header)
-	makeNotModified(notModified)
-	return notModified, nil
-}
-
-// makeNotModified drops what describes the content (RFC 9110, 15.4.5).
-func makeNotModified(resp *http.Response) {
-	resp.StatusCode = http.StatusNotModified
-	for _, name := range []string{"Content-Encoding", "Content-Language", "Content-Length", "Content-Range", "Content-Type"} {
-		delete(resp.Header, name)
-	}
+	cache.TrimForNotModified(resp.Header)
+	return newResponse(q.req, http.StatusNotModified, resp.Header), nil
 }
 
 // cut makes resp the answer to its request's Range (RFC 9110, 14).
-func (c *Cache) cut(resp *http.Response, e *entry) {
-	h, size := resp.Header, max(e.size, int64(len(e.body)))
+func (c *Cache) cut(resp *http.Response, m *message) {
+	h, size := resp.Header, max(m.whole, int64(len(m.body)))
 	contentRange := func(s cache.Span) string { return fmt.Sprintf("bytes %d-%d/%d", s.From, s.To-1, size) }
 	status, spans := cache.Spans(resp.Request.Header, h, size, c.cfg.Clock.Now())
 	if status == http.StatusPartialContent {
@@ -105,12 +96,12 @@ func (c *Cache) cut(resp *http.Response, e *entry) {
 	}
 	switch resp.StatusCode = status; {
 	case status == http.StatusOK:
-		setBody(resp, e.body)
+		setBody(resp, m.body)
 	case status == http.StatusRequestedRangeNotSatisfiable:
 		resp.Header = http.Header{"Content-Range": {fmt.Sprintf("bytes */%d", size)}, "Cache-Status": h["Cache-Status"]}
 	case len(spans) == 1:
 		h.Set("Content-Range", contentRange(spans[0]))
-		setBody(resp, e.slice(spans[0]))
+		setBody(resp, m.slice(spans[0]))
 	default:
 		boundary, kind := rand.Text(), ""
 		if t := h.Get("Content-Type"); t != "" {
@@ -123,7 +114,7 @@ func (c *Cache) cut(resp *http.Response, e *entry) {
 		}
 		for _, s := range spans {
 			add(fmt.Appendf(nil, "\r\n--%s\r\n%sContent-Range: %s\r\n\r\n", boundary, kind, contentRange(s)))
-			add(e.slice(s))
+			add(m.slice(s))
 		}
 		add(fmt.Appendf(nil, "\r\n--%s--\r\n", boundary))
 		h.Set("Content-Type", "multipart/byteranges; boundary="+boundary)

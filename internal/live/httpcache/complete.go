@@ -10,39 +10,36 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/model/cache"
 )
 
-// completes reports whether q wants the whole of a body whose beginning is
-// stored, with a tag that can prove the rest to be of the same bytes.
-func (q query) completes() bool {
-	return q.part != nil && q.part.from == 0 && cache.Combinable(q.part.header, q.part.header) &&
-		q.Header["Range"] == nil && !cache.Conditional(q.Header) && !q.wishes.Reload() && !q.note.Prefetch
-}
-
-// askLacking is ask, but that for a q that completes it asks only for what q.part
-// lacks, and answers as if upstream had sent it all (RFC 9111, 3.3 and 3.4).
-func (c *Cache) askLacking(q query, out *http.Request) (*http.Response, cache.Exchange, error) {
-	if !q.completes() {
-		return c.ask(out, q.note)
+// sendForMissingBytes sends out upstream. If the beginning of the body is stored,
+// it sends a Range request for the rest instead, and joins the two into the 200
+// that upstream would have sent (RFC 9111, 3.3 and 3.4). That takes a strong
+// entity tag, which proves both parts to be of the same bytes.
+func (c *Cache) sendForMissingBytes(q *query, out *http.Request) (*http.Response, cache.Exchange, error) {
+	if q.Part == nil || q.Range || q.Conditional || q.Wishes.Reload() || q.Prefetch {
+		return c.send(out, q.note)
 	}
-	part, ranged := q.part, out.WithContext(out.Context())
-	lacking := cache.Span{From: part.span().To, To: part.size}
+	part := &q.Part.Message
+	if part.from != 0 || !cache.Combinable(part.header, part.header) {
+		return c.send(out, q.note)
+	}
+	missing, ranged := cache.Span{From: part.span().To, To: part.whole}, out.WithContext(out.Context())
 	ranged.Header = maps.Clone(out.Header)
-	ranged.Header["Range"] = []string{"bytes=" + strconv.FormatInt(lacking.From, 10) + "-"}
+	ranged.Header["Range"] = []string{"bytes=" + strconv.FormatInt(missing.From, 10) + "-"}
 	ranged.Header["If-Range"] = part.header["Etag"][:1]
-	resp, x, err := c.ask(ranged, q.note)
+	resp, x, err := c.send(ranged, q.note)
 	if err != nil || x.Status != http.StatusPartialContent && x.Status != http.StatusRequestedRangeNotSatisfiable {
 		return resp, x, err
 	}
-
 	header := cache.Updated(part.header, x.Response)
-	if span, size, _ := cache.ContentRange(x.Response); span != lacking || size != part.size || resp.ContentLength != span.Len() ||
+	if span, size, _ := cache.ContentRange(x.Response); span != missing || size != part.whole || resp.ContentLength != span.Len() ||
 		x.Response["Etag"] == nil || !cache.Combinable(header, part.header) {
 		resp.Body.Close()
-		c.drop(part)
-		return c.ask(out, q.note)
+		c.replace(q.Part, nil)
+		return c.send(out, q.note)
 	}
 	dropPartFields(header)
 	whole := newResponse(out, http.StatusOK, header)
-	whole.ContentLength = part.size
+	whole.ContentLength = part.whole
 	whole.Body = spliced{io.MultiReader(bytes.NewReader(part.body), resp.Body), resp.Body}
 	x.Request, x.Status, x.Response = out.Header, http.StatusOK, header
 	return whole, x, nil

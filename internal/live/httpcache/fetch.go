@@ -1,33 +1,22 @@
 package httpcache
 
 import (
-	"errors"
 	"maps"
 	"net/http"
-	"strconv"
 
-	"github.com/prefetchlab/prefetchlab/event"
 	"github.com/prefetchlab/prefetchlab/internal/model/cache"
 	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
+	"github.com/prefetchlab/prefetchlab/unit"
 )
 
-var errUnasked304 = errors.New("upstream sent a 304 to a request that had no condition")
-
-// ask sends req upstream and tidies the head of the answer.
-func (c *Cache) ask(req *http.Request, note *Note) (*http.Response, cache.Exchange, error) {
+// send sends req upstream and tidies the head of the answer.
+func (c *Cache) send(req *http.Request, note *Note) (*http.Response, cache.Exchange, error) {
 	x := cache.Exchange{Method: req.Method, Request: req.Header, Asked: c.cfg.Clock.Since()}
 	resp, err := c.cfg.Next.RoundTrip(req)
 	if err != nil {
 		return nil, x, err
 	}
-	if resp.StatusCode == http.StatusNotModified && !cache.Conditional(req.Header) {
-		resp.Body.Close()
-		return nil, x, errUnasked304
-	}
 	x.Status, x.Response, x.Received = resp.StatusCode, resp.Header, c.cfg.Clock.Since()
-	if resp.StatusCode != http.StatusSwitchingProtocols {
-		cache.StripHopByHop(resp.Header)
-	}
 	if resp.Header["Date"] == nil { // RFC 9110, 6.6.1
 		resp.Header["Date"] = []string{c.cfg.Clock.Now().UTC().Format(http.TimeFormat)}
 	}
@@ -37,115 +26,132 @@ func (c *Cache) ask(req *http.Request, note *Note) (*http.Response, cache.Exchan
 	return resp, x, nil
 }
 
-// fetch gets the whole object for q, whose seat is the flight's first.
-func (c *Cache) fetch(q query, s *seat) (*http.Response, error) {
-	out := q.WithContext(s.flight.ctx)
-	validating := q.held != nil && cache.HasValidator(q.held.header)
-	ownConditions := validating || !c.cfg.Standalone && cache.Conditional(q.Header)
-	if ownConditions {
+// fetch gets the object for q, which reads it through r.
+func (c *Cache) fetch(q *query, r *reader) (*http.Response, error) {
+	out := q.req.WithContext(r.flight.ctx)
+	if q.Fetch.DropsConditions {
 		var validators http.Header
-		if validating {
-			validators = q.held.header
+		if q.Fetch.Validates {
+			validators = q.Copy.Message.header
 		}
-		out.Header = maps.Clone(q.Header)
+		out.Header = maps.Clone(out.Header)
 		cache.SetConditions(out.Header, validators)
 	}
-
-	resp, x, err := c.askLacking(q, out)
-	if err == nil && validating && x.Status == http.StatusNotModified {
-		resp.Body.Close()
-		if cache.Confirms(x.Response, q.held.header) {
-			return c.revalidated(q, s, x), nil
-		}
-		c.drop(q.held)
-		q.held, out = nil, out.Clone(s.flight.ctx)
-		cache.SetConditions(out.Header, nil)
-		resp, x, err = c.ask(out, q.note)
-	}
+	resp, x, err := c.sendForMissingBytes(q, out)
 	if err != nil {
-		c.ground(q.url, s.flight, err)
-		s.Close()
+		defer r.Close()
+		defer r.flight.announce(0, err)
 		return c.failed(q, err)
 	}
-	if stale := c.cover(q, x.Status); stale != nil {
+	if q.Fetch.Validates && x.Status == http.StatusNotModified {
 		resp.Body.Close()
-		c.ground(q.url, s.flight, nil)
-		s.Close()
-		return stale, nil
+		return c.validated(q, r, x)
 	}
-	resp = c.receive(q, s, resp, x)
-	if ownConditions {
+	return c.receive(q, r, resp, x)
+}
+
+// validated answers q, and all who joined it, from the copy that a 304 has confirmed.
+func (c *Cache) validated(q *query, r *reader, x cache.Exchange) (*http.Response, error) {
+	var updated *storedCopy
+	var header http.Header
+	if cache.Confirms(x.Response, q.Copy.Message.header) {
+		updated, header = c.updatedCopy(q, x)
+	}
+	if c.received(q, x.Status, updated) == intermediary.Retry {
+		return c.fetch(q, r)
+	}
+	defer r.Close()
+	r.flight.publish(updated.Message.body, errComplete)
+	r.flight.announce(int64(updated.Size), nil)
+	q.note.Storable = updated.Terms.Storable
+	c.addStatus(q, header)
+	return c.answer(q, header), nil
+}
+
+// receive makes the answer to q from upstream's, and starts to store that if it may.
+func (c *Cache) receive(q *query, r *reader, upstream *http.Response, x cache.Exchange) (*http.Response, error) {
+	status, length := x.Status, upstream.ContentLength
+	if _, ok := upstream.Body.(spliced); ok {
+		status = http.StatusPartialContent
+	}
+	head, reserved := c.storableHead(q, upstream, x), unit.Bytes(max(length, 0))
+	c.mu.Lock()
+	if c.life.Err() != nil || reserved > c.slack-c.filling {
+		head = nil
+	}
+	action := c.model.Received(x.Received, q.transaction, status, head)
+	if action == intermediary.Store {
+		c.filling, c.storing[r.flight] = c.filling+reserved, struct{}{}
+		c.busy.Add(1)
+	}
+	c.mu.Unlock()
+	r.flight.announce(length, nil)
+
+	resp := upstream
+	switch action {
+	case intermediary.Serve:
+		upstream.Body.Close()
+		r.Close()
+		return c.serve(q, x.Received), nil
+	case intermediary.Store:
+		// Reading the body writes the trailers into upstream, so the caller gets a copy without them.
+		resp = new(*upstream)
+		resp.Body, resp.Trailer, q.note.Storable = r, nil, true
+		go c.fill(q.transaction, head, upstream.Body, length)
+	default:
+		resp.Body = &passing{resp.Body, r}
+	}
+	if c.addStatus(q, resp.Header); q.Fetch.DropsConditions {
 		return c.applyConditions(q, resp)
 	}
 	return resp, nil
 }
 
-// revalidated answers q, and all who joined it, from the copy that a 304 has confirmed.
-func (c *Cache) revalidated(q query, s *seat, x cache.Exchange) *http.Response {
-	defer s.Close()
-	own, stored := c.freshen(q, x, s.flight)
-	if stored == nil {
-		c.ground(q.url, s.flight, nil)
-	} else {
-		s.flight.announce(stored, int64(len(stored.body)), nil)
-		s.flight.publish(stored.body, errComplete)
+// storableHead is the head of resp as it would be stored, or nil if its body could not be.
+func (c *Cache) storableHead(q *query, resp *http.Response, x cache.Exchange) *storedCopy {
+	// If the end of the connection ends the body, a cut cannot be told from the end.
+	if resp.ContentLength < 0 && resp.Close && len(resp.TransferEncoding) == 0 {
+		return nil
 	}
-	q.note.Outcome, q.note.Storable = event.Revalidated, stored != nil
-	header := maps.Clone(own.header)
-	appendField(header, "Cache-Status", c.cfg.Name+"; fwd="+q.why+"; fwd-status=304")
-	return c.answer(q, own, header)
+	if x.Status == http.StatusPartialContent {
+		return c.storablePart(q, resp.ContentLength, x)
+	}
+	head := c.newCopy(q.Object, x)
+	head.Size = unit.Bytes(max(resp.ContentLength, 0))
+	return head
 }
 
-// freshen updates q.held from the head of x (RFC 9111, 3.2) and ends f, if there
-// is one. It returns the response as q may see it, and as others may, if they may.
-func (c *Cache) freshen(q query, x cache.Exchange, f *flight) (own, stored *entry) {
-	x.Method, x.Status, x.Response = http.MethodGet, q.held.status, cache.Updated(q.held.header, x.Response)
-	own = &entry{status: x.Status, header: x.Response, body: q.held.body}
-	if terms := c.rules.Judge(x); terms.Storable {
-		stored = newEntry(q.url, x, terms, q.mark()).completed(own.body)
-	}
+func (c *Cache) received(q *query, status int, response *storedCopy) intermediary.Action {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	current := c.index.find(q.url, q.Header) == q.held
-	if f != nil {
-		current = c.unlist(q.url, f)
-	}
-	if stored == nil {
-		c.index.remove(q.held)
-	} else if current {
-		c.index.put(stored, q.held)
-	}
-	return own, stored
+	return c.model.Received(c.cfg.Clock.Since(), q.transaction, status, response)
 }
 
-// mark is a Mark for what q fetches.
-func (q query) mark() *intermediary.Mark[string] { return new(q.note.Mark) }
-
-func (c *Cache) forwardStatus(q query, status int) string {
-	if q.held == nil {
-		return c.cfg.Name + "; fwd=" + q.why
-	}
-	return c.cfg.Name + "; fwd=" + q.why + "; fwd-status=" + strconv.Itoa(status)
-}
-
-// unlist lets nobody else join f, and reports whether it was still listed: if
-// not, its URL was invalidated meanwhile. The caller holds the lock.
-func (c *Cache) unlist(url string, f *flight) bool {
-	before := len(c.flights[url])
-	removeFrom(c.flights, url, f)
-	return len(c.flights[url]) < before
-}
-
-// ground ends a flight that has nothing to share.
-func (c *Cache) ground(url string, f *flight, err error) {
-	c.mu.Lock()
-	c.unlist(url, f)
-	c.mu.Unlock()
-	f.announce(nil, 0, err)
-}
-
-func (c *Cache) drop(e *entry) {
+// replace is the model's Replace.
+func (c *Cache) replace(old, newer *storedCopy) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.index.remove(e)
+	c.model.Replace(c.cfg.Clock.Since(), old, newer)
 }
+
+// failed answers q when upstream did not.
+func (c *Cache) failed(q *query, err error) (*http.Response, error) {
+	action := c.received(q, 0, nil)
+	switch gone := q.req.Context().Err(); {
+	case gone != nil:
+		return nil, gone
+	case action == intermediary.Serve:
+		return c.serve(q, c.cfg.Clock.Since()), nil
+	case q.Copy != nil && q.Copy.Terms.MustValidate():
+		return nil, unvalidated{err}
+	}
+	return nil, err
+}
+
+// unvalidated is upstream's failure where a stale copy must not stand in. It
+// counts as a timeout, because the answer should be a 504 (RFC 9111, 5.2.2.2).
+type unvalidated struct{ error }
+
+func (u unvalidated) Unwrap() error { return u.error }
+func (unvalidated) Timeout() bool   { return true }
+func (unvalidated) Temporary() bool { return true }

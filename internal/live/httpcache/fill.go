@@ -15,17 +15,18 @@ const (
 	trustedLength = 32 << 20
 )
 
-// fill reads a body at upstream's pace, whatever that of its readers, and stores
-// it with head e in place of old if it comes whole. It is stored before anyone
+// fill reads the body of t's fetch at upstream's pace, whatever that of its
+// readers, and stores it with head if it comes whole. It is stored before anyone
 // sees its last byte, so that a client's next request finds it. The length, -1
 // if unknown, has been reserved.
-func (c *Cache) fill(f *flight, e, old *entry, body io.ReadCloser, length int64) {
+func (c *Cache) fill(t *transaction, head *storedCopy, body io.ReadCloser, length int64) {
+	f := t.Fetch.Driver
 	defer c.busy.Done()
 	defer body.Close()
 	reserved := unit.Bytes(max(length, 0))
 	data := make([]byte, 0, min(reserved, trustedLength))
 	var err error
-	for err == nil && unit.Bytes(len(data)) <= c.cfg.MaxObject {
+	for err == nil && unit.Bytes(len(data)) <= c.MaxObject() {
 		if len(data) == cap(data) && int64(len(data)) != length {
 			more := max(len(data)/2, chunk)
 			if length < 0 {
@@ -41,19 +42,16 @@ func (c *Cache) fill(f *flight, e, old *entry, body io.ReadCloser, length int64)
 		}
 	}
 
-	var whole *entry
-	if errors.Is(err, errComplete) && unit.Bytes(len(data)) <= c.cfg.MaxObject {
+	var whole *storedCopy
+	if errors.Is(err, errComplete) {
 		if cap(data) > len(data) {
 			data = bytes.Clone(data)
 		}
-		whole = e.completed(data).combined(old)
+		whole = combined(t.Object, withBody(head, data), t.Replaced())
 	}
 	c.mu.Lock()
-	if listed := c.unlist(e.url, f); whole != nil && listed {
-		c.index.put(whole, old)
-	} else {
-		c.index.remove(old)
-	}
+	c.model.Finish(t, whole)
+	delete(c.storing, f)
 	c.mu.Unlock()
 	f.publish(data, err)
 
@@ -72,19 +70,15 @@ func (c *Cache) fill(f *flight, e, old *entry, body io.ReadCloser, length int64)
 	}
 }
 
-// reserve sets memory aside for a body on its way in. The caller holds the lock.
-func (c *Cache) reserve(n unit.Bytes) bool {
+// reserveMore sets more memory aside for a body on its way in, if there is any.
+func (c *Cache) reserveMore(n unit.Bytes) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
 	if n > c.slack-c.filling {
 		return false
 	}
 	c.filling += n
 	return true
-}
-
-func (c *Cache) reserveMore(n unit.Bytes) bool {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.reserve(n)
 }
 
 // readMore reads into data's spare room. It gives errComplete with the last of

@@ -1,6 +1,7 @@
 package httpcache
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -8,56 +9,56 @@ import (
 	"sync"
 )
 
+// Several requests may wait for one fetch. Its body is kept in one growing slice,
+// and each request reads from that at its own pace. A body too large to store is
+// passed on a piece at a time instead, at the pace of the slowest reader.
+
 // errComplete ends a body that is whole.
 var errComplete = io.EOF
 
 var errLeft = errors.New("read of a closed response body")
 
-// flight is one upstream fetch, which several requests can read as it arrives,
-// each at its own pace. It is cancelled when the last of them leaves.
+// flight is the bytes of a fetch in flight.
 type flight struct {
-	ctx    context.Context
+	ctx    context.Context // of the upstream request
 	cancel context.CancelFunc
 
 	mu      sync.Mutex
 	changed sync.Cond
-	seats   []*seat
+	readers []*reader
 
-	announced bool
-	entry     *entry // the head, if others may use it
-	length    int64  // of the body, or -1
+	announced bool  // the head has come, or never will
+	length    int64 // of the body, or -1
+	failure   error // why there is no head
 
 	data []byte // the body from offset base
 	base int64
 	err  error // why no more will come
 }
 
+// newFlight takes ctx's values, but outlives it.
 func newFlight(ctx context.Context) *flight {
 	f := new(flight)
 	f.changed.L = &f.mu
-	f.ctx, f.cancel = context.WithCancel(ctx)
+	f.ctx, f.cancel = context.WithCancel(context.WithoutCancel(ctx))
 	return f
 }
 
-// board gives a request a seat until it closes it or ctx ends. It returns nil
-// if all have left already.
-func (f *flight) board(ctx context.Context) *seat {
+// newReader adds a reader, which calls onLeave once, when it is closed or ctx ends.
+func (f *flight) newReader(ctx context.Context, onLeave func()) *reader {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.ctx.Err() != nil {
-		return nil
-	}
-	s := &seat{flight: f}
-	s.stop = context.AfterFunc(ctx, func() { s.leave(ctx.Err()) })
-	f.seats = append(f.seats, s)
-	return s
+	r := &reader{flight: f, onLeave: onLeave}
+	r.stop = context.AfterFunc(ctx, func() { r.leave(ctx.Err()) })
+	f.readers = append(f.readers, r)
+	return r
 }
 
-// announce tells those aboard of the head, or of why there is none.
-func (f *flight) announce(e *entry, length int64, err error) {
+// announce tells the readers that the head has come, or why it has not.
+func (f *flight) announce(length int64, failure error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.announced, f.entry, f.length, f.err = true, e, length, err
+	f.announced, f.length, f.failure = true, length, failure
 	f.changed.Broadcast()
 }
 
@@ -69,88 +70,84 @@ func (f *flight) publish(data []byte, err error) {
 	f.changed.Broadcast()
 }
 
-// drain waits until all aboard have read the data, and lets go of it.
+// drain waits until every reader has read the data, and lets go of it.
 func (f *flight) drain() {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	end := f.base + int64(len(f.data))
-	for slices.ContainsFunc(f.seats, func(s *seat) bool { return s.offset < end }) {
+	for slices.ContainsFunc(f.readers, func(r *reader) bool { return r.offset < end }) {
 		f.changed.Wait()
 	}
 	f.data, f.base = nil, end
 }
 
-// seat is one request's place on a flight, and the body of its response.
-type seat struct {
-	flight *flight
-	stop   func() bool
-	offset int64
-	left   error
+// reader is the body of one request's response, read from a flight.
+type reader struct {
+	flight  *flight
+	onLeave func()
+	stop    func() bool // watching the request's context
+	offset  int64
+	left    error // why it no longer reads
 }
 
-// awaitHead returns a nil entry if the response is not for sharing.
-func (s *seat) awaitHead() (e *entry, length int64, err error) {
-	f := s.flight
+// awaitHead waits for announce, or until the reader leaves.
+func (r *reader) awaitHead() error {
+	f := r.flight
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	for !f.announced && s.left == nil {
+	for !f.announced && r.left == nil {
 		f.changed.Wait()
 	}
-	switch {
-	case s.left != nil:
-		return nil, 0, s.left
-	case f.err != nil && !errors.Is(f.err, errComplete):
-		return nil, 0, f.err
-	}
-	return f.entry, f.length, nil
+	return cmp.Or(r.left, f.failure)
 }
 
-func (s *seat) Read(p []byte) (int, error) {
-	f := s.flight
+func (r *reader) Read(p []byte) (int, error) {
+	f := r.flight
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	for s.left == nil && f.err == nil && s.offset == f.base+int64(len(f.data)) {
+	for r.left == nil && f.err == nil && r.offset == f.base+int64(len(f.data)) {
 		f.changed.Wait()
 	}
-	if s.left != nil {
-		return 0, s.left
+	if r.left != nil {
+		return 0, r.left
 	}
-	unread := f.data[s.offset-f.base:]
+	unread := f.data[r.offset-f.base:]
 	n := copy(p, unread)
-	if s.offset += int64(n); n < len(unread) {
+	if r.offset += int64(n); n < len(unread) {
 		return n, nil
 	}
 	f.changed.Broadcast() // for drain
 	return n, f.err
 }
 
-func (s *seat) Close() error {
-	s.leave(errLeft)
+func (r *reader) Close() error {
+	r.leave(errLeft)
 	return nil
 }
 
-func (s *seat) leave(why error) {
-	f := s.flight
+func (r *reader) leave(why error) {
+	f := r.flight
 	f.mu.Lock()
-	defer f.mu.Unlock()
-	if s.left != nil {
-		return
+	first := r.left == nil
+	if first {
+		r.left = why
+		r.stop()
+		f.readers = slices.DeleteFunc(f.readers, func(other *reader) bool { return other == r })
+		f.changed.Broadcast()
 	}
-	s.left = why
-	s.stop()
-	if f.seats = slices.DeleteFunc(f.seats, func(other *seat) bool { return other == s }); len(f.seats) == 0 {
-		f.cancel()
+	f.mu.Unlock()
+	if first {
+		r.onLeave()
 	}
-	f.changed.Broadcast()
 }
 
 // passing is a body that its one reader takes straight from upstream.
 type passing struct {
 	io.ReadCloser
-	seat *seat
+	reader *reader
 }
 
 func (p *passing) Close() error {
-	defer p.seat.Close()
+	defer p.reader.Close()
 	return p.ReadCloser.Close()
 }

@@ -2,76 +2,71 @@ package httpcache
 
 import (
 	"context"
-	"maps"
 	"net/http"
 
 	"github.com/prefetchlab/prefetchlab/internal/model/cache"
+	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 )
 
 // forward passes q on as it is, and stores no body.
-func (c *Cache) forward(q query) (*http.Response, error) {
-	resp, x, err := c.ask(q.Request, q.note)
+func (c *Cache) forward(q *query) (*http.Response, error) {
+	resp, x, err := c.send(q.req, q.note)
 	if err != nil {
 		return c.failed(q, err)
 	}
-	if stale := c.cover(q, x.Status); stale != nil {
+	if c.received(q, x.Status, nil) == intermediary.Serve {
 		resp.Body.Close()
-		return stale, nil
+		return c.serve(q, x.Received), nil
 	}
-	if c.cfg.Standalone && q.held != nil && q.Method == http.MethodHead && x.Status == http.StatusOK { // RFC 9111, 4.3.5
-		if q.held.status == http.StatusOK && cache.Describes(x.Response, q.held.header) {
-			own, _ := c.freshen(q, x, nil)
-			resp.Header = maps.Clone(own.header)
-		} else {
-			c.drop(q.held)
+	if held := q.Copy; c.cfg.Standalone && held != nil && q.Head && x.Status == http.StatusOK { // RFC 9111, 4.3.5
+		var updated *storedCopy
+		if held.Message.status == http.StatusOK && cache.Describes(x.Response, held.Message.header) {
+			updated, resp.Header = c.updatedCopy(q, x)
 		}
+		c.replace(held, updated)
 	}
-	appendField(resp.Header, "Cache-Status", c.forwardStatus(q, x.Status))
+	c.addStatus(q, resp.Header)
 	return resp, nil
 }
 
 // writeThrough passes on a request that no stored response can answer, and
 // drops those that it has outdated (RFC 9111, 4.4).
-func (c *Cache) writeThrough(q query) (*http.Response, error) {
-	f := newFlight(context.WithoutCancel(q.Context()))
-	s := f.board(q.Context())
-	resp, x, err := c.ask(q.WithContext(f.ctx), q.note)
+func (c *Cache) writeThrough(q *query) (*http.Response, error) {
+	f := newFlight(q.req.Context())
+	outliveClient := context.AfterFunc(q.req.Context(), f.cancel)
+	resp, x, err := c.send(q.req.WithContext(f.ctx), q.note)
 	if err != nil {
-		s.Close()
 		return nil, err
 	}
 	location, content := q.sameOrigin(x.Response.Get("Location")), q.sameOrigin(x.Response.Get("Content-Location"))
-	// The answer to a POST may say that it is what a GET would now give (RFC 9110, 9.3.3).
-	reusable := q.Method == http.MethodPost && x.Status == http.StatusOK && content == q.url
-
 	c.mu.Lock()
-	if cache.Invalidates(q.Method, x.Status) {
-		for _, url := range []string{q.url, location, content} {
-			c.index.removeAll(url)
-			delete(c.flights, url) // they run on for those aboard, but store nothing
+	if cache.Invalidates(q.req.Method, x.Status) {
+		for _, url := range []string{q.Object, location, content} {
+			c.model.Invalidate(url)
 		}
 	}
-	if reusable {
-		c.flights[q.url] = []*flight{f}
+	// The answer to a POST may say that it is what a GET would now give (RFC 9110, 9.3.3).
+	if q.req.Method == http.MethodPost && x.Status == http.StatusOK && content == q.Object && outliveClient() {
+		c.model.Start(q.transaction)
+		q.Fetch.Driver = f
+		r := c.newReader(q)
+		c.mu.Unlock()
+		return c.receive(q, r, resp, x)
 	}
+	c.model.Received(x.Received, q.transaction, x.Status, nil)
 	c.mu.Unlock()
-
-	if reusable {
-		return c.receive(q, s, resp, x), nil
-	}
-	resp.Body = &passing{resp.Body, s}
-	appendField(resp.Header, "Cache-Status", c.forwardStatus(q, x.Status))
+	c.addStatus(q, resp.Header)
 	return resp, nil
 }
 
 // sameOrigin is the key of a reference in q's response, or "" if it has another origin.
-func (q query) sameOrigin(ref string) string {
+func (q *query) sameOrigin(ref string) string {
 	if ref == "" {
 		return ""
 	}
-	base := *q.URL
-	if q.Host != "" {
-		base.Host = q.Host
+	base := *q.req.URL
+	if q.req.Host != "" {
+		base.Host = q.req.Host
 	}
 	u, err := base.Parse(ref)
 	if err != nil {

@@ -1,11 +1,12 @@
 // Package httpcache is a shared HTTP cache in memory, as an http.RoundTripper.
-// What it may do is decided by package cache, and in what order by package relay.
+// It is the live driver of intermediary.Cache, which decides each step. What is
+// here moves the bytes: it streams a body to all who wait for it, and cuts and
+// joins ranges.
 package httpcache
 
 import (
 	"cmp"
 	"context"
-	"hash/maphash"
 	"net/http"
 	"strings"
 	"sync"
@@ -22,7 +23,7 @@ import (
 // Config describes a Cache.
 type Config struct {
 	scenario.Cache                   // a Size of 0 forwards every request untouched
-	Next           http.RoundTripper // must not decompress
+	Next           http.RoundTripper // must take out hop-by-hop fields, and must not decompress
 	Clock          tracetime.Clock
 	Name           string // in Cache-Status; a token
 	Collapse       bool
@@ -31,9 +32,8 @@ type Config struct {
 	MaxObject      unit.Bytes    // larger bodies pass through; 0 picks a default
 
 	// Standalone is for real traffic. It bounds the memory that Size does not
-	// count, stores ranges, updates from HEAD, and forwards a client's conditions
-	// when nothing is stored. An experiment keeps to the steps in package relay,
-	// as the virtual clock does.
+	// count, updates copies from HEAD, and turns on what intermediary.Config has
+	// for real traffic.
 	Standalone bool
 }
 
@@ -47,22 +47,18 @@ const (
 // Cache answers requests from stored responses, and asks Next for the rest.
 // Callers may change the header map of a response, but not write into its slices.
 type Cache struct {
-	cfg       Config
-	rules     cache.Rules
-	slack     unit.Bytes
-	hitStatus []string
-	seed      maphash.Seed
-	life      context.Context // ended by Close
-	end       context.CancelFunc
-	busy      sync.WaitGroup
+	cfg   Config
+	rules cache.Rules
+	slack unit.Bytes
+
+	life context.Context // ended by Close
+	end  context.CancelFunc
+	busy sync.WaitGroup
 
 	mu      sync.Mutex
-	index   index
-	flights map[string][]*flight
-	filling unit.Bytes // set aside for bodies on their way in
-	// unshared holds the hashes of URLs whose last response could not be
-	// shared. Standing alone, requests for them do not wait for one another.
-	unshared [1 << 12]uint64
+	model   *intermediary.Cache[string, message, *flight]
+	storing map[*flight]struct{} // those whose bodies are on their way in
+	filling unit.Bytes           // set aside for those bodies
 }
 
 // New returns an empty cache.
@@ -70,35 +66,34 @@ func New(cfg Config) (*Cache, error) {
 	if err := cache.CheckPolicy(cfg.Policy, false); err != nil {
 		return nil, err
 	}
-	slack := unit.Unlimited
-	if cfg.Standalone {
-		cfg.MaxObject = min(cmp.Or(cfg.MaxObject, DefaultMaxObject), cfg.Size)
-		slack = max(cfg.Size/2, cfg.MaxObject, minSlack)
-	} else if cfg.MaxObject == 0 {
-		cfg.MaxObject = max(cfg.Size, minSlack) // misses collapse even for an object that will not fit
-	}
 	c := &Cache{
-		cfg: cfg, slack: slack, seed: maphash.MakeSeed(), flights: map[string][]*flight{},
-		rules:     cache.Rules{Epoch: cfg.Clock.Start(), Shared: true, CDN: cfg.CDN, MaxAge: cfg.MaxAge},
-		hitStatus: []string{cfg.Name + "; hit"},
+		cfg: cfg, slack: unit.Unlimited, storing: map[*flight]struct{}{},
+		rules: cache.Rules{Epoch: cfg.Clock.Start(), Shared: true, CDN: cfg.CDN},
 	}
-	c.index.init(cfg.Cache, slack)
+	model := intermediary.Config[string, message]{Cache: cfg.Cache, Collapse: cfg.Collapse, Grace: cfg.Grace, MaxObject: cfg.MaxObject}
+	if cfg.Standalone {
+		model.MaxObject = min(cmp.Or(cfg.MaxObject, DefaultMaxObject), cfg.Size)
+		c.slack = max(cfg.Size/2, model.MaxObject, minSlack)
+		model.MaxOverhead, model.PassConditions, model.HitForMiss, model.PartAnswers = c.slack, true, true, c.partAnswers
+	}
+	c.model = intermediary.NewCache[string, message, *flight](model)
 	c.life, c.end = context.WithCancel(context.Background())
 	return c, nil
 }
 
-// Close stops the fetches under way and waits for them.
+// Close stops the fetches that it makes or stores by itself, and waits for them.
 func (c *Cache) Close() {
 	c.mu.Lock()
 	c.end()
-	for _, flights := range c.flights {
-		for _, f := range flights {
-			f.cancel()
-		}
+	for f := range c.storing {
+		f.cancel()
 	}
 	c.mu.Unlock()
 	c.busy.Wait()
 }
+
+// Rules are those by which it reads responses.
+func (c *Cache) Rules() cache.Rules { return c.rules }
 
 // Note is what passes between a caller and the cache beside HTTP.
 type Note struct {
@@ -144,25 +139,24 @@ func key(scheme, host, target string) string {
 func (c *Cache) Holds(key string, request http.Header) (fresh, coming bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	e := c.index.find(key, request)
-	return e != nil && !e.partial() && e.terms.Freshness.Fresh(c.cfg.Clock.Since()), len(c.flights[key]) > 0
+	return c.model.Holds(c.cfg.Clock.Since(), key, fields(request))
+}
+
+// Keep stores under key, if HTTP allows, a response that upstream sent inside
+// another. The caller must not change body afterwards.
+func (c *Cache) Keep(key string, x cache.Exchange, body []byte) {
+	whole := withBody(c.newCopy(key, x), body)
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.model.Keep(x.Received, key, fields(x.Request), whole)
 }
 
 // MaxObject is the size of the largest body that it stores.
-func (c *Cache) MaxObject() unit.Bytes { return c.cfg.MaxObject }
-
-// Stats is the state of a cache.
-type Stats struct {
-	Objects   int
-	Bytes     unit.Bytes // of bodies
-	Evictions int64
-	Wasted    unit.Bytes // of the caller's prefetches that left the cache unused
-}
+func (c *Cache) MaxObject() unit.Bytes { return c.model.MaxObject() }
 
 // Stats gives the present state.
-func (c *Cache) Stats() Stats {
+func (c *Cache) Stats() intermediary.Stats {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	s := c.index.store
-	return Stats{s.Len(), s.Used(), s.Evictions(), c.index.wasted}
+	return c.model.Stats()
 }

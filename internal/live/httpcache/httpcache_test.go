@@ -17,6 +17,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
@@ -127,10 +128,12 @@ func TestNoBodyIsMixedAndTheBooksBalance(t *testing.T) {
 		}
 		clients.Wait()
 		c.Close()
-		for c.index.store.Evict() {
+		fetches := c.Stats().Fetches
+		for path := range 6 {
+			c.model.Invalidate(fmt.Sprint("http://site.test/", path))
 		}
-		if hits.Load() < 200 || len(c.flights) != 0 || c.filling != 0 || c.index.overhead != 0 {
-			t.Errorf("%d hits; left: %d flights, %v set aside, %v of overhead", hits.Load(), len(c.flights), c.filling, c.index.overhead)
+		if left := c.Stats(); hits.Load() < 200 || fetches != 0 || len(c.storing) != 0 || c.filling != 0 || left.Overhead != 0 || left.Objects != 0 {
+			t.Errorf("%d hits; left: %d fetches, %v set aside, %+v", hits.Load(), fetches, c.filling, left)
 		}
 	})
 }
@@ -147,10 +150,10 @@ func TestEmptyBodiesAndVariantsCannotFillMemory(t *testing.T) {
 		resp, _ := c.RoundTrip(req)
 		_ = discard(resp.Body)
 	}
-	if n := c.Stats().Objects; n != maxVariants {
+	if n := c.Stats().Objects; n != intermediary.MaxVariants {
 		t.Errorf("%d variants are stored", n)
 	}
-	c.index.limit = 20_000
+	c.model = intermediary.NewCache[string, message, *flight](intermediary.Config[string, message]{Cache: c.cfg.Cache, MaxOverhead: 20_000})
 	for i := range 100 {
 		_, _, _ = ask(c, http.MethodGet, fmt.Sprint("/", i, strings.Repeat("x", 1000)), "")
 	}

@@ -1,27 +1,22 @@
 package httpcache
 
 import (
-	"cmp"
-	"context"
 	"errors"
-	"hash/maphash"
 	"net"
 	"net/http"
+	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
 	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
 	"github.com/prefetchlab/prefetchlab/internal/model/cache"
+	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 )
 
 // query is one request on its way through the cache.
 type query struct {
-	*http.Request
-	url    string
-	wishes cache.Wishes
-	note   *Note
-	held   *entry // the stored response that matches, if any
-	part   *entry // in place of held: one that is incomplete, and cannot answer
-	why    string // the reason for going upstream, as Cache-Status spells it
+	*transaction
+	req  *http.Request
+	note *Note
 }
 
 // RoundTrip answers req. An error is upstream's, or that of req's context.
@@ -30,120 +25,109 @@ func (c *Cache) RoundTrip(req *http.Request) (*http.Response, error) {
 	if note == nil {
 		note = new(Note)
 	}
-	note.Outcome = event.Fetched
-	if c.cfg.Size == 0 {
+	if note.Outcome = event.Fetched; c.cfg.Size == 0 {
 		return c.cfg.Next.RoundTrip(req)
 	}
-	q := query{Request: req, url: Key(req), wishes: cache.ReadWishes(req.Header), note: note}
+	q := query{req: req, note: note, transaction: &transaction{Request: intermediary.Request[string]{
+		Object: Key(req), Fields: fields(req.Header), Wishes: cache.ReadWishes(req.Header),
+		Head: req.Method == http.MethodHead, Range: req.Header["Range"] != nil, Conditional: cache.Conditional(req.Header),
+		Prefetch: note.Prefetch, Mark: note.Mark,
+	}}}
 	switch {
-	case req.Method != http.MethodGet && req.Method != http.MethodHead && req.Method != "":
-		q.why = "method"
-		return c.writeThrough(q)
+	case req.Method != http.MethodGet && req.Method != "" && !q.Head:
+		q.Bypass = bypassMethod
 	case req.Header["Upgrade"] != nil, req.Body != nil && req.Body != http.NoBody:
-		q.why = "bypass"
-		return c.forward(q)
-	case !q.wishes.OnlyIfCached && (q.wishes.NoStore || cache.ForOrigin(req.Header)):
-		q.why = "request"
-		return c.forward(q)
+		q.Bypass = "bypass"
+	case cache.ForOrigin(req.Header) && !q.Wishes.OnlyIfCached:
+		q.Bypass = "request"
 	}
-	return c.lookUp(q, c.cfg.Collapse)
+	resp, err := c.step(&q, c.model.LookUp, nil)
+	note.Outcome, note.HintedBy, note.Stale = q.Outcome, q.HintedBy, q.Stale
+	return resp, err
 }
 
-func (c *Cache) lookUp(q query, collapse bool) (*http.Response, error) {
-	now := c.cfg.Clock.Since()
+const bypassMethod = "method"
+
+// step tells the model of an event, and carries out its action. If q has joined
+// a fetch, it reads that through r.
+func (c *Cache) step(q *query, tell func(time.Duration, *transaction) intermediary.Action, r *reader) (*http.Response, error) {
+	now, joined := c.cfg.Clock.Since(), r
 	c.mu.Lock()
-	q.held, q.part, q.why = c.index.find(q.url, q.Header), nil, "uri-miss"
-	if e := q.held; e != nil && e.partial() && !c.partAnswers(q, e, now) {
-		q.held, q.part, q.why = nil, e, "partial"
-	} else if e != nil {
-		if !q.note.Prefetch {
-			c.index.store.Get(e.key)
-		}
-		if use := e.terms.Use(q.wishes, now); use != cache.Validate {
-			q.note.Outcome, q.note.HintedBy = e.mark.Hit()
-			q.note.Storable, q.note.Stale = true, !e.terms.Freshness.Fresh(now)
-			if use == cache.ServeAndRefresh && len(c.flights[q.url]) == 0 {
-				c.refresh(q)
-			}
-			c.mu.Unlock()
-			return c.reuse(q, e, now, c.hitStatus), nil
-		}
-		if q.why = "stale"; e.terms.Freshness.Fresh(now) {
-			q.why = "request"
-		}
-	} else if c.index.variants[q.url] != nil {
-		q.why = "vary-miss"
+	action := tell(now, q.transaction)
+	switch action {
+	case intermediary.ServeAndRefresh:
+		c.refresh(q)
+	case intermediary.Start:
+		q.Fetch.Driver = newFlight(q.req.Context())
+		fallthrough
+	case intermediary.Join:
+		r = c.newReader(q)
 	}
+	c.mu.Unlock()
 
-	switch {
-	case q.wishes.OnlyIfCached:
-		c.mu.Unlock()
-		return notCached(q.Request), nil
-	case q.Method == http.MethodHead, q.Header["Range"] != nil && !c.cfg.Standalone:
-		c.mu.Unlock()
+	switch action {
+	case intermediary.Start:
+		if joined != nil {
+			joined.Close()
+			tracetime.CatchUp(q.req.Context(), now)
+		}
+		return c.fetch(q, r)
+	case intermediary.Join:
+		return c.join(q, r)
+	case intermediary.Share:
+		q.note.Storable = true
+		resp := newResponse(q.req, q.Copy.Message.status, c.agedHeader(q, now))
+		resp.Body, resp.ContentLength = r, r.flight.length
+		return c.applyConditions(q, resp)
+	case intermediary.Forward:
+		if q.Bypass == bypassMethod {
+			return c.writeThrough(q)
+		}
 		return c.forward(q)
-	case q.Header["Range"] != nil:
-		collapse = false // its bytes may be the last that another's fetch brings
+	case intermediary.Refuse:
+		return notCached(q.req), nil
 	}
-	if slot, hash := c.unsharedSlot(q.url); collapse && *slot != hash && !q.wishes.Reload() {
-		for _, f := range c.flights[q.url] {
-			if s := f.board(q.Context()); s != nil {
-				c.mu.Unlock()
-				return c.join(q, s)
-			}
-		}
-	}
-	s := c.launch(q)
-	c.mu.Unlock()
-	return c.fetch(q, s)
-}
-
-// replaced is what a new response to q takes the place of, or nil.
-func (q query) replaced() *entry { return cmp.Or(q.held, q.part) }
-
-func (c *Cache) unsharedSlot(url string) (slot *uint64, hash uint64) {
-	hash = maphash.String(c.seed, url)
-	return &c.unshared[hash%uint64(len(c.unshared))], hash
-}
-
-// join answers q from another's fetch. If that will not do, q goes on alone: to
-// join again would queue such requests one behind another.
-func (c *Cache) join(q query, s *seat) (*http.Response, error) {
-	e, length, err := s.awaitHead()
-	now := c.cfg.Clock.Since()
-	if e == nil || e.partial() || !e.variant.Matches(q.Header) || e.terms.Use(q.wishes, now) == cache.Validate {
-		s.Close()
-		if timeout := net.Error(nil); q.Context().Err() != nil || errors.As(err, &timeout) && timeout.Timeout() {
-			return c.failed(q, err)
-		}
-		if due, ok := tracetime.Due(q.Context()); ok { // the wait was no lateness to be made up
-			_ = c.cfg.Clock.Sleep(q.Context(), now-due) // that moment has passed, so this only moves the schedule
-		}
-		return c.lookUp(q, false)
-	}
-	c.mu.Lock()
-	q.note.Outcome, q.note.HintedBy = e.mark.Join()
-	c.mu.Unlock()
 	q.note.Storable = true
-	resp := newResponse(q.Request, e.status, agedHeader(e, now))
-	resp.Body, resp.ContentLength = s, length
-	appendField(resp.Header, "Cache-Status", c.cfg.Name+"; fwd="+q.why+"; collapsed")
-	return c.applyConditions(q, resp)
+	return c.serve(q, now), nil
 }
 
-// refresh revalidates q.held with nobody waiting. The caller holds the lock.
-func (c *Cache) refresh(q query) {
+// newReader lets q read from its fetch. The caller holds the lock.
+func (c *Cache) newReader(q *query) *reader {
+	fetch := q.Fetch
+	return fetch.Driver.newReader(q.req.Context(), func() {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		if c.model.Leave(fetch) {
+			fetch.Driver.cancel()
+		}
+	})
+}
+
+// join waits for the head of another's fetch. If that times out, q has waited long enough too.
+func (c *Cache) join(q *query, r *reader) (*http.Response, error) {
+	err := r.awaitHead()
+	if netErr, ok := errors.AsType[net.Error](err); q.req.Context().Err() != nil || ok && netErr.Timeout() {
+		r.Close()
+		return c.failed(q, err)
+	}
+	return c.step(q, c.model.Joined, r)
+}
+
+// refresh validates the stale copy that has served q, with nobody waiting. The caller holds the lock.
+func (c *Cache) refresh(served *query) {
 	if c.life.Err() != nil {
 		return
 	}
-	q.Request, q.note = q.Clone(c.life), new(Note)
-	q.Method, q.why = http.MethodGet, "stale"
+	q := &query{req: served.req.Clone(c.life), note: new(Note)}
+	q.req.Method = http.MethodGet
 	for _, name := range []string{"Range", "If-Range", "If-None-Match", "If-Modified-Since"} {
-		delete(q.Header, name)
+		delete(q.req.Header, name)
 	}
-	s := c.launch(q)
+	q.transaction = c.model.Refresh(served.transaction)
+	q.Fetch.Driver = newFlight(c.life)
+	r := c.newReader(q)
 	c.busy.Go(func() {
-		resp, err := c.fetch(q, s)
+		resp, err := c.fetch(q, r)
 		if err != nil {
 			return // the copy stays stale, and the next request tries again
 		}
@@ -152,11 +136,4 @@ func (c *Cache) refresh(q query) {
 		}
 		resp.Body.Close()
 	})
-}
-
-// launch lists a new flight for q and gives q its first seat. The caller holds the lock.
-func (c *Cache) launch(q query) *seat {
-	f := newFlight(context.WithoutCancel(q.Context()))
-	c.flights[q.url] = append(c.flights[q.url], f)
-	return f.board(q.Context())
 }

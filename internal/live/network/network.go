@@ -124,31 +124,6 @@ func (n *Network) Connect(ctx context.Context, p *shaping.Path, addr string) (ne
 	return p.Socket()(ctx, "tcp", addr)
 }
 
-// ProxyDial gives the dialer of the proxy at this place in the chain. Whatever
-// host it is asked for, it connects to upstream, the address of the next in the chain.
-func (n *Network) ProxyDial(node int, upstream string) shaping.DialFunc {
-	dialer := n.Topology.ProxyDialer(node)
-	own := link.NewEndpoint(&dialer.Link)
-	// A connection is dialed at the time that its request was due. But under a
-	// limit on connections the request may have queued since, so the clock counts.
-	unlimited := n.scenario.Proxies[node].Connections == 0
-	return func(ctx context.Context, _, host string) (net.Conn, error) {
-		now := n.Loop.Clock.Since()
-		if due, ok := tracetime.Due(ctx); ok && unlimited {
-			now = due
-		}
-		var path *shaping.Path
-		n.Loop.Do(func() { path = n.Path(own, dialer.Dial(now, n.host(host)), node+1, true) })
-		raw, err := n.Connect(ctx, path, upstream)
-		if err != nil {
-			return nil, err
-		}
-		// It returns before the handshake ends, which the first request waits for.
-		// Otherwise net/http would hand that request any connection freed meanwhile.
-		return n.Loop.Shape(raw, path, now), nil
-	}
-}
-
 // Address gives the host:port of a plain http URL. name is what the user calls
 // the setting.
 func Address(name, text string) (string, error) {

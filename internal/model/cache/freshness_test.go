@@ -23,7 +23,10 @@ func TestRFC9111Section4_2FreshEndsWhenAgeReachesLifetime(t *testing.T) {
 func TestACapCountsFromReceiptAndNeverLengthens(t *testing.T) {
 	// The response is 20 s old, and so has 40 s left.
 	for limit, left := range map[time.Duration]int64{0: 40, 7 * sec: 7, 50 * sec: 40} {
-		checkLeft(t, Rules{MaxAge: limit}, 200, map[string]int64{"CC: max-age=60 | Age: 20": left})
+		capped := Freshness{Born: -20 * sec, Lifetime: 60 * sec}.Capped(0, limit)
+		if got := capped.Lifetime - capped.Age(0); got != time.Duration(left)*sec {
+			t.Errorf("capped at %v, it has %v left, want %d s", limit, got, left)
+		}
 	}
 }
 

@@ -11,7 +11,6 @@ type Rules struct {
 	Epoch  time.Time     // the date at offset zero
 	Shared bool          // it serves more than one user
 	CDN    bool          // it acts for the origin, and obeys CDN-Cache-Control (RFC 9213)
-	MaxAge time.Duration // caps every lifetime; 0 leaves them
 }
 
 // Exchange is a request and the head of its response.
@@ -98,7 +97,7 @@ func (r Rules) Judge(x Exchange) Terms {
 		}
 	}
 	age := min(max(received.Sub(date), ageField(x.Response)+x.Received-x.Asked), forever) // 4.2.3
-	t.Freshness = Freshness{Born: x.Received - age, Lifetime: lifetime}.Capped(x.Received, r.MaxAge)
+	t.Freshness = Freshness{Born: x.Received - age, Lifetime: lifetime}
 	if lifetime == 0 && t.whileRevalidate == 0 && t.ifError == 0 && !HasValidator(x.Response) {
 		return Terms{} // nothing could ever use it
 	}

@@ -63,6 +63,13 @@ func NotModified(request http.Header, status int, response http.Header, now time
 	return ok && !modified.After(since)
 }
 
+// TrimForNotModified drops what describes the content, which a 304 does not carry (RFC 9110, 15.4.5).
+func TrimForNotModified(response http.Header) {
+	for _, name := range []string{"Content-Encoding", "Content-Language", "Content-Length", "Content-Range", "Content-Type"} {
+		delete(response, name)
+	}
+}
+
 func weakMatch(a, b string) bool {
 	return strings.TrimPrefix(a, "W/") == strings.TrimPrefix(b, "W/")
 }

@@ -40,12 +40,16 @@ func (s *Site) SetHeader(h http.Header, r Reply, date time.Time) {
 	if r.redirectsByLog() {
 		set("Location", loggedLocation)
 	}
-	if fixed, ages := r.cacheControl(); ages {
-		set("Cache-Control", fixed+strconv.FormatInt(int64(r.MaxAge/time.Second), 10))
-	} else {
-		set("Cache-Control", fixed)
+	r.setCaching(h)
+}
+
+// setCaching adds Cache-Control, and a mirror's fields, such as Vary.
+func (r Reply) setCaching(h http.Header) {
+	control, ages := r.cacheControl()
+	if ages {
+		control += strconv.FormatInt(int64(r.MaxAge/time.Second), 10)
 	}
-	if r.copy != nil {
+	if h["Cache-Control"] = []string{control}; r.copy != nil {
 		for _, f := range r.copy.Fields {
 			h[f.Name] = append(h[f.Name], f.Value)
 		}

@@ -7,24 +7,17 @@ package hint
 // stranger leaves none, and opens the file to everyone.
 
 import (
-	"net/http"
 	"slices"
 
 	"github.com/prefetchlab/prefetchlab/internal/model/random"
-	"github.com/prefetchlab/prefetchlab/predictor"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
 // maxNeeds is the most credentials remembered for a URL.
 const maxNeeds = 32
 
-// Restrict follows Observe. It notes that the answer to a may have been given
-// only because the request had these credentials, as cache.Credentials names them.
-func (g *Guard) Restrict(a *predictor.Access, credentials []string) {
-	r := g.find(a.URL)
-	if r == nil || r.private || a.Status != http.StatusOK && a.Status != http.StatusNonAuthoritativeInfo {
-		return
-	}
+// restrict notes the credentials of a request that was given r's URL.
+func (g *Guard) restrict(r *record, credentials []string) {
 	if r.answered {
 		r.needs = slices.DeleteFunc(r.needs, func(need random.Key) bool { return !hasCredential(credentials, need) })
 		return

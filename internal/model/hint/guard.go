@@ -79,12 +79,19 @@ func NewGuard(rules Rules) *Guard {
 
 // Observe notes the response to a Hooked request. Storable is whether a shared
 // cache may keep it. Call it before Select.
-func (g *Guard) Observe(a *predictor.Access, storable bool) {
+func (g *Guard) Observe(a *predictor.Access, storable bool) { g.ObserveFor(nil, a, storable) }
+
+// ObserveFor is Observe for a response that may have been given only because
+// the request had these credentials, as cache.Credentials names them.
+func (g *Guard) ObserveFor(credentials []string, a *predictor.Access, storable bool) {
 	switch s := a.Status; {
 	case len(a.URL) > MaxURL:
 	case s == http.StatusOK, s == http.StatusNonAuthoritativeInfo:
 		r := g.record(a.URL)
 		r.private, r.page = !storable, IsPage(a.ContentType)
+		if storable {
+			g.restrict(r, credentials)
+		}
 		g.count(r, a)
 		if r.private && g.Private != nil {
 			g.Private(a.URL)
@@ -125,7 +132,7 @@ func (g *Guard) Select(dst []string, a *predictor.Access, hints []predictor.Hint
 	return g.SelectFor(nil, dst, a, hints)
 }
 
-// SelectFor is Select for a request with these credentials. See Restrict.
+// SelectFor is Select for a request with these credentials.
 func (g *Guard) SelectFor(credentials, dst []string, a *predictor.Access, hints []predictor.Hint) []string {
 	if len(hints) == 0 || a.Status >= http.StatusBadRequest {
 		return dst

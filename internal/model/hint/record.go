@@ -18,7 +18,7 @@ type record struct {
 	vouched bool
 	clients []random.Key // at most MinClients
 
-	answered bool         // Restrict has been told of a public response
+	answered bool         // it has had a public response
 	needs    []random.Key // the credentials that came with every such response
 }
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
@@ -34,6 +35,11 @@ type Job[K comparable] struct {
 // Mark is the Mark of the job's fetch.
 func (j Job[K]) Mark() Mark[K] { return PrefetchMark(j.Cause.Object, j.Cause.Warmup) }
 
+// Marks are what the job's request says of itself.
+func (j Job[K]) Marks() hint.Marks {
+	return hint.Marks{Client: j.Cause.Client, Prefetch: true, Warmup: j.Cause.Warmup}
+}
+
 // Prefetcher picks a proxy's own prefetches, in the order hinted. Call Next
 // until it has no more after each Offer and each Done; it needs no timer.
 type Prefetcher[K comparable] struct {
@@ -56,7 +62,7 @@ func (p *Prefetcher[K]) Offer(cause Cause[K], hints []K) {
 		return
 	}
 	for _, object := range hints {
-		if !slices.ContainsFunc(p.waiting, func(j Job[K]) bool { return j.Object == object }) {
+		if object != cause.Object && !slices.ContainsFunc(p.waiting, func(j Job[K]) bool { return j.Object == object }) {
 			p.waiting = append(p.waiting, Job[K]{object, cause})
 		}
 	}
@@ -66,14 +72,14 @@ func (p *Prefetcher[K]) Offer(cause Cause[K], hints []K) {
 // Next gives a prefetch to start now. It passes over objects that the proxy
 // has, fresh or under way. While the budget is in debt hints are dropped, for
 // they would be old by the time it is paid.
-func (p *Prefetcher[K]) Next(now time.Duration, has func(K) bool) (Job[K], bool) {
+func (p *Prefetcher[K]) Next(now time.Duration, has func(Job[K]) bool) (Job[K], bool) {
 	if p.paid > now {
 		p.waiting = p.waiting[:0]
 	}
 	for len(p.waiting) > 0 && len(p.active) < MaxPrefetches {
 		job := p.waiting[0]
 		p.waiting = slices.Delete(p.waiting, 0, 1)
-		if !slices.Contains(p.active, job.Object) && !has(job.Object) {
+		if !slices.Contains(p.active, job.Object) && !has(job) {
 			p.active = append(p.active, job.Object)
 			return job, true
 		}

@@ -12,7 +12,7 @@ func TestPrefetchesStartInOrderAFewAtATime(t *testing.T) {
 	started := func(want ...int) {
 		t.Helper()
 		var got []int
-		held := func(object int) bool { return object == 2 }
+		held := func(job Job[int]) bool { return job.Object == 2 }
 		for job, ok := p.Next(0, held); ok; job, ok = p.Next(0, held) {
 			got = append(got, job.Object)
 		}

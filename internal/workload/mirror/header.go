@@ -3,6 +3,7 @@ package mirror
 import (
 	"net/http"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -72,16 +73,18 @@ func describe(status int, stored http.Header, size unit.Bytes, sum string) conte
 	undated := http.Header{"Cache-Control": h["Cache-Control"], "Etag": h["Etag"], "Vary": h["Vary"]}
 	if own := judge(false, undated); own.Storable == c.Storable && own.Freshness.Lifetime == c.MaxAge && (c.MaxAge > 0 || !c.Storable || forbidsReuse(h)) {
 		c.CacheControl = strings.Join(h["Cache-Control"], ", ")
+	} else if c.Storable && controlHas(h, "s-maxage", "stale-") { // these still hold
+		c.CacheControl = strings.Join(h["Cache-Control"], ", ") + ", max-age=" + strconv.Itoa(int(c.MaxAge/time.Second))
 	}
 	return c
 }
 
 // forbidsReuse reports whether Cache-Control alone keeps a cache from guessing a lifetime.
-func forbidsReuse(h http.Header) bool {
-	return slices.ContainsFunc(h["Cache-Control"], func(value string) bool {
-		value = strings.ToLower(value)
-		return strings.Contains(value, "no-cache") || strings.Contains(value, "max-age")
-	})
+func forbidsReuse(h http.Header) bool { return controlHas(h, "no-cache", "max-age") }
+
+func controlHas(h http.Header, words ...string) bool {
+	control := strings.ToLower(strings.Join(h["Cache-Control"], ","))
+	return slices.ContainsFunc(words, func(word string) bool { return strings.Contains(control, word) })
 }
 
 // isEntityTag is the grammar of RFC 9110, 8.8.3.

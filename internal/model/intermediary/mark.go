@@ -1,18 +1,3 @@
-// Package intermediary is what a middle proxy decides on both clocks: what a request
-// counts as, which hints go on to the client, and which the proxy fetches itself.
-//
-// Both clocks move a request through the same steps, after the proxy's delay:
-//
-//   - A fresh copy answers it, whole, in part, as a HEAD or as a 304.
-//   - Else a HEAD or a Range is forwarded, and its answer is not stored.
-//   - Else, with collapse on, it joins a fetch of the object that is under way.
-//     If that response cannot be stored, it makes a fetch of its own.
-//   - Else the object is fetched whole, with a stale copy's validators in place of
-//     the client's, and stored with its hints once its last byte is here. A
-//     client whose condition holds gets its 304 then.
-//
-// A fetch is cancelled when the last who waits for it leaves. A proxy whose
-// cache has size 0 forwards every request as it is, and prefetches nothing.
 package intermediary
 
 import "github.com/prefetchlab/prefetchlab/event"
@@ -51,3 +36,6 @@ func (m *Mark[K]) use(firstUse, otherwise event.Outcome) (outcome event.Outcome,
 	m.unused = false
 	return firstUse, m.hintedBy
 }
+
+// IsHit reports whether a request with this outcome needed no fetch of its own.
+func IsHit(o event.Outcome) bool { return o != event.Fetched && o != event.Revalidated }

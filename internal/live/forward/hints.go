@@ -1,0 +1,100 @@
+package forward
+
+import (
+	"bytes"
+	"net/http"
+	"strconv"
+	"time"
+
+	"github.com/prefetchlab/prefetchlab/internal/model/cache"
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
+	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
+	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
+	"github.com/prefetchlab/prefetchlab/predictor"
+	"github.com/prefetchlab/prefetchlab/unit"
+)
+
+// timedPredictor adds the time that a predictor's hooks take to the metrics.
+type timedPredictor struct {
+	host    *predictorhost.Host
+	metrics *Metrics
+}
+
+func (p timedPredictor) Hints(a *predictor.Access) []predictor.Hint {
+	defer p.metrics.timeHook(time.Now())
+	return p.host.Hints(a)
+}
+
+func (p timedPredictor) Update(a *predictor.Access) {
+	defer p.metrics.timeHook(time.Now())
+	p.host.Update(a)
+}
+
+// ChooseHints shows resp to the role's Hinter. It returns the hints to send,
+// the predictor's own, and those that resp came with.
+func (x *Exchange) ChooseHints(resp *http.Response) (send, own, upstream []string) {
+	role := x.role
+	r := intermediary.Response{Upstream: hint.Parse(nil, resp.Header, x.Name), SavesData: hint.SavesData(x.Asked.Header), Asker: (*asker)(x)}
+	if role.Hinter.Watches(x.Asked.Method) && resp.StatusCode != http.StatusSwitchingProtocols {
+		r.Access = x.describe(resp)
+		r.Sharing = intermediary.JudgeSharing(role.Cache.Rules(), cache.Exchange{
+			Request: x.Asked.Header, Status: resp.StatusCode, Response: resp.Header, Asked: x.Start, Received: x.Start,
+		})
+	}
+	send, own = role.Hinter.Hint(&r)
+	return send, own, r.Upstream
+}
+
+// asker is an exchange as an intermediary.Asker.
+type asker Exchange
+
+func (a *asker) Credentials() []string  { return cache.Credentials(a.Asked.Header) }
+func (a *asker) Cached(url string) bool { return a.Holds(url) }
+
+// describe gives x as a predictor sees it.
+func (x *Exchange) describe(resp *http.Response) *predictor.Access {
+	x.access = predictor.Access{
+		Time: x.role.Clock.Start().Add(x.Start), Client: x.Marks.Client, Method: http.MethodGet, URL: x.Name, Referer: x.referer(),
+		Status: resp.StatusCode, Size: resp.ContentLength, ContentType: resp.Header.Get("Content-Type"), Prefetch: x.Marks.Prefetch,
+	}
+	a, host := &x.access, x.role.Predictor
+	if host.WantsHeaders() { // a hook that hangs may read on while we write
+		a.RequestHeader, a.ResponseHeader = x.Asked.Header.Clone(), resp.Header.Clone()
+	}
+	if host.WantsLinks() && a.Status == http.StatusOK && hint.IsPage(a.ContentType) {
+		x.page = new(bytes.Buffer)
+	}
+	return a
+}
+
+// referer is the request's Referer, in the form of its own name.
+func (x *Exchange) referer() string {
+	referer := x.Asked.Header.Get("Referer")
+	if hint.OnSite(x.Name, x.Asked.Host, referer) {
+		return referer[len(hint.Site(referer)):]
+	}
+	return referer
+}
+
+// links are those of the page that x has sent, in the form of its name.
+func (x *Exchange) links() []string {
+	if x.page == nil || x.Cut { // a part would replace the links of the whole
+		return nil
+	}
+	return hint.CodedPageLinks(x.Name, x.Asked.Host, x.page, x.client.Header().Get("Content-Encoding"))
+}
+
+// learn tells the predictor of a response that has ended, if it saw that begin.
+func (x *Exchange) learn() {
+	if x.access.Method == "" {
+		return
+	}
+	taken := x.Size()
+	if takes, err := strconv.ParseInt(x.takes, 10, 64); err == nil {
+		taken = takes
+	} else if x.abandoned {
+		taken = x.Sent
+	}
+	x.access.Links = x.links()
+	x.role.Hinter.Learn(&x.access, unit.Bytes(x.Size()), unit.Bytes(taken))
+}
