@@ -5,6 +5,7 @@ import (
 
 	"github.com/prefetchlab/prefetchlab/event"
 	"github.com/prefetchlab/prefetchlab/internal/model/browser"
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
 	"github.com/prefetchlab/prefetchlab/internal/model/request"
 	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
@@ -19,7 +20,7 @@ type client struct {
 	run       *run
 	name      string
 	protocol  scenario.Protocol
-	end       *end
+	endpoint  *link.Endpoint
 	browser   browser.Browser
 	predictor *predictorhost.Host
 }
@@ -29,7 +30,7 @@ func (r *run) startClient(w *workload.Client) {
 	_, settings := sc.Clients.Of(sc.Seed, w.Name)
 	dialer := r.hops.ClientDialer(w.Name)
 	c := r.freeClients.Take()
-	c.network, c.run, c.name, c.protocol, c.end, c.predictor = &r.network, r, w.Name, settings.Protocol, newEnd(&dialer.Link), nil
+	c.network, c.run, c.name, c.protocol, c.endpoint, c.predictor = &r.network, r, w.Name, settings.Protocol, link.NewEndpoint(&dialer.Link), nil
 	config := browser.Config{Scenario: sc, Catalog: r.names, Client: w, Dialer: dialer, Driver: c, FreeFetches: &r.freeFetches}
 	if settings.Predictor.Name != "" {
 		options := r.hookOptions(predictor.AtClient, sc.ClientKey(w.Name), settings.MaxHints)
@@ -71,14 +72,16 @@ func (c *client) Record(e *event.Event) {
 	c.run.sink.Record(e)
 }
 
-func (c *client) Open(d browser.Dial) browser.ConnID { return c.run.connect(c.end, 0, d, c.protocol) }
+func (c *client) Open(d browser.Dial) browser.ConnID {
+	return c.run.connect(c.endpoint, 0, d, c.protocol)
+}
 
 func (c *client) Send(id browser.ConnID, f *browser.Fetch) {
 	r := c.run
 	q := request.For(f, c.name, r.names, r.site, c.now)
 	q.H2, q.ToProxy = c.protocol == scenario.H2, r.hops.KnownProxy()
 	x := c.freeExchanges.Take()
-	*x = exchange{fetch: f, receiver: c, tellFrom: unit.Unlimited}
+	*x = exchange{fetch: f, receiver: c, deliverFrom: unit.Unlimited}
 	x.requestHead = requestHead{
 		Marks: q.Marks, object: f.Object, referer: f.Referer, mode: f.Mode, length: f.Length, validator: q.Validator,
 		bytes: r.requestBytes(c.conns[id], &q), asked: c.now, leavesAfter: stays,
@@ -86,7 +89,7 @@ func (c *client) Send(id browser.ConnID, f *browser.Fetch) {
 	if f.Mode == workload.Abort {
 		x.mode, x.leavesAfter = workload.Get, f.Length
 	}
-	c.conns[id].ask(x)
+	c.conns[id].send(x)
 }
 
 func (c *client) receive(x *exchange, bytes unit.Bytes) {

@@ -23,7 +23,7 @@ type crowd struct {
 	sink     event.Sink
 
 	server     *pseudoserve.Superserver
-	serverLink *end
+	serverLink *link.Endpoint
 	members    []pseudoserve.Member
 	users      []*crowdUser // those who have arrived
 	ended      int
@@ -35,7 +35,7 @@ func runCrowd(ctx context.Context, sc *scenario.Scenario, w *workload.Workload, 
 		network: network{tcp: sc.TCP}, scenario: sc, workload: w, hops: browser.NewTopology(sc, w.Hosts), sink: sink,
 		server: pseudoserve.NewSuperserver(sc.Crowd, make([]pseudoserve.Digest, len(sc.Crowd.Files))), members: pseudoserve.Members(sc),
 	}
-	c.serverLink = newEnd(&c.hops.Hosts[0])
+	c.serverLink = link.NewEndpoint(&c.hops.Hosts[0])
 	c.at(c.members[0].At, c, 0)
 	return c.drain(ctx, func() error {
 		if progress != nil {
@@ -49,7 +49,7 @@ func runCrowd(ctx context.Context, sc *scenario.Scenario, w *workload.Workload, 
 func (c *crowd) act(int64) {
 	m := &c.members[len(c.users)]
 	u := &crowdUser{crowd: c, dialer: c.hops.ClientDialer(m.Name)}
-	u.user, u.link = pseudoserve.NewUser(c.scenario, m, u), newEnd(&u.dialer.Link)
+	u.user, u.link = pseudoserve.NewUser(c.scenario, m, u), link.NewEndpoint(&u.dialer.Link)
 	c.users = append(c.users, u)
 	if u.act(0); len(c.users) < len(c.members) {
 		c.at(c.members[len(c.users)].At, c, 0)
@@ -61,7 +61,7 @@ type crowdUser struct {
 	*crowd
 	user   *pseudoserve.User
 	dialer *browser.Dialer
-	link   *end
+	link   *link.Endpoint
 	gone   bool
 }
 
@@ -153,12 +153,12 @@ func (u *crowdUser) Report(r pseudoserve.Report) {
 	})
 }
 
-func (u *crowdUser) send(to *end, d browser.Dial, e *crowdMessage) {
+func (u *crowdUser) send(to *link.Endpoint, d browser.Dial, e *crowdMessage) {
 	size := u.scenario.Crowd.MessageBytes
 	e.exchange = u.freeExchanges.Take()
-	*e.exchange = exchange{requestHead: requestHead{bytes: size, leavesAfter: stays}, response: response{header: size}, receiver: e, tellFrom: unit.Unlimited}
+	*e.exchange = exchange{requestHead: requestHead{bytes: size, leavesAfter: stays}, response: response{header: size}, receiver: e, deliverFrom: unit.Unlimited}
 	e.id, e.rtt = u.open(u.link, to, e, d, scenario.HTTP10), d.RTT
-	u.conns[e.id].ask(e.exchange)
+	u.conns[e.id].send(e.exchange)
 }
 
 // crowdMessage is one request and its reply, on a connection of their own.

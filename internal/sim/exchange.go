@@ -37,9 +37,9 @@ type exchange struct {
 	fetch    *browser.Fetch
 	receiver receiver
 	conn     *conn
-	// tellFrom is the least number of bytes that the receiver wants to hear of.
-	// It always hears of the last.
-	tellFrom unit.Bytes
+	// The receiver is told of a segment only once deliverFrom bytes have arrived.
+	// It is always told of the last.
+	deliverFrom unit.Bytes
 
 	stream   link.Stream
 	size     unit.Bytes // of the response
@@ -91,7 +91,7 @@ func (x *exchange) act(step int64) {
 // begin starts the response, once x.response is filled in.
 func (x *exchange) begin() {
 	x.begun, x.size = true, x.header+x.body
-	if x.stream.DeliverFrom = x.tellFrom; x.leavesAfter != stays {
+	if x.stream.DeliverFrom = x.deliverFrom; x.leavesAfter != stays {
 		x.stream.DeliverFrom = x.header + x.leavesAfter
 	}
 }

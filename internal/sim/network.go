@@ -27,11 +27,6 @@ type network struct {
 	freeExchanges freelist.List[exchange]
 }
 
-// end is a host's link, as its connections share it.
-type end = link.Endpoint
-
-func newEnd(l *link.Link) *end { return link.NewEndpoint(l) }
-
 // conn is a TCP connection.
 type conn struct {
 	link.Conn
@@ -45,7 +40,7 @@ type conn struct {
 }
 
 // open starts a connection whose requests s answers.
-func (n *network) open(dialer, listener *end, s server, d browser.Dial, protocol scenario.Protocol) browser.ConnID {
+func (n *network) open(dialer, listener *link.Endpoint, s server, d browser.Dial, protocol scenario.Protocol) browser.ConnID {
 	id := browser.ConnID(len(n.conns))
 	if last := len(n.closed) - 1; last >= 0 {
 		id, n.closed = n.closed[last], n.closed[:last]
@@ -66,8 +61,8 @@ func (n *network) open(dialer, listener *end, s server, d browser.Dial, protocol
 	return id
 }
 
-// ask sends x's request.
-func (c *conn) ask(x *exchange) {
+// send sends x's request.
+func (c *conn) send(x *exchange) {
 	x.conn = c
 	x.stream.Owner, x.stream.LowPriority = x, x.fetch != nil && x.fetch.Prefetch
 	c.exchanges = append(c.exchanges, x)

@@ -8,6 +8,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/model/cache"
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
 	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
@@ -21,7 +22,7 @@ type node struct {
 	run      *run
 	place    int
 	settings *scenario.Proxy
-	link     *end // nil at the surrogate, which listens on each host's link
+	link     *link.Endpoint // nil at the surrogate, which listens on each host's link
 	upstream upstream
 
 	cache      *intermediary.Cache[workload.ObjectID, response, *flight] // nil if it has none
@@ -61,8 +62,8 @@ func (r *run) newNode(place int) (*node, error) {
 		n.upstream = origin{r}
 		options = r.hookOptions(predictor.AtSurrogate, sc.SurrogateKey(), s.MaxHints)
 	} else {
-		n.settings, n.link = &sc.Proxies[place], newEnd(&r.hops.Proxies[place])
-		next := &nextHop{network: &r.network, node: n, link: newEnd(&r.hops.Proxies[place]), flights: map[*browser.Fetch]*flight{}}
+		n.settings, n.link = &sc.Proxies[place], link.NewEndpoint(&r.hops.Proxies[place])
+		next := &nextHop{network: &r.network, node: n, link: link.NewEndpoint(&r.hops.Proxies[place]), flights: map[*browser.Fetch]*flight{}}
 		next.pool = browser.NewPool(r.hops.ProxyDialer(place), next, 0)
 		n.upstream = next
 		options = r.hookOptions(predictor.AtProxy, sc.ProxyKey(place), n.settings.MaxHints)

@@ -10,6 +10,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/event"
 	"github.com/prefetchlab/prefetchlab/internal/model/browser"
 	"github.com/prefetchlab/prefetchlab/internal/model/content"
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
 	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/support/freelist"
@@ -29,8 +30,8 @@ type run struct {
 
 	assembler int // the place of the node that assembles pages, or -1
 
-	nodes   []*node // the proxies, then the surrogate
-	origins []*end  // by host
+	nodes   []*node          // the proxies, then the surrogate
+	origins []*link.Endpoint // by host
 	active  map[*client]struct{}
 	started int // clients
 	ended   int // user requests
@@ -76,7 +77,7 @@ func Run(ctx context.Context, sc *scenario.Scenario, w *workload.Workload, site 
 
 func (r *run) build() error {
 	for i := range r.hops.Hosts {
-		r.origins = append(r.origins, newEnd(&r.hops.Hosts[i]))
+		r.origins = append(r.origins, link.NewEndpoint(&r.hops.Hosts[i]))
 	}
 	for place := range len(r.scenario.Proxies) + 1 {
 		n, err := r.newNode(place)
@@ -129,7 +130,7 @@ func (r *run) closePredictors(failed error) error {
 }
 
 // connect opens a connection from a dialing end to the node at place.
-func (r *run) connect(from *end, place int, d browser.Dial, protocol scenario.Protocol) browser.ConnID {
+func (r *run) connect(from *link.Endpoint, place int, d browser.Dial, protocol scenario.Protocol) browser.ConnID {
 	n := r.nodes[place]
 	to := n.link
 	if to == nil {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/prefetchlab/prefetchlab/internal/model/browser"
 	"github.com/prefetchlab/prefetchlab/internal/model/content"
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
@@ -60,7 +61,7 @@ func (r *run) logged(id workload.ObjectID) workload.ObjectID {
 type nextHop struct {
 	*network
 	node    *node
-	link    *end // the proxy's, on this side. Live, another process plays the other
+	link    *link.Endpoint // the proxy's, on this side. Live, another process plays the other
 	pool    *browser.Pool
 	flights map[*browser.Fetch]*flight
 }
@@ -89,7 +90,7 @@ func (h *nextHop) Send(id browser.ConnID, fetch *browser.Fetch) {
 	x.leavesAfter = stays
 	x.bytes = h.node.relayedBytes(h.flights[fetch])
 	x.vias++
-	h.conns[id].ask(x)
+	h.conns[id].send(x)
 }
 
 func (h *nextHop) receive(x *exchange, bytes unit.Bytes) {

@@ -6,12 +6,15 @@ package shaping
 // own rate: all its connections draw on one token bucket before they write.
 
 import (
+	"context"
 	"net"
 	"net/http"
 	"sync"
 	"sync/atomic"
 	"syscall"
 	"time"
+
+	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
 )
 
 // socketBytes bounds the kernel's buffers on a connection from a Listener.
@@ -41,7 +44,8 @@ func (l Listener) Accept() (net.Conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &serverConn{Conn: raw, closed: make(chan struct{})}
+	c := &serverConn{Conn: raw}
+	c.open, c.close = context.WithCancel(context.Background())
 	c.bucket.Store(l.Bucket)
 	return c, nil
 }
@@ -49,8 +53,8 @@ func (l Listener) Accept() (net.Conn, error) {
 type serverConn struct {
 	net.Conn
 	bucket atomic.Pointer[Bucket]
-	closed chan struct{}
-	close  sync.Once
+	open   context.Context // ends at Close
+	close  context.CancelFunc
 
 	mu    sync.Mutex
 	small bool          // the socket's buffer has been cut down
@@ -73,7 +77,7 @@ func (c *serverConn) Write(p []byte) (written int, err error) {
 	for written < len(p) && err == nil {
 		n := min(len(p)-written, b.batch)
 		start := b.reserve(time.Now().Add(-c.late), n)
-		if !c.sleep(time.Until(start)) {
+		if (tracetime.Clock{}).Sleep(c.open, time.Until(start)) != nil {
 			return written, net.ErrClosed
 		}
 		c.late = time.Since(start)
@@ -83,22 +87,8 @@ func (c *serverConn) Write(p []byte) (written int, err error) {
 	return written, err
 }
 
-func (c *serverConn) sleep(d time.Duration) bool {
-	if d <= 0 {
-		return true
-	}
-	timer := time.NewTimer(d)
-	defer timer.Stop()
-	select {
-	case <-timer.C:
-		return true
-	case <-c.closed:
-		return false
-	}
-}
-
 func (c *serverConn) Close() error {
-	c.close.Do(func() { close(c.closed) })
+	c.close()
 	return c.Conn.Close()
 }
 

@@ -59,7 +59,7 @@ func (s Signal) Raise() {
 func newPipe(l *Loop, p *Path, fifo bool) *pipe {
 	ahead := p.ReadAhead(l.Clock)
 	q := &pipe{loop: l, maxUnsent: ahead, maxHeld: int(min(ahead+p.TCP.ReceiveWindow, 1<<30)), room: NewSignal(), data: NewSignal()}
-	if fifo { // a response must be read to its end before any of it leaves
+	if fifo && !p.BodyWithHead { // a response must be read to its end before any of it leaves
 		q.maxHeld = math.MaxInt
 	}
 	q.stream = Stream{Stream: link.Stream{Owner: q}, loop: l, path: p, fifo: fifo}
@@ -117,41 +117,31 @@ func (q *pipe) drop() {
 // Before each write it calls wrote, if that is set, with the time at which the
 // last of those bytes arrived.
 func (q *pipe) deliver(w io.Writer, wrote func(arrived time.Duration)) error {
-	timer := time.NewTimer(never)
-	defer timer.Stop()
 	var batch []byte
-	for {
-		var next time.Duration
-		var over bool
+	for over := false; !over; {
 		q.loop.Do(func() {
-			now := q.loop.Clock.Since()
 			var arrived time.Duration
-			if batch, arrived = q.due(batch[:0], now); len(batch) > 0 && wrote != nil {
-				wrote(arrived)
-			}
-			next, over = never, q.dropped || q.ended && len(q.segments) == 0
-			if len(q.segments) > 0 {
-				next = q.segments[0].arrives
+			switch batch, arrived = q.due(batch[:0], q.loop.Clock.Since()); {
+			case len(batch) > 0:
+				if wrote != nil {
+					wrote(arrived)
+				}
+			case len(q.segments) > 0 && !q.dropped:
+				q.loop.At(q.segments[0].arrives, q.data.Raise)
+			default:
+				over = q.dropped || q.ended
 			}
 		})
-		switch {
-		case len(batch) > 0:
+		if len(batch) > 0 {
 			q.room.Raise()
 			if _, err := w.Write(batch); err != nil {
 				return err
 			}
-		case over:
-			return nil
-		case next == never:
+		} else if !over {
 			<-q.data
-		default:
-			timer.Reset(time.Until(q.loop.Clock.Wall(next)))
-			select {
-			case <-timer.C:
-			case <-q.data:
-			}
 		}
 	}
+	return nil
 }
 
 // due appends the bytes that have arrived by now.

@@ -8,6 +8,7 @@ package tracetime
 
 import (
 	"context"
+	"fmt"
 	"net/http"
 	"strconv"
 	"sync/atomic"
@@ -28,11 +29,7 @@ const DueBytes = len(DueHeader) + len(": \r\n") + DueDigits
 
 // AppendDue appends a value of DueHeader.
 func AppendDue(b []byte, due time.Duration) []byte {
-	var digits [DueDigits]byte
-	for i, n := DueDigits-1, max(due, 0); i >= 0; i, n = i-1, n/10 {
-		digits[i] = '0' + byte(n%10)
-	}
-	return append(b, digits[:]...)
+	return fmt.Appendf(b, "%0*d", DueDigits, int64(max(due, 0)))
 }
 
 // ParseDue reads a value of DueHeader.
