@@ -76,7 +76,12 @@ func (s *h2) roundTrip(ctx context.Context, cancel context.CancelCauseFunc, x *e
 	if resp.StatusCode == http.StatusNotModified || resp.StatusCode == http.StatusNoContent {
 		resp.ContentLength = 0
 	}
-	return x.receive(resp, body)
+	if err = x.receive(resp, body); body.read == resp.ContentLength {
+		// The end of the stream may follow the last byte. To close before it would
+		// reset the stream, which a server counts as a client that left.
+		_, _ = io.Copy(io.Discard, body)
+	}
+	return err
 }
 
 // h2Body times the reads of a response, and is its meter.
@@ -86,12 +91,15 @@ type h2Body struct {
 	timeout time.Duration
 	watch   *time.Timer
 	unsized bool
+	read    int64
 }
 
 func (b *h2Body) Read(p []byte) (int, error) {
 	b.watch.Reset(b.timeout)
 	defer b.watch.Stop()
-	return b.ReadCloser.Read(p)
+	n, err := b.ReadCloser.Read(p)
+	b.read += int64(n)
+	return n, err
 }
 
 func (b *h2Body) head(resp *http.Response, _ bool) unit.Bytes {

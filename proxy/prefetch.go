@@ -139,7 +139,7 @@ func (f *prefetcher) run(job prefetchJob, req *http.Request) unit.Bytes {
 func (f *prefetcher) fetch(req *http.Request, note *httpcache.Note, e *event.Event) (unit.Bytes, error) {
 	role := f.p.role
 	note.OnHead = func(upstream *http.Response) {
-		e.Status, e.Bytes = upstream.StatusCode, forward.HeadBytes(upstream.StatusCode, upstream.Header)
+		e.Status, e.Bytes = upstream.StatusCode, forward.HeadBytes(upstream.StatusCode, upstream.Header, upstream.Close)
 	}
 	resp, err := role.Cache.RoundTrip(req.WithContext(httpcache.WithNote(role.Life, note)))
 	if err != nil {

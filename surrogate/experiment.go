@@ -70,7 +70,7 @@ func (o recordedOrigin) RoundTrip(req *http.Request) (*http.Response, error) {
 	marks, size := hint.ReadMarks(req.Header), unit.Bytes(max(resp.ContentLength, 0))
 	role.Record(&event.Event{
 		Kind: event.Origin, Outcome: event.Fetched, Start: start, End: role.Clock.Since(), Client: marks.Client,
-		URL: req.URL.RequestURI(), Status: resp.StatusCode, Size: size, Bytes: forward.HeadBytes(resp.StatusCode, resp.Header) + size,
+		URL: req.URL.RequestURI(), Status: resp.StatusCode, Size: size, Bytes: forward.HeadBytes(resp.StatusCode, resp.Header, resp.Close) + size,
 		Speculative: marks.Prefetch, Warmup: marks.Warmup,
 	})
 	return resp, nil

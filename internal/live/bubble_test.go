@@ -96,7 +96,7 @@ func playVirtually(t *testing.T, sc *scenario.Scenario, w *workload.Workload) (e
 }
 
 func siteOf(t *testing.T, sc *scenario.Scenario, w *workload.Workload) *content.Site {
-	if sc.Dynamic == nil {
+	if sc.Dynamic == nil && sc.Origin.Mirror == "" {
 		return content.FromWorkload(w, sc.Origin)
 	}
 	site, err := source.Site(sc, w)

@@ -96,7 +96,7 @@ func (c *client) receive(x *exchange, bytes unit.Bytes) {
 	x.receive(x.asked)
 	r := browser.Response{
 		Status: x.status, ContentType: x.reply.ContentType, Body: x.body, Bytes: x.stream.Sent(),
-		Storable: x.reply.Storable, Freshness: x.freshness(), Validator: x.reply.ETag,
+		Storable: x.reply.Storable, Freshness: x.freshness(), Validator: x.reply.Validator(),
 	}
 	if r.Cut = x.leavesAfter != stays && x.leavesAfter < x.body; r.Cut {
 		r.Body = x.leavesAfter

@@ -71,9 +71,8 @@ func (p *page) request(target string, note *httpcache.Note) *http.Request {
 // upstreamRequest is a request that is likely to leave this process.
 func (p *page) upstreamRequest(target string, note *httpcache.Note) *http.Request {
 	req := p.request(target, note)
-	if req.Header = maps.Clone(req.Header); req.Header[tracetime.DueHeader] != nil {
-		req.Header[tracetime.DueHeader] = []string{string(tracetime.AppendDue(nil, p.x.role.Clock.Since()))}
-	}
+	req.Header = maps.Clone(req.Header)
+	tracetime.Restamp(req.Header, req.Header, p.x.role.Clock.Since())
 	return req
 }
 

@@ -157,12 +157,16 @@ func (x *Exchange) SentBytes() unit.Bytes {
 	if !x.Started {
 		return 0
 	}
-	return HeadBytes(x.Status, x.client.Header()) + unit.Bytes(x.Sent)
+	return HeadBytes(x.Status, x.client.Header(), x.Asked.Close && x.Asked.ProtoMinor > 0) + unit.Bytes(x.Sent)
 }
 
-// HeadBytes is the size of a response's head as HTTP/1.1 spells it.
-func HeadBytes(status int, h http.Header) unit.Bytes {
+// HeadBytes is the size of a response's head as HTTP/1.1 spells it. If the
+// connection closes after it, net/http says so in a field that h does not show.
+func HeadBytes(status int, h http.Header, closes bool) unit.Bytes {
 	n := len("HTTP/1.1 200 \r\n\r\n") + len(http.StatusText(status))
+	if closes && h["Connection"] == nil {
+		n += len("Connection: close\r\n")
+	}
 	for name, lines := range h {
 		for _, line := range lines {
 			if name != tracetime.DueHeader {

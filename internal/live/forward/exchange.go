@@ -75,8 +75,8 @@ func (x *Exchange) Fetch(out *http.Request, delay time.Duration) (*http.Response
 		}
 		x.Note.Waited = true
 	}
-	if x.Note.Waited && out.Header[tracetime.DueHeader] != nil { // that wait is no lateness to be made up
-		resp.Header[tracetime.DueHeader] = []string{string(tracetime.AppendDue(nil, r.Clock.Since()))}
+	if x.Note.Waited {
+		tracetime.Restamp(resp.Header, out.Header, r.Clock.Since())
 	}
 	return resp, nil
 }

@@ -69,7 +69,7 @@ func (c *Cache) step(q *query, tell func(time.Duration, *transaction) intermedia
 	case intermediary.Start:
 		if joined != nil {
 			joined.Close()
-			tracetime.CatchUp(q.req.Context(), now)
+			tracetime.Restamp(q.req.Header, q.req.Header, now)
 		}
 		return c.fetch(q, r)
 	case intermediary.Join:

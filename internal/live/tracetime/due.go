@@ -115,10 +115,11 @@ func Due(ctx context.Context) (due time.Duration, ok bool) {
 	return time.Duration(s.due.Load()), true
 }
 
-// CatchUp moves the schedule of ctx's request to now, if it has one. It follows
-// a wait that the scenario models but that was not spent in Sleep.
-func CatchUp(ctx context.Context, now time.Duration) {
-	if s, ok := ctx.Value(scheduleKey{}).(*schedule); ok {
-		s.add(max(now-time.Duration(s.due.Load()), 0))
+// Restamp makes a message due now, if request has a DueHeader. It follows a wait
+// that the scenario models but that was not spent in Sleep, such as a wait for
+// another request's fetch, which would otherwise be taken for lateness and made up.
+func Restamp(message, request http.Header, now time.Duration) {
+	if request[DueHeader] != nil {
+		message[DueHeader] = []string{string(AppendDue(nil, now))}
 	}
 }

@@ -32,7 +32,15 @@ func (k CachingKind) Header() http.Header {
 }
 
 // Dated reports whether the reply has a Last-Modified.
-func (r *Reply) Dated() bool { return r.datedByLog() || r.fieldBytes("Last-Modified") > 0 }
+func (r *Reply) Dated() bool { return r.datedByLog() || r.mirrored("Last-Modified") != "" }
+
+// Validator is what a browser sends to validate its copy: the tag, or else the date.
+func (r *Reply) Validator() string {
+	if r.ETag != "" {
+		return r.ETag
+	}
+	return r.mirrored("Last-Modified")
+}
 
 // TrimAsOrigin drops the fields that the live origin, being net/http's, leaves out of a 304.
 func TrimAsOrigin(h http.Header) {
@@ -44,19 +52,22 @@ func TrimAsOrigin(h http.Header) {
 // CachedNotModifiedBytes is how much larger a 304 is when a cache has made it from
 // the whole reply. That keeps Last-Modified, and drops Content-Language.
 func (r *Reply) CachedNotModifiedBytes() unit.Bytes {
-	size := -r.fieldBytes("Content-Language")
-	if r.Dated() {
-		size += unit.Bytes(len("Last-Modified: \r\n" + http.TimeFormat))
+	size := 0
+	if language := r.mirrored("Content-Language"); language != "" {
+		size -= len("Content-Language: \r\n") + len(language)
 	}
-	return size
+	if r.Dated() {
+		size += len("Last-Modified: \r\n" + http.TimeFormat)
+	}
+	return unit.Bytes(size)
 }
 
-// fieldBytes is the size of the line of a mirrored field, or 0 if there is none.
-func (r *Reply) fieldBytes(name string) unit.Bytes {
+// mirrored is the value of one of a mirror's fields, or "".
+func (r *Reply) mirrored(name string) string {
 	for i := 0; r.copy != nil && i < len(r.copy.Fields); i++ {
 		if f := r.copy.Fields[i]; f.Name == name {
-			return unit.Bytes(len(name) + len(": \r\n") + len(f.Value))
+			return f.Value
 		}
 	}
-	return 0
+	return ""
 }
