@@ -1,7 +1,8 @@
 GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 FUZZTIME ?= 10s
+MUTATE ?= analyze internal/support/stats internal/model/cache internal/model/browser internal/model/link
 
-.PHONY: build test race lint integration bench fuzz renew-released dist clean
+.PHONY: build test race lint integration bench fuzz mutate renew-released dist clean
 
 build:
 	go build -o bin/ ./cmd/prefetchlab
@@ -35,6 +36,12 @@ fuzz:
 # the tests then require of every later commit.
 renew-released:
 	PREFETCHLAB_RENEW_RELEASED=1 go test -count=1 -run '^TestReleased' ./internal/...
+
+# Lists the changes to the code that no test notices. Takes a second or two for each
+# of some 1,300 mutants. One package: make mutate MUTATE=analyze
+# After adding tests: make mutate MUTATE='--survivors analyze'
+mutate:
+	internal/testkit/mutate.sh $(MUTATE)
 
 # Archives for Linux, macOS and Windows. Fewer: make dist PLATFORMS=linux/amd64
 dist:
