@@ -58,11 +58,11 @@ func TestEveryFigureOfACrowd(t *testing.T) {
 	}
 }
 
-func TestACrowdsAsksAndUploadsAreDrawnInTheirOwnBins(t *testing.T) {
+func TestACrowdsRequestsAndUploadsAreDrawnInTheirOwnBins(t *testing.T) {
 	const start, end = time.Second, 5 * time.Second
 	drawn := single(event.Event{Kind: event.Server, Start: start, End: end}, event.Event{Kind: event.Upload, Start: start, End: end}).Runs[0].Drawing.Crowd
 	first, last := *drawn.At(start), *drawn.At(end)
-	if first.Asks != 1 || first.Began.Count != 1 || last.Ended.Count != 1 {
+	if first.Requests != 1 || first.Began.Count != 1 || last.Ended.Count != 1 {
 		t.Errorf("at the start %+v, and at the end %+v", first, last)
 	}
 }
