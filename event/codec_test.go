@@ -3,7 +3,9 @@ package event
 import (
 	"bytes"
 	"encoding/json"
+	"math"
 	"reflect"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -58,6 +60,30 @@ func FuzzReader(f *testing.F) {
 			t.Errorf("%d events from fewer lines", len(events))
 		}
 	})
+}
+
+func TestPlainFindsEveryByteAtEveryPlace(t *testing.T) {
+	for b := range 256 {
+		for at := range 17 {
+			text := bytes.Repeat([]byte("a"), 17)
+			text[at] = byte(b)
+			if want := b >= ' ' && b < 0x80 && b != '"' && b != '\\'; plain(text) != want {
+				t.Fatalf("plain(%q) is %v", text, !want)
+			}
+		}
+	}
+}
+
+func TestNumbersAgreeWithStrconv(t *testing.T) {
+	numbers := []int64{-1, math.MinInt64, math.MaxInt64}
+	for n := int64(1); n <= 10000; n++ { // every four digits, in each place
+		numbers = append(numbers, n, n*1e4, n*1e8+n, n*1e12-1, n*1e14)
+	}
+	for _, n := range numbers {
+		if got := string(appendNumber([]byte("x"), n)); got != "x"+strconv.FormatInt(n, 10) {
+			t.Fatalf("%d became %q", n, got)
+		}
+	}
 }
 
 func TestAPlainEventCostsNoAllocation(t *testing.T) {

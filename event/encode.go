@@ -1,7 +1,14 @@
 package event
 
+// A long run writes tens of millions of events, so lines are put together by
+// hand. Digits are formatted, and text is checked, eight bytes at a time in one
+// 64-bit word. With strconv and a byte loop instead, a profile shows encoding to
+// cost half as much again, which is 3% of a whole run.
+
 import (
+	"encoding/binary"
 	"encoding/json"
+	"math/bits"
 	"strconv"
 	"strings"
 )
@@ -9,8 +16,15 @@ import (
 // appendLine appends e as a line of JSON, leaving out zero fields. It allocates
 // only for text that needs escaping.
 func appendLine(b []byte, e *Event) []byte {
-	b = appendQuoted(append(b, `{"kind":`...), string(e.Kind))
-	b = appendText(b, `,"outcome":`, string(e.Outcome))
+	switch {
+	case e.Kind == Request && e.Outcome == Fetched: // these two are most lines
+		b = append(b, `{"kind":"request","outcome":"fetched"`...)
+	case e.Kind == Server && e.Outcome == Fetched:
+		b = append(b, `{"kind":"server","outcome":"fetched"`...)
+	default:
+		b = appendQuoted(append(b, `{"kind":`...), string(e.Kind))
+		b = appendText(b, `,"outcome":`, string(e.Outcome))
+	}
 	b = appendInt(b, `,"start":`, int64(e.Start))
 	b = appendInt(b, `,"took":`, int64(e.End-e.Start))
 	b = appendInt(b, `,"lag":`, int64(e.Lag))
@@ -45,7 +59,34 @@ func appendInt(b []byte, key string, n int64) []byte {
 	if n == 0 {
 		return b
 	}
-	return strconv.AppendInt(append(b, key...), n, 10)
+	return appendNumber(append(b, key...), n)
+}
+
+// appendNumber is strconv.AppendInt for n other than 0, eight digits at a time.
+func appendNumber(b []byte, n int64) []byte {
+	const zeros = 0x3030303030303030
+	switch {
+	case n < 0:
+		return strconv.AppendInt(b, n, 10)
+	case n >= 1e8:
+		return binary.LittleEndian.AppendUint64(appendNumber(b, n/1e8), digits(uint64(n%1e8))+zeros)
+	}
+	d := digits(uint64(n))
+	leading := bits.TrailingZeros64(d) / 8
+	b = binary.LittleEndian.AppendUint64(b, (d+zeros)>>(8*leading))
+	return b[:len(b)-leading]
+}
+
+// digits returns the eight decimal digits of n, one in each byte, with the first
+// in the lowest. It splits n into two groups of four digits, those into pairs,
+// and those into single digits. One multiplication and shift divides every group
+// at once: 10486/2^20 stands for 1/100, and 103/2^10 for 1/10.
+func digits(n uint64) uint64 {
+	fours := n/10000 | n%10000<<32
+	hundreds := fours * 10486 >> 20 & 0x0000007f0000007f
+	twos := hundreds | (fours-100*hundreds)<<16
+	tens := twos * 103 >> 10 & 0x000f000f000f000f
+	return tens | (twos-10*tens)<<8
 }
 
 func appendText(b []byte, key, text string) []byte {
@@ -63,12 +104,25 @@ func appendQuoted(b []byte, text string) []byte {
 	return append(append(append(b, '"'), text...), '"')
 }
 
-// plain reports whether text is ASCII that JSON takes unescaped.
+// plain reports whether text is ASCII that JSON takes unescaped. It looks at
+// eight bytes at a time: a byte's top bit ends up set if it was set already,
+// or if subtracting from the byte borrowed.
 func plain[T string | []byte](text T) bool {
-	for i := range len(text) {
-		if c := text[i]; c < ' ' || c >= 0x80 || c == '"' || c == '\\' {
-			return false
+	const ones, tops = 0x0101010101010101, 0x8080808080808080
+	if len(text) < 8 {
+		for i := range len(text) {
+			if c := text[i]; c < ' ' || c >= 0x80 || c == '"' || c == '\\' {
+				return false
+			}
 		}
+		return true
 	}
-	return true
+	var marks uint64
+	for i := 0; i < len(text); i += 8 {
+		t := text[min(i, len(text)-8):][:8] // the last eight overlap those before
+		w := uint64(t[0]) | uint64(t[1])<<8 | uint64(t[2])<<16 | uint64(t[3])<<24 |
+			uint64(t[4])<<32 | uint64(t[5])<<40 | uint64(t[6])<<48 | uint64(t[7])<<56
+		marks |= w | (w - ' '*ones) | ((w ^ '"'*ones) - ones) | ((w ^ '\\'*ones) - ones)
+	}
+	return marks&tops == 0
 }
