@@ -32,11 +32,9 @@ func addIntermediaryFlags(cmd *cobra.Command, upstreamHelp string, c *scenario.C
 // parse gives a nil upstream if there is none, and fills in p's parameters.
 func (f *intermediaryFlags) parse(p *scenario.Predictor) (upstream *url.URL, trust []netip.Prefix, err error) {
 	if f.upstream != "" {
-		u, err := url.Parse(f.upstream)
-		if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Hostname() == "" || u.User != nil || u.RequestURI() != "/" {
+		if upstream = serverURL(f.upstream); upstream == nil || upstream.User != nil {
 			return nil, nil, fmt.Errorf("--upstream %q: write http:// or https://, a host and an optional port, as in http://127.0.0.1:8000", f.upstream)
 		}
-		upstream = u
 	}
 	for _, peer := range f.trust {
 		network, err := netip.ParsePrefix(peer)
@@ -48,6 +46,16 @@ func (f *intermediaryFlags) parse(p *scenario.Predictor) (upstream *url.URL, tru
 		trust = append(trust, network)
 	}
 	return upstream, trust, parseParams(f.params, p)
+}
+
+// serverURL parses an http or https URL that names a server and no path. It
+// returns nil for anything else.
+func serverURL(text string) *url.URL {
+	u, err := url.Parse(text)
+	if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Hostname() == "" || u.RequestURI() != "/" {
+		return nil
+	}
+	return u
 }
 
 func addParamFlag(cmd *cobra.Command, params *[]string) {

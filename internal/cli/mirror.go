@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"maps"
-	"net/url"
 	"slices"
 	"strings"
 	"time"
@@ -52,8 +51,8 @@ Retry-After allow. Give the same command again to go on after an interruption.`,
 	f.BoolVar(&asJSON, "json", false, "print the summary as JSON")
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		if job.From, err = siteURL(from); err != nil {
-			return badInput(err)
+		if job.From = serverURL(from); job.From == nil {
+			return badInput(errors.New("--from needs http:// or https://, a host and no path, as in https://www.example.com"))
 		}
 		if !(job.Rate >= 0.001 && job.Rate <= 1e6) || job.Timeout <= 0 || job.MaxObject <= 0 {
 			return badInput(errors.New("--rate must be from 0.001 to 1000000, and --timeout and --max-object above 0"))
@@ -89,14 +88,6 @@ Retry-After allow. Give the same command again to go on after an interruption.`,
 		return errors.Join(err, printMirrorSummary(cmd.OutOrStdout(), sum))
 	}
 	return cmd
-}
-
-func siteURL(text string) (*url.URL, error) {
-	u, err := url.Parse(text)
-	if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Hostname() == "" || u.RequestURI() != "/" {
-		return nil, errors.New("--from needs http:// or https://, a host and no path, as in https://www.example.com")
-	}
-	return u, nil
 }
 
 func printMirrorSummary(w io.Writer, s *mirror.Summary) error {

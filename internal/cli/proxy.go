@@ -89,8 +89,8 @@ func parseParent(text string) (*url.URL, error) {
 	if text == "" {
 		return nil, nil
 	}
-	u, err := url.Parse("http://" + strings.TrimPrefix(text, "http://"))
-	if err != nil || u.Hostname() == "" || u.Port() == "" || u.User != nil || u.RequestURI() != "/" {
+	u := serverURL("http://" + strings.TrimPrefix(text, "http://"))
+	if u == nil || u.Port() == "" || u.User != nil {
 		return nil, fmt.Errorf("--parent %q: write http://, a host and a port, as in http://127.0.0.1:3129", text)
 	}
 	return u, nil
