@@ -44,7 +44,7 @@ func (s *sharedSink) Record(e *event.Event) {
 func playInBubble(t *testing.T, sc *scenario.Scenario, w *workload.Workload, shards int) replaytest.Events {
 	var sink sharedSink
 	testkit.Bubble(t, func(t *testing.T, n *testkit.Network) {
-		s := stage{
+		s := roleConfig{
 			scenario: sc, workload: w, site: siteOf(t, sc, w),
 			clock: tracetime.New(w.Start, time.Now(), sc.Speed), dial: n.Dial, events: &sink,
 		}
@@ -53,10 +53,10 @@ func playInBubble(t *testing.T, sc *scenario.Scenario, w *workload.Workload, sha
 			if role == Proxy {
 				s.node--
 			}
-			p, l := mustCast(t, s, role), n.Listen()
+			p, l := mustBuild(t, s, role), n.Listen()
 			ctx, stop := context.WithCancel(t.Context())
 			ended := make(chan error)
-			go func() { ended <- p.play(ctx, l) }()
+			go func() { ended <- p.run(ctx, l) }()
 			defer func() {
 				stop()
 				if played, closed := <-ended, p.close(); played != nil || closed != nil {
@@ -67,9 +67,9 @@ func playInBubble(t *testing.T, sc *scenario.Scenario, w *workload.Workload, sha
 		}
 		var replaying sync.WaitGroup
 		for s.shard, s.shards = 1, shards; s.shard <= shards; s.shard++ {
-			clients := mustCast(t, s, Clients)
+			clients := mustBuild(t, s, Clients)
 			replaying.Go(func() {
-				if err := clients.play(t.Context(), nil); err != nil {
+				if err := clients.run(t.Context(), nil); err != nil {
 					t.Error(err)
 				}
 			})
@@ -80,8 +80,8 @@ func playInBubble(t *testing.T, sc *scenario.Scenario, w *workload.Workload, sha
 	return sink.Events
 }
 
-func mustCast(t *testing.T, s stage, role Role) *player {
-	p, err := s.cast(role)
+func mustBuild(t *testing.T, s roleConfig, role Role) *roleInstance {
+	p, err := s.build(role)
 	if err != nil {
 		t.Fatal(err)
 	}

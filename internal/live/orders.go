@@ -28,12 +28,12 @@ type workerState struct {
 	control *controlConn
 
 	header   event.Header
-	stage    stage
+	config   roleConfig
 	listener net.Listener
-	player   *player
+	instance *roleInstance
 	log      lateLog
-	end      context.CancelFunc // nil until the player plays
-	playing  sync.WaitGroup
+	end      context.CancelFunc // nil until the run begins
+	running  sync.WaitGroup
 }
 
 func (p *workerState) carryOut(order message) message {
@@ -57,8 +57,8 @@ func (p *workerState) carryOut(order message) message {
 
 func (p *workerState) prepare(order message) (addr string, err error) {
 	if len(order.Input) > 0 {
-		p.stage.workload = new(workload.Workload)
-		if err := gob.NewDecoder(bytes.NewReader(order.Input)).Decode(p.stage.workload); err != nil {
+		p.config.workload = new(workload.Workload)
+		if err := gob.NewDecoder(bytes.NewReader(order.Input)).Decode(p.config.workload); err != nil {
 			return "", fmt.Errorf("receiving the workload: %w", err)
 		}
 	}
@@ -67,12 +67,12 @@ func (p *workerState) prepare(order message) (addr string, err error) {
 	if err != nil {
 		return "", err
 	}
-	sc, w := plan.Scenario, p.stage.workload
+	sc, w := plan.Scenario, p.config.workload
 	site, err := source.Site(sc, w)
 	if err != nil {
 		return "", err
 	}
-	p.stage = stage{
+	p.config = roleConfig{
 		scenario: sc, workload: w, site: site,
 		node: order.Node, shard: h.Shard, shards: h.Shards, events: &p.log, log: p.Log.With().Str("run", h.Run).Logger(),
 		progress: func(done int) { p.control.send(message{Kind: advanced, Count: done}) },
@@ -93,14 +93,14 @@ func (p *workerState) prepare(order message) (addr string, err error) {
 
 // build makes the role. The supervisor repeats this order if it has to put off the start.
 func (p *workerState) build(order message) (err error) {
-	if p.player != nil {
-		_ = p.player.close() // it never played
+	if p.instance != nil {
+		_ = p.instance.close() // it never ran, so it has nothing to report
 	}
 	p.header = *order.Header
-	s := &p.stage
+	s := &p.config
 	s.clock, s.upstream = tracetime.New(s.workload.Start, order.Time, s.scenario.Speed), order.Addr
 	s.registry = p.Metrics.Begin(p.header.Run)
-	p.player, err = s.cast(p.Role)
+	p.instance, err = s.build(p.Role)
 	return err
 }
 
@@ -110,11 +110,11 @@ func (p *workerState) begin() error {
 		return err
 	}
 	p.log.Store(log)
-	p.stage.log.Info().Msg("run begins")
+	p.config.log.Info().Msg("run begins")
 	var ctx context.Context
 	ctx, p.end = context.WithCancel(context.Background())
-	p.playing.Go(func() {
-		if err := p.player.play(ctx, p.listener); ctx.Err() != nil {
+	p.running.Go(func() {
+		if err := p.instance.run(ctx, p.listener); ctx.Err() != nil {
 			return
 		} else if err != nil {
 			p.control.send(message{Kind: failed, Err: err.Error()})
@@ -122,7 +122,7 @@ func (p *workerState) begin() error {
 			p.control.send(message{Kind: finished})
 		}
 	})
-	p.playing.Go(func() {
+	p.running.Go(func() {
 		tick := time.NewTicker(faultCheckEvery)
 		defer tick.Stop()
 		for {
@@ -131,7 +131,7 @@ func (p *workerState) begin() error {
 				return
 			case <-tick.C:
 			}
-			if err := cmp.Or(p.player.fault(), log.Err()); err != nil {
+			if err := cmp.Or(p.instance.fault(), log.Err()); err != nil {
 				p.control.send(message{Kind: failed, Err: err.Error()})
 				return
 			}
@@ -144,13 +144,13 @@ func (p *workerState) begin() error {
 func (p *workerState) stop(whole bool) (err error) {
 	if p.end != nil {
 		p.end()
-		p.playing.Wait()
+		p.running.Wait()
 	}
 	if p.listener != nil {
 		p.listener.Close()
 	}
-	if p.player != nil {
-		err = p.player.close()
+	if p.instance != nil {
+		err = p.instance.close()
 		p.Metrics.end()
 	}
 	if log := p.log.Swap(nil); log != nil && whole && err == nil {
@@ -158,7 +158,7 @@ func (p *workerState) stop(whole bool) (err error) {
 	} else if log != nil {
 		err = errors.Join(err, log.Abandon())
 	}
-	p.end, p.listener, p.player = nil, nil, nil
+	p.end, p.listener, p.instance = nil, nil, nil
 	return err
 }
 

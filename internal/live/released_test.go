@@ -65,13 +65,13 @@ func TestReleasedMetrics(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		s := stage{
+		s := roleConfig{
 			scenario: sc, workload: w, site: site, clock: tracetime.New(w.Start, time.Now().Add(time.Hour), 1),
 			upstream: testkit.FreeAddr(t), events: new(sharedSink), registry: &names,
 		}
 		for _, role := range roles {
-			p := mustCast(t, s, role)
-			_ = p.play(stopped, loopback(t)) // it may say that it was stopped
+			p := mustBuild(t, s, role)
+			_ = p.run(stopped, loopback(t)) // it may say that it was stopped
 			if err := p.close(); err != nil {
 				t.Error(err)
 			}

@@ -41,8 +41,8 @@ const (
 // drainTime is how long requests under way may take once their clients have gone.
 const drainTime = time.Second
 
-// stage is what a role is given for one run.
-type stage struct {
+// roleConfig is what a role is given for one run.
+type roleConfig struct {
 	scenario *scenario.Scenario
 	workload *workload.Workload
 	site     *content.Site
@@ -59,24 +59,24 @@ type stage struct {
 	log      zerolog.Logger
 }
 
-// player is a role made for one run, with cold caches and a cold model.
-type player struct {
-	play  func(context.Context, net.Listener) error // until ctx ends, or the clients have finished
+// roleInstance is a role made for one run, with an empty cache and an untrained predictor.
+type roleInstance struct {
+	run   func(context.Context, net.Listener) error // until ctx ends, or the clients have finished
 	fault func() error                              // the first so far
 	close func() error
 }
 
 func noError() error { return nil }
 
-// cast is where a scenario is handed to the live clock.
-func (s stage) cast(role Role) (*player, error) {
+// build makes a role from the scenario, with its shaped links around it.
+func (s roleConfig) build(role Role) (*roleInstance, error) {
 	if role == Clients {
 		cfg := clientemu.Config{
 			Scenario: s.scenario, Workload: s.workload, Site: s.site, Clock: s.clock, Upstream: s.upstream,
 			Shard: s.shard, Shards: s.shards, Events: s.events, Progress: s.progress, Registry: s.registry, Dial: s.dial,
 		}
-		play := func(ctx context.Context, _ net.Listener) error { return clientemu.Run(ctx, cfg) }
-		return &player{play, noError, noError}, cfg.Check()
+		run := func(ctx context.Context, _ net.Listener) error { return clientemu.Run(ctx, cfg) }
+		return &roleInstance{run, noError, noError}, cfg.Check()
 	}
 	links := network.New(s.scenario, s.workload.Hosts, s.clock)
 	links.Dial = s.dial
@@ -88,12 +88,12 @@ func (s stage) cast(role Role) (*player, error) {
 		if err != nil {
 			return nil, err
 		}
-		play := func(ctx context.Context, l net.Listener) error { return s.server(ctx)(l, links.Origin(o)) }
-		return &player{play, noError, o.Close}, nil
+		run := func(ctx context.Context, l net.Listener) error { return s.server(ctx)(l, links.Origin(o)) }
+		return &roleInstance{run, noError, o.Close}, nil
 	case Surrogate:
 		if s.scenario.Crowd != nil {
 			h := crowd.NewSuperserver(s.scenario, s.clock, s.events, s.registry)
-			return &player{func(ctx context.Context, l net.Listener) error { return s.server(ctx)(l, h) }, noError, noError}, nil
+			return &roleInstance{func(ctx context.Context, l net.Listener) error { return s.server(ctx)(l, h) }, noError, noError}, nil
 		}
 		h, err := surrogate.New(surrogate.Config{
 			Experiment: &surrogate.Experiment{Scenario: s.scenario, Workload: s.workload, Clock: s.clock, Events: s.events},
@@ -102,8 +102,8 @@ func (s stage) cast(role Role) (*player, error) {
 		if err != nil {
 			return nil, err
 		}
-		play := func(ctx context.Context, l net.Listener) error { return s.server(ctx)(links.Surrogate(l, h)) }
-		return &player{play, h.Err, h.Close}, nil
+		run := func(ctx context.Context, l net.Listener) error { return s.server(ctx)(links.Surrogate(l, h)) }
+		return &roleInstance{run, h.Err, h.Close}, nil
 	case Proxy:
 		p, err := proxy.New(proxy.Config{
 			Experiment: &proxy.Experiment{
@@ -115,13 +115,14 @@ func (s stage) cast(role Role) (*player, error) {
 		if err != nil {
 			return nil, err
 		}
-		play := func(ctx context.Context, l net.Listener) error { return s.server(ctx)(links.Proxy(s.node, l, p)) }
-		return &player{play, p.Err, p.Close}, nil
+		run := func(ctx context.Context, l net.Listener) error { return s.server(ctx)(links.Proxy(s.node, l, p)) }
+		return &roleInstance{run, p.Err, p.Close}, nil
 	}
 	return nil, fmt.Errorf("there is no role %q", role)
 }
 
-func (s stage) server(ctx context.Context) func(net.Listener, http.Handler) error {
+// server returns a function that serves HTTP until ctx ends.
+func (s roleConfig) server(ctx context.Context) func(net.Listener, http.Handler) error {
 	return func(l net.Listener, h http.Handler) error {
 		server := admin.NewServer(h, s.log)
 		server.IdleTimeout, server.ReadHeaderTimeout = -1, -1 // the scenario says when connections close
