@@ -110,6 +110,7 @@ func (d *fakeDriver) Promote(c ConnID, f *Fetch) {
 	if !slices.Contains(d.sent, sentFetch{f, c}) {
 		d.t.Fatalf("promoted %s, which c%d does not carry", d.url(f.Object), c)
 	}
+	d.note("promote", d.url(f.Object))
 }
 
 func (d *fakeDriver) Record(e *event.Event) {
