@@ -15,18 +15,17 @@ import (
 
 const module = "github.com/prefetchlab/prefetchlab/"
 
-// layers lists every package, lowest first. A package may import only from its
-// own layer and those before it. docs/architecture.md draws the same.
-var layers = []struct{ name, packages string }{
-	{"decision code", "unit internal/model/random internal/model/link internal/support/eventqueue internal/model/cache internal/model/hint internal/model/intermediary internal/model/browser internal/model/request " +
-		"internal/model/content internal/workload internal/workload/generate internal/model/pseudoserve internal/model/esi internal/model/dynamic predictor internal/predictorhost/registry " +
-		"internal/accesslog/logformat internal/accesslog/har internal/support/freelist internal/support/suggest internal/support/stats"},
-	{"files and formats", "event trace internal/accesslog/logfile internal/support/readable internal/scenario internal/support/atomicfile internal/support/terminal internal/support/version " +
-		"internal/predictorhost internal/workload/mirror internal/workload/snapshot internal/workload/source analyze internal/report/tradeoff internal/report/chart predictor/predictortest"},
-	{"roles", "internal/live/tracetime internal/live/shaping internal/live/network internal/live/admin internal/live/httpcache internal/live/forward shaper proxy surrogate clientemu " +
-		"internal/live/origin internal/live/crowd"},
+// layers lists the folders, lowest first. A package belongs to the nearest folder
+// above it that is listed, and may import only from its own layer and those before
+// it. docs/architecture.md draws the same.
+var layers = []struct{ name, folders string }{
+	{"decision code", "internal/model internal/workload internal/accesslog predictor unit " +
+		"internal/predictorhost/registry internal/support/eventqueue internal/support/freelist internal/support/stats internal/support/suggest"},
+	{"files and formats", "event trace analyze internal/scenario internal/predictorhost internal/support predictor/predictortest internal/accesslog/logfile " +
+		"internal/workload/mirror internal/workload/snapshot internal/workload/source internal/report/chart internal/report/tradeoff"},
+	{"roles", "clientemu proxy shaper surrogate internal/live/*"},
 	{"clocks", "internal/sim internal/live"},
-	{"commands", "internal/experiment internal/experiment/train internal/experiment/inspect internal/report internal/experiment/sweep internal/experiment/validate internal/cli . cmd/prefetchlab"},
+	{"commands", "internal/cli internal/experiment internal/report cmd ."},
 }
 
 // vocabulary is what decision code may import from the layer above it, for the types alone.
@@ -42,8 +41,16 @@ var forbidden = map[string][]string{
 	"os": nil, "os/exec": nil, "syscall": nil, "math/rand": nil, "crypto/rand": nil,
 }
 
+// layerOf is -1 for a package that belongs to none.
 func layerOf(pkg string) int {
-	return slices.IndexFunc(layers, func(l struct{ name, packages string }) bool { return slices.Contains(strings.Fields(l.packages), pkg) })
+	find := func(folder string) int {
+		return slices.IndexFunc(layers, func(l struct{ name, folders string }) bool { return slices.Contains(strings.Fields(l.folders), folder) })
+	}
+	layer := max(find(pkg), find(path.Dir(pkg)+"/*"))
+	if layer < 0 && strings.Contains(pkg, "/") {
+		return layerOf(path.Dir(pkg))
+	}
+	return layer
 }
 
 // eachFile visits the product's source files, tests and what only tests use apart.

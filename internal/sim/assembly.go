@@ -65,7 +65,7 @@ func (a *assembly) take(x *exchange) {
 	}
 	switch {
 	case x == a.inner[0]:
-		a.outer.outcome, a.vias = x.outcome, x.trail.clone().vias
+		a.outer.outcome, a.vias = x.outcome, x.relays
 		a.plan()
 	case a.fetches == nil: // a fresh copy, which plan has just asked for
 		return
@@ -138,7 +138,7 @@ func (a *assembly) finish() {
 	x, r := a.outer, a.node.run
 	a.outer, x.assembly = nil, nil
 	date := r.date()
-	x.response = response{reply: r.site.Dynamic().Assembled(a.page, &a.terms, date), date: date, trail: &trail{vias: a.vias}}.answer(&x.requestHead)
+	x.response = response{reply: r.site.Dynamic().Assembled(a.page, &a.terms, date), date: date, relays: a.vias}.answer(&x.requestHead)
 	a.node.begin(x)
 	x.supply(x.body)
 }

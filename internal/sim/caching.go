@@ -44,24 +44,19 @@ func (n *node) newCopy(r *response, q *requestHead) *storedCopy {
 	j := n.run.judge(&r.reply)
 	c := &storedCopy{Message: *r, Terms: j.terms, HasValidator: cache.HasValidator(j.header), Size: r.body, Asked: q.asked}
 	if c.Terms.Freshness.Born = r.born; j.header["Vary"] != nil {
-		c.Variant = cache.VariantOf(fields{n.run, q}.Header(), j.header)
+		c.Variant = cache.VariantOf(n.run.header(q), j.header)
 	}
 	return c
 }
 
-// fields is a request as intermediary.Fields.
-type fields struct {
-	run *run
-	q   *requestHead
-}
-
-func (f fields) Header() http.Header {
-	spelt := f.run.spell(f.q)
+// header is q's, as a client or a proxy would write it.
+func (r *run) header(q *requestHead) http.Header {
+	spelt := r.spell(q)
 	return spelt.Header()
 }
 
-// Header makes an exchange intermediary.Fields too, at no cost in allocation.
-func (x *exchange) Header() http.Header { return fields{x.node.run, &x.requestHead}.Header() }
+// Header makes an exchange intermediary.Fields.
+func (x *exchange) Header() http.Header { return x.node.run.header(&x.requestHead) }
 
 // holds reports whether the node has a fresh copy of an object that would suit x's client.
 func (n *node) holds(id workload.ObjectID, x *exchange) bool {

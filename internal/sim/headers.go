@@ -24,10 +24,9 @@ const (
 	sinceBytes = unit.Bytes(len("If-Modified-Since: \r\n" + http.TimeFormat))
 )
 
-// trail is what the caches and proxies on its way have added to a response's
+// trail is what the caches on its way have added to a response's
 // head. Responses share one, so it is never changed.
 type trail struct {
-	vias     int
 	statuses []string // the lines of Cache-Status
 	aged     bool     // it has an Age
 	age      time.Duration
@@ -104,8 +103,8 @@ func (n *node) headerBytes(x *exchange) unit.Bytes {
 	case x.conn.protocol == scenario.HTTP10 && x.vias > 0:
 		size += closeBytes
 	}
+	size += unit.Bytes(x.relays) * intermediary.ViaBytes
 	if t := x.trail; t != nil {
-		size += unit.Bytes(t.vias) * intermediary.ViaBytes
 		for _, status := range t.statuses {
 			size += unit.Bytes(len("Cache-Status: \r\n"+intermediary.Name) + len(status))
 		}
@@ -137,7 +136,7 @@ func (n *node) header(x *exchange) http.Header {
 		h.Set("Content-Range", "bytes 0-"+strconv.FormatInt(int64(x.body-1), 10)+"/"+strconv.FormatInt(int64(x.reply.Size), 10))
 	}
 	hint.Add(h, x.hints)
-	for range t.vias {
+	for range x.relays {
 		h.Add("Via", "1.1 "+intermediary.Name)
 	}
 	for _, status := range t.statuses {

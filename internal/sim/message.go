@@ -32,7 +32,8 @@ type response struct {
 	reply        content.Reply // of the whole object
 	date         time.Duration // when the origin sent it, in whole seconds
 	born         time.Duration // when its age was zero, as its holder reckons
-	trail        *trail        // nil if it comes straight from the origin
+	trail        *trail        // nil if it has passed no cache
+	relays       int           // proxies that have passed it on, and so its lines of Via
 	status       int
 	header, body unit.Bytes
 	hints        []string

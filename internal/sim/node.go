@@ -25,11 +25,12 @@ type node struct {
 	link     *link.Endpoint // nil at the surrogate, which listens on each host's link
 	upstream upstream
 
-	cache      *intermediary.Cache[workload.ObjectID, response, *flight] // nil if it has none
-	prefetcher *intermediary.Prefetcher[workload.ObjectID]               // nil if it does not prefetch
-	hinter     intermediary.Hinter
-	predictor  *predictorhost.Host
-	access     predictor.Access // memory for describe
+	cache        *intermediary.Cache[workload.ObjectID, response, *flight] // nil if it has none
+	prefetcher   *intermediary.Prefetcher[workload.ObjectID]               // nil if it does not prefetch
+	hinter       intermediary.Hinter
+	predictor    *predictorhost.Host
+	access       predictor.Access // memory for describe
+	nextPrefetch exchange         // memory for startPrefetches
 }
 
 type (
@@ -55,6 +56,7 @@ type visit struct {
 func (r *run) newNode(place int) (*node, error) {
 	sc := r.scenario
 	n := &node{run: r, place: place}
+	n.nextPrefetch.node = n
 	var options predictorhost.Options
 	if place == len(sc.Proxies) {
 		s := &sc.Surrogate
@@ -108,7 +110,8 @@ func (n *node) lookUp(x *exchange) {
 	case n.cache == nil:
 		n.perform(x, intermediary.Forward)
 	default:
-		x.lookup = &transaction{Request: intermediary.Request[workload.ObjectID]{
+		x.lookup = n.run.freeTransactions.Take()
+		*x.lookup = transaction{Request: intermediary.Request[workload.ObjectID]{
 			Object: x.object, Fields: x, Wishes: cache.Wishes{NoStore: x.batch != nil},
 			Head: x.mode == workload.Head, Range: x.mode == workload.Range && x.length > 0, Conditional: x.validator != "",
 		}}
@@ -131,7 +134,10 @@ func (n *node) perform(x *exchange, action intermediary.Action) {
 		fallthrough
 	case intermediary.Serve:
 		x.response = t.Copy.Message.reused(t.CacheStatus, n.run.now).answer(&x.requestHead)
-		x.noteOutcome()
+		if x.noteOutcome(); t.Fetch == nil { // so nothing else holds it
+			n.run.freeTransactions.Put(t)
+			x.lookup = nil
+		}
 		n.begin(x)
 		x.supply(x.body)
 	}
@@ -150,8 +156,7 @@ func (n *node) begin(x *exchange) {
 		return
 	}
 	if n.link != nil {
-		x.trail = x.trail.clone()
-		x.trail.vias++
+		x.relays++
 	} else if x.trail != nil { // the surrogate's own, which it does not send
 		x.trail.statuses = nil
 	}

@@ -20,21 +20,18 @@ type prefetchJob struct {
 	start time.Duration
 }
 
-func prefetchRequest(job intermediary.Job[workload.ObjectID]) *requestHead {
-	return &requestHead{Marks: job.Marks(), object: job.Object, referer: job.Cause.Object}
-}
-
 func (n *node) startPrefetches() {
 	r := n.run
+	next := &n.nextPrefetch // the request of the job that Next asked about last, which is the one that it gives
 	has := func(job intermediary.Job[workload.ObjectID]) bool {
-		fresh, coming := n.cache.Holds(r.now, job.Object, fields{r, prefetchRequest(job)})
+		next.requestHead = requestHead{Marks: job.Marks(), object: job.Object, referer: job.Cause.Object}
+		fresh, coming := n.cache.Holds(r.now, job.Object, next)
 		return fresh || coming
 	}
 	for job, ok := n.prefetcher.Next(r.now, has); ok; job, ok = n.prefetcher.Next(r.now, has) {
-		q := prefetchRequest(job)
-		t := &transaction{Request: intermediary.Request[workload.ObjectID]{Object: job.Object, Fields: fields{r, q}, Prefetch: true, Mark: job.Mark()}}
+		t := &transaction{Request: intermediary.Request[workload.ObjectID]{Object: job.Object, Fields: next, Prefetch: true, Mark: job.Mark()}}
 		n.cache.LookUp(r.now, t) // which starts a fetch, since the cache has neither a fresh copy nor one under way
-		f := n.newFlight(q, t)
+		f := n.newFlight(&next.requestHead, t)
 		f.job = &prefetchJob{job, r.now}
 		n.upstream.start(f)
 	}

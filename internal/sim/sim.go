@@ -37,9 +37,10 @@ type run struct {
 	ended   int // user requests
 	fault   error
 
-	freeClients freelist.List[client]
-	freeFetches freelist.List[browser.Fetch]
-	freeFlights freelist.List[flight]
+	freeClients      freelist.List[client]
+	freeFetches      freelist.List[browser.Fetch]
+	freeFlights      freelist.List[flight]
+	freeTransactions freelist.List[transaction]
 
 	judged  map[content.CachingKind]*judged
 	scratch event.Event

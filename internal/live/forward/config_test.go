@@ -24,7 +24,7 @@ func TestAMistakeInAConfigIsAnError(t *testing.T) {
 		"unknown predictor":           proxy.Options{Predictor: "gd"}.Config(),
 		"only a scenario":             {Settings: scenario.Proxy{External: "squid.sh"}},
 		"write pass, drop":            {Settings: scenario.Proxy{Hints: "all"}},
-		"registering":                 {Registry: taken},
+		"in use already":              {Registry: taken},
 	} {
 		if _, err := proxy.New(cfg); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("proxy: got %v, want %q", err, want)
@@ -35,7 +35,7 @@ func TestAMistakeInAConfigIsAnError(t *testing.T) {
 		"leave Config.Experiment nil": {Upstream: origin, Experiment: &surrogate.Experiment{}},
 		"unknown predictor":           surrogate.Options{Upstream: origin, Predictor: "gd"}.Config(),
 		"negative":                    surrogate.Options{Upstream: origin, Cache: -1}.Config(),
-		"registering":                 {Upstream: origin, Registry: taken},
+		"in use already":              {Upstream: origin, Registry: taken},
 	} {
 		if _, err := surrogate.New(cfg); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("surrogate: got %v, want %q", err, want)

@@ -1,13 +1,13 @@
 package forward
 
 import (
-	"fmt"
 	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/prefetchlab/prefetchlab/event"
+	"github.com/prefetchlab/prefetchlab/internal/live/admin"
 )
 
 type requestLabels struct {
@@ -74,16 +74,12 @@ func (r *Role) Register(registry prometheus.Registerer) error {
 	}
 	m.CounterFunc("predictor_seconds_total", "Wall time spent in the predictor's hooks.", func() float64 { return time.Duration(m.inHooks.Load()).Seconds() })
 	m.CounterFunc("cache_evictions_total", "Responses evicted to make room.", func() float64 { return float64(cache.Stats().Evictions) })
-	for _, c := range append(m.collectors, m.duration,
+	m.collectors = append(m.collectors, m.duration,
 		gauge("cache_bytes", "Body bytes stored.", func() float64 { return float64(cache.Stats().Bytes) }),
 		gauge("cache_objects", "Responses stored.", func() float64 { return float64(cache.Stats().Objects) }),
 		gauge("predictor_objects", "Objects that the predictor knows.", func() float64 { return float64(r.Predictor.Len()) }),
-	) {
-		if err := registry.Register(c); err != nil {
-			return fmt.Errorf("registering the %s's metrics: %w", r.Name, err)
-		}
-	}
-	return nil
+	)
+	return admin.Register(registry, func(to prometheus.Registerer) { to.MustRegister(m.collectors...) })
 }
 
 func (m *Metrics) timeHook(began time.Time) { m.inHooks.Add(int64(time.Since(began))) }

@@ -8,9 +8,9 @@ import (
 // Rules are HTTP's rules (RFC 9111) for one cache. The zero Rules are a
 // browser's, but for Epoch.
 type Rules struct {
-	Epoch  time.Time     // the date at offset zero
-	Shared bool          // it serves more than one user
-	CDN    bool          // it acts for the origin, and obeys CDN-Cache-Control (RFC 9213)
+	Epoch  time.Time // the date at offset zero
+	Shared bool      // it serves more than one user
+	CDN    bool      // it acts for the origin, and obeys CDN-Cache-Control (RFC 9213)
 }
 
 // Exchange is a request and the head of its response.
