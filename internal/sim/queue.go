@@ -20,11 +20,16 @@ type call func()
 
 func (c call) act(int64) { c() }
 
-// due is an event: a step of an actor, or else a timer of the link scheduler.
+// linkTimer lets a timer of the link scheduler wait in the queue as an actor.
+// It never acts: drain gives it to fire.
+type linkTimer link.Timer
+
+func (*linkTimer) act(int64) {}
+
+// due is an event: one step of an actor.
 type due struct {
 	actor actor
 	step  int64
-	timer *link.Timer
 }
 
 // at has a act at that time, or now if it has passed.
@@ -38,8 +43,9 @@ func (n *network) drain(ctx context.Context, check func() error) error {
 	const checkEvery = 1 << 12
 	for played := 1; n.events.Next() != eventqueue.Never; played++ {
 		var d due
-		if n.now, d = n.events.Pop(); d.timer != nil {
-			n.fire(d.timer)
+		n.now, d = n.events.Pop()
+		if t, ok := d.actor.(*linkTimer); ok {
+			n.fire((*link.Timer)(t))
 		} else {
 			d.actor.act(d.step)
 		}
@@ -60,7 +66,7 @@ func (n *network) drain(ctx context.Context, check func() error) error {
 func (n *network) fire(t *link.Timer) {
 	again := n.scheduler.Fire(n.now, n.events.Next(), t)
 	if n.perform(); again != link.Never {
-		n.events.Push(again, due{timer: t})
+		n.events.Push(again, due{actor: (*linkTimer)(t)})
 	}
 }
 
@@ -69,7 +75,7 @@ func (n *network) fire(t *link.Timer) {
 func (n *network) perform() {
 	for a := n.scheduler.Next(); a != nil; a = n.scheduler.Next() {
 		if a.Kind == link.SetTimer {
-			n.events.Push(a.At, due{timer: a.Timer})
+			n.events.Push(a.At, due{actor: (*linkTimer)(a.Timer)})
 		} else {
 			a.Stream.Owner.Perform(a)
 		}

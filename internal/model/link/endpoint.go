@@ -39,6 +39,10 @@ func (e *Endpoint) FIFO() bool { return e.fifo != nil }
 type wire struct {
 	rate unit.Rate
 	free time.Duration // when all that it has been given has left
+
+	// The latest size and its time are kept: most segments are full, and dividing is slow.
+	size unit.Bytes
+	time time.Duration
 }
 
 // reserve queues n bytes at now. It returns when the last of them has left, and
@@ -47,9 +51,11 @@ func (w *wire) reserve(now time.Duration, n unit.Bytes) (left, own time.Duration
 	if w.rate == 0 {
 		return now, 0
 	}
-	own = w.rate.Time(n)
-	w.free = max(w.free, now) + own
-	return w.free, own
+	if n != w.size {
+		w.size, w.time = n, w.rate.Time(n)
+	}
+	w.free = max(w.free, now) + w.time
+	return w.free, w.time
 }
 
 // cross reserves n bytes on the wires at both ends of a connection. It returns

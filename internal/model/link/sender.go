@@ -1,9 +1,9 @@
 package link
 
 // A sender is one direction of a connection. It has one segment on the wires at
-// a time. When that has left, it takes in the ACKs that have come back, picks a
-// stream, and sends the next segment if the window has room. Connections thus
-// take turns on a link that they share, a segment each.
+// a time. When that has left, it picks a stream and sends the next segment, if
+// the ACKs that have come back leave room in the window. Connections thus take
+// turns on a link that they share, a segment each.
 
 import (
 	"slices"
@@ -90,7 +90,9 @@ func (out *sender) pick() int {
 func (out *sender) send(s *Scheduler, now time.Duration, i int) time.Duration {
 	st := out.streams[i]
 	size, needsWindow := out.nextSegment(st)
-	if needsWindow {
+	// An ACK can only widen the window, so ACKs are taken in when it is full. With
+	// a window that can shrink, they must be taken in before every segment.
+	if needsWindow && out.window.full() {
 		if nextAck := out.takeAcks(now); out.window.full() {
 			return nextAck
 		}
