@@ -74,7 +74,7 @@ func (x *exchange) hint(r *http.Request, resp *http.Response) {
 	if p.cfg.Settings.HintOnlyCached {
 		x.Holds = func(name string) bool {
 			w, ok := p.locate(r, name)
-			fresh, _ := p.role.Cache.Holds(w.url, r.Header)
+			fresh, _ := p.role.Cache.Holds(w.key(), r.Header)
 			return ok && fresh
 		}
 	}

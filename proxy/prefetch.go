@@ -18,9 +18,13 @@ import (
 // wanted is an object to prefetch, in the variant that the hinted client would
 // get. It carries none of that client's credentials.
 type wanted struct {
-	name, url          string // url is its key in the cache
+	name, url          string // url is absolute
 	encoding, language string
+	front              httpcache.Front
 }
+
+// key is its name in the cache.
+func (w wanted) key() string { return w.url + string(w.front) }
 
 type prefetchJob = intermediary.Job[wanted]
 
@@ -28,7 +32,10 @@ type prefetchJob = intermediary.Job[wanted]
 // proxy has none for other sites.
 func (p *Proxy) locate(r *http.Request, name string) (w wanted, ok bool) {
 	w = wanted{name: name, encoding: r.Header.Get("Accept-Encoding"), language: r.Header.Get("Accept-Language")}
-	site, own := hint.Site(name), hint.Site(httpcache.Key(r))
+	site, own := hint.Site(name), hint.Site(httpcache.URL(r))
+	if site == "" || site == own || p.router.namesByPath() { // another site does not stand behind this one's front
+		w.front = httpcache.FrontOf(r.Header)
+	}
 	switch {
 	case site == "", p.router.namesByPath() && strings.EqualFold(site[strings.Index(site, ":"):], "://"+r.Host):
 		w.url = own + name[len(site):]
@@ -52,7 +59,7 @@ type prefetcher struct {
 
 // offer takes the hints of x's response.
 func (f *prefetcher) offer(x *exchange, r *http.Request, names []string) {
-	page := wanted{name: x.Name, url: httpcache.Key(r)}
+	page := wanted{name: x.Name, url: httpcache.URL(r)}
 	var objects []wanted
 	for _, name := range names {
 		if w, ok := f.p.locate(r, name); ok && name != x.Name && f.p.router.mayPrefetch(hint.Site(page.url), w) {
@@ -73,7 +80,7 @@ func (f *prefetcher) start() {
 		if req = f.request(job); req == nil {
 			return true // it cannot be had
 		}
-		fresh, coming := role.Cache.Holds(job.Object.url, req.Header)
+		fresh, coming := role.Cache.Holds(job.Object.key(), req.Header)
 		return fresh || coming
 	}
 	for role.Life.Err() == nil {
@@ -106,6 +113,7 @@ func (f *prefetcher) request(job prefetchJob) *http.Request {
 			req.Header[name] = []string{value}
 		}
 	}
+	w.front.AddTo(req.Header)
 	f.p.router.routePrefetch(req, job)
 	return req
 }

@@ -70,7 +70,7 @@ func (r forwardRouter) route(out *http.Request, peer netip.Addr) (name string, e
 	case r.hasParent && grant == ifPublic && plainlyPrivate(host):
 		return "", notOpened("--allow", u.Host)
 	}
-	return httpcache.Key(out), nil
+	return httpcache.URL(out), nil
 }
 
 // mayPrefetch keeps a hint from making the proxy act, or contact a host that

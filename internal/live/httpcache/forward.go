@@ -73,8 +73,8 @@ func (q *query) sameOrigin(ref string) string {
 		return ""
 	}
 	// Behind a front that ends TLS, the origin writes https where we were asked for http.
-	if key(u.Scheme, u.Host, "")[len(u.Scheme):] != key(base.Scheme, base.Host, "")[len(base.Scheme):] {
+	if absolute(u.Scheme, u.Host, "")[len(u.Scheme):] != absolute(base.Scheme, base.Host, "")[len(base.Scheme):] {
 		return ""
 	}
-	return key(base.Scheme, base.Host, u.RequestURI())
+	return absolute(base.Scheme, base.Host, u.RequestURI()) + string(FrontOf(q.req.Header))
 }

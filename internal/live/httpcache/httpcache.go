@@ -8,7 +8,6 @@ import (
 	"cmp"
 	"context"
 	"net/http"
-	"strings"
 	"sync"
 	"time"
 
@@ -115,23 +114,6 @@ type noteKey struct{}
 // A nil n hides an outer Note from further requests made on its behalf.
 func WithNote(ctx context.Context, n *Note) context.Context {
 	return context.WithValue(ctx, noteKey{}, n)
-}
-
-// Key is the name under which the cache holds what req asks for.
-func Key(req *http.Request) string {
-	host := req.Host
-	if host == "" {
-		host = req.URL.Host
-	}
-	return key(req.URL.Scheme, host, req.URL.RequestURI())
-}
-
-func key(scheme, host, target string) string {
-	defaultPort := ":80"
-	if scheme == "https" {
-		defaultPort = ":443"
-	}
-	return scheme + "://" + strings.ToLower(strings.TrimSuffix(host, defaultPort)) + target
 }
 
 // Holds reports whether a fresh response is stored under key for a request with

@@ -1,0 +1,97 @@
+package forward_test
+
+import (
+	"fmt"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/prefetchlab/prefetchlab/proxy"
+	"github.com/prefetchlab/prefetchlab/surrogate"
+)
+
+// These are ordinary sites, and each must behave through a role as it does without one.
+
+// httpsOnly redirects unless its front says that the client used https.
+func httpsOnly(w http.ResponseWriter, req *http.Request) {
+	w.Header().Set("Cache-Control", "max-age=600")
+	if req.Header.Get("X-Forwarded-Proto") != "https" && !strings.Contains(req.Header.Get("Forwarded"), "proto=https") {
+		w.Header().Set("Location", "https://site.test"+req.URL.Path)
+		w.WriteHeader(http.StatusMovedPermanently)
+	} else if req.URL.Path == "/" {
+		w.Header().Set("Link", "</next>; rel=prefetch")
+	}
+}
+
+func (r *rig) proxy(upstream *url.URL, change func(*proxy.Config)) *url.URL {
+	cfg := proxy.Options{Upstream: upstream}.Config()
+	cfg.Dial = r.network.Dial
+	change(&cfg)
+	p, err := proxy.New(cfg)
+	if err != nil {
+		r.Fatal(err)
+	}
+	r.Cleanup(func() { p.Close() })
+	return r.serve(p)
+}
+
+func (r *rig) surrogate(upstream *url.URL, change func(*surrogate.Config)) *url.URL {
+	cfg := surrogate.Options{Upstream: upstream, Cache: 1 << 20}.Config()
+	cfg.Dial, cfg.Trust = r.network.Dial, []netip.Prefix{netip.MustParsePrefix("127.0.0.0/8")}
+	change(&cfg)
+	s, err := surrogate.New(cfg)
+	if err != nil {
+		r.Fatal(err)
+	}
+	r.Cleanup(func() { s.Close() })
+	return r.serve(s)
+}
+
+// both are the two roles, each with a cache, before one origin.
+func (r *rig) both(origin http.HandlerFunc) map[string]*url.URL {
+	upstream := r.origin(origin)
+	r.client.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
+	return map[string]*url.URL{
+		"proxy":     r.proxy(upstream, func(c *proxy.Config) { c.Settings.Prefetch, c.Timeout = true, 2*time.Second }),
+		"surrogate": r.surrogate(upstream, func(c *surrogate.Config) { c.Timeout = 2 * time.Second }),
+	}
+}
+
+func TestWhatAFrontSaysOfTheURLIsPartOfTheKey(t *testing.T) {
+	for field, values := range map[string][2]string{
+		"X-Forwarded-Proto": {"http", "https"}, "Forwarded": {"for=192.0.2.1;proto=http", "for=192.0.2.2;proto=https"},
+	} {
+		inRig(t, func(r *rig) {
+			for role, front := range r.both(httpsOnly) {
+				plain, _ := r.ask("GET", front, "/", field, values[0])
+				secure, _ := r.ask("GET", front, "/", field, values[1])
+				synctest.Wait()
+				next, _ := r.ask("GET", front, "/next", field, values[1])
+				if plain.StatusCode != http.StatusMovedPermanently || secure.StatusCode != http.StatusOK || next.StatusCode != http.StatusOK {
+					t.Errorf("%s, %s: statuses %d, %d and %d", role, field, plain.StatusCode, secure.StatusCode, next.StatusCode)
+				}
+				if status := next.Header.Get("Cache-Status"); role == "proxy" && status != "prefetchlab; hit" {
+					t.Errorf("%s: the prefetched page has Cache-Status %q", field, status)
+				}
+			}
+		})
+	}
+}
+
+func TestAStrangersForwardedHostDoesNotPoisonTheCache(t *testing.T) {
+	inRig(t, func(r *rig) {
+		for role, front := range r.both(func(w http.ResponseWriter, req *http.Request) {
+			w.Header().Set("Cache-Control", "max-age=600")
+			fmt.Fprint(w, req.Header.Get("X-Forwarded-Host"))
+		}) {
+			r.ask("GET", front, "/", "X-Forwarded-Host", "other.test")
+			if _, body := r.ask("GET", front, "/"); body == "other.test" {
+				t.Errorf("%s: the next client got the page for another host", role)
+			}
+		}
+	})
+}
