@@ -37,7 +37,7 @@ func (a *assembler) RoundTrip(req *http.Request) (*http.Response, error) {
 	if esi.Capable(req.Header) && x.role.Peers.Trusts(x.Peer) { // one nearer the client assembles
 		resp, err := a.cache.RoundTrip(req)
 		if err == nil && esi.ReadControl(resp.Header).Template {
-			varyByCapability(resp.Header)
+			varyBy(resp.Header, esi.CapabilityField)
 		}
 		return resp, err
 	}
@@ -83,9 +83,12 @@ func keepOnlyGzip(h http.Header) {
 	}
 }
 
-func varyByCapability(h http.Header) {
-	if !httpguts.HeaderValuesContainsToken(h["Vary"], esi.CapabilityField) {
-		h["Vary"] = append(slices.Clip(h["Vary"]), esi.CapabilityField)
+// varyBy adds to h's Vary the fields that it lacks.
+func varyBy(h http.Header, fields ...string) {
+	for _, name := range fields {
+		if !httpguts.HeaderValuesContainsToken(h["Vary"], name) {
+			h["Vary"] = append(slices.Clip(h["Vary"]), http.CanonicalHeaderKey(name))
+		}
 	}
 }
 
@@ -109,7 +112,8 @@ func (p *page) respond(template *http.Response, body []byte) *http.Response {
 	}
 	h["Cache-Control"], h["Date"] = []string{control}, []string{date.UTC().Format(http.TimeFormat)}
 	h["Content-Length"] = []string{strconv.Itoa(len(body))}
-	varyByCapability(h)
+	slices.Sort(p.vary) // parts come in any order
+	varyBy(h, append(p.vary, esi.CapabilityField)...)
 	return &http.Response{
 		StatusCode: template.StatusCode, Proto: template.Proto, ProtoMajor: template.ProtoMajor, ProtoMinor: template.ProtoMinor,
 		Header: h, ContentLength: int64(len(body)), Body: io.NopCloser(bytes.NewReader(body)), Request: p.asked,
@@ -124,8 +128,13 @@ type controlled struct{ next http.RoundTripper }
 
 func (c controlled) RoundTrip(req *http.Request) (*http.Response, error) {
 	resp, err := c.next.RoundTrip(req)
-	if err == nil {
-		control(resp.Header)
+	if err != nil {
+		return nil, err
+	}
+	control(resp.Header)
+	// The stored copy has the field that we made for it, which would outrank this 304's own word.
+	if resp.StatusCode == http.StatusNotModified && resp.Header[cdnControl] == nil && cache.Private(resp.Header) {
+		resp.Header[cdnControl] = []string{"no-store"}
 	}
 	return resp, err
 }

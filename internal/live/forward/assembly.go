@@ -8,6 +8,7 @@ import (
 	"maps"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -36,7 +37,8 @@ type page struct {
 	mu       sync.Mutex
 	assembly *esi.Assembly
 	terms    esi.Terms
-	taken    int // bytes read for it
+	vary     []string // the request fields by which its parts differ between visitors
+	taken    int      // bytes read for it
 }
 
 // notForFragments are the fields that are about the page's own request.
@@ -103,7 +105,8 @@ func (p *page) assemble(template *http.Response, asked time.Duration) (*http.Res
 		case err != nil:
 			return nil, err
 		case len(targets) == 0:
-			p.terms.Private = p.terms.Private || p.assembly.Personal()
+			p.vary = append(p.vary, p.assembly.FieldsRead()...)
+			p.terms.Private = p.terms.Private || len(p.vary) > 0
 			p.x.Note.Waited = p.x.Note.Waited || !intermediary.IsHit(p.x.Note.Outcome)
 			return p.respond(template, p.assembly.Page()), nil
 		}
@@ -155,24 +158,21 @@ func (p *page) limit(x cache.Exchange) {
 	clock := p.x.role.Clock
 	x.Received = clock.Since()
 	own, shared := cache.Rules{Epoch: clock.Start()}.Judge(x), cache.Rules{Epoch: clock.Start(), Shared: true}.Judge(x)
-	private := !shared.Storable || len(shared.Withheld) > 0 || x.Response["Set-Cookie"] != nil || variesByVisitor(x.Response) ||
+	private := !shared.Storable || len(shared.Withheld) > 0 || x.Response["Set-Cookie"] != nil ||
 		x.Response[cdnControl] != nil && !cache.Rules{Epoch: clock.Start(), Shared: true, CDN: true}.Judge(x).Storable
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	p.vary = append(p.vary, visitorFields(x.Response)...)
 	if p.terms.Add(own.Freshness, private); !private {
 		p.terms.Add(shared.Freshness, false)
 	}
 }
 
-func variesByVisitor(h http.Header) bool {
-	for _, line := range h["Vary"] {
-		for name := range strings.SplitSeq(line, ",") {
-			if name = strings.TrimSpace(name); !strings.EqualFold(name, "Accept-Encoding") && !strings.EqualFold(name, esi.CapabilityField) {
-				return true
-			}
-		}
-	}
-	return false
+// visitorFields are those in h's Vary that tell one visitor from another.
+func visitorFields(h http.Header) []string {
+	return slices.DeleteFunc(tokens(h["Vary"]), func(name string) bool {
+		return strings.EqualFold(name, "Accept-Encoding") || strings.EqualFold(name, esi.CapabilityField)
+	})
 }
 
 // give hands a fragment to the assembly. One that failed leaves a page that

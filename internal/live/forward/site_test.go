@@ -95,3 +95,43 @@ func TestAStrangersForwardedHostDoesNotPoisonTheCache(t *testing.T) {
 		}
 	})
 }
+
+// A browser that keeps a private page must not show it after another user has signed in.
+func TestAnAssembledPageVariesByWhatItsPartsDo(t *testing.T) {
+	inRig(t, func(r *rig) {
+		front := r.chain(r.origin(http.HandlerFunc(func(w http.ResponseWriter, req *http.Request) {
+			w.Header().Set("Cache-Control", "max-age=600")
+			if req.URL.Path == "/greeting" {
+				w.Header().Set("Vary", "cookie, Accept-Encoding")
+				return
+			}
+			w.Header().Set("Surrogate-Control", `content="ESI/1.0"`)
+			fmt.Fprint(w, map[string]string{"/include": `<esi:include src="/greeting"/>`, "/vars": "<esi:vars>$(HTTP_ACCEPT_LANGUAGE)</esi:vars>"}[req.URL.Path])
+		})), "S")
+		for page, want := range map[string]string{"/include": "Cookie, Surrogate-Capability", "/vars": "Accept-Language, Surrogate-Capability", "/plain": "Surrogate-Capability"} {
+			if resp, _ := r.ask("GET", front, page); strings.Join(resp.Header["Vary"], ", ") != want {
+				t.Errorf("%s varies by %q, want %q", page, resp.Header["Vary"], want)
+			}
+		}
+	})
+}
+
+func TestA304ThatTurnsPrivateEndsSurrogateControlsLifetime(t *testing.T) {
+	inRig(t, func(r *rig) {
+		front := r.chain(r.origin(http.HandlerFunc(func(w http.ResponseWriter, req *http.Request) {
+			if w.Header().Set("Etag", `"1"`); req.Header.Get("If-None-Match") == "" {
+				w.Header().Set("Surrogate-Control", "max-age=5")
+				return
+			}
+			w.Header().Set("Cache-Control", "private")
+			w.WriteHeader(http.StatusNotModified)
+		})), "S")
+		r.ask("GET", front, "/")
+		time.Sleep(6 * time.Second)
+		r.ask("GET", front, "/")
+		r.ask("GET", front, "/")
+		if got := r.took(); got != "/ / /" {
+			t.Errorf("the origin was asked for %q: the third client got a copy", got)
+		}
+	})
+}

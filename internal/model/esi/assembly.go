@@ -81,8 +81,8 @@ func (a *Assembly) Give(target string, f Fragment) {
 // Page is the assembled page.
 func (a *Assembly) Page() []byte { return a.page }
 
-// Personal reports whether the page used a variable from the request's header, such as a cookie.
-func (a *Assembly) Personal() bool { return a.personal }
+// FieldsRead names the request's header fields that the page's variables came from, such as Cookie.
+func (a *Assembly) FieldsRead() []string { return a.read }
 
 // scope is where in the page some nodes stand.
 type scope struct {

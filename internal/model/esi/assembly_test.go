@@ -113,7 +113,7 @@ func TestAPageThatReadsTheVisitorIsPersonal(t *testing.T) {
 		`<esi:include src="/id/$(HTTP_COOKIE{id})"/>`:                                   true,
 		`<esi:choose><esi:when test="$(HTTP_USER_AGENT)=='x'"></esi:when></esi:choose>`: true,
 	} {
-		if a, _, err := fragments.assemble(template); err != nil || a.Personal() != want {
+		if a, _, err := fragments.assemble(template); err != nil || (a.FieldsRead() != nil) != want {
 			t.Errorf("%s: want %v (error: %v)", template, want, err)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"net/url"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -27,9 +28,9 @@ func variableOf(match []string) variable {
 
 // visitor is the request that variables are read from.
 type visitor struct {
-	url      *url.URL
-	header   http.Header
-	personal bool // a variable was read from the header, so the page differs between users
+	url    *url.URL
+	header http.Header
+	read   []string // the header fields that variables were read from
 }
 
 // value returns a variable's value, or "" if it is unknown or not set.
@@ -55,7 +56,9 @@ func (r *visitor) value(v variable) string {
 }
 
 func (r *visitor) field(name, separator string) string {
-	r.personal = true
+	if !slices.Contains(r.read, name) {
+		r.read = append(r.read, name)
+	}
 	return strings.Join(r.header[name], separator)
 }
 
