@@ -52,7 +52,7 @@ func (a *assembler) newPage(x *Exchange, asked *http.Request) *page {
 	for _, name := range notForFragments {
 		delete(p.header, name)
 	}
-	x.role.Peers.introduce(x, p.header)
+	x.Introduce(p.header)
 	// The requests for fragments end with the client's, but have neither its
 	// schedule nor its interim responses.
 	ctx, cancel := context.WithCancel(context.Background())

@@ -53,9 +53,9 @@ func (r *Role) Begin(ctx context.Context, x *Exchange, w http.ResponseWriter, re
 	peer, _ := netip.ParseAddrPort(req.RemoteAddr) // without one, the peer is nobody we trust
 	x.role, x.Asked, x.client, x.Peer, x.Start = r, req, w, peer.Addr().Unmap(), r.Clock.Since()
 	r.Peers.identify(x)
+	x.Note.Client = x
 	out := req.WithContext(httpcache.WithNote(context.WithValue(ctx, exchangeKey{}, x), &x.Note))
-	x.watchUpload(out)
-	return out
+	return x.watchUpload(out)
 }
 
 // Fetch waits for delay, and then answers out from the cache or from upstream.
@@ -66,7 +66,7 @@ func (x *Exchange) Fetch(out *http.Request, delay time.Duration) (*http.Response
 		return nil, err
 	}
 	resp, err := r.answer.RoundTrip(out)
-	if err != nil {
+	if err = x.upload.answered(err); err != nil {
 		return nil, err
 	}
 	if r.Buffer && !inMemory(resp) {
@@ -80,6 +80,9 @@ func (x *Exchange) Fetch(out *http.Request, delay time.Duration) (*http.Response
 	}
 	return resp, nil
 }
+
+// Introduce tells upstream who is asking, in the header of a request made for x.
+func (x *Exchange) Introduce(header http.Header) { x.role.Peers.introduce(x, header) }
 
 // Responder is where the response is to be written.
 func (x *Exchange) Responder() http.ResponseWriter { return (*responder)(x) }

@@ -1,7 +1,9 @@
 package forward_test
 
 import (
+	"bytes"
 	"fmt"
+	"io"
 	"net/http"
 	"net/netip"
 	"net/url"
@@ -132,6 +134,46 @@ func TestA304ThatTurnsPrivateEndsSurrogateControlsLifetime(t *testing.T) {
 		r.ask("GET", front, "/")
 		if got := r.took(); got != "/ / /" {
 			t.Errorf("the origin was asked for %q: the third client got a copy", got)
+		}
+	})
+}
+
+func TestAnOriginThatStopsReadingAnUploadTimesOut(t *testing.T) {
+	inRig(t, func(r *rig) {
+		release, broken := make(chan struct{}), make(chan error, 2)
+		for role, front := range r.both(func(_ http.ResponseWriter, req *http.Request) {
+			<-release
+			_, err := io.Copy(io.Discard, req.Body)
+			broken <- err
+		}) {
+			began := time.Now()
+			resp, err := r.client.Post(front.String(), "", bytes.NewReader(make([]byte, 30e6)))
+			if err != nil || resp.StatusCode != http.StatusGatewayTimeout || time.Since(began) != 2*time.Second {
+				t.Fatalf("%s: %v, %v after %v", role, resp, err, time.Since(began))
+			}
+			resp.Body.Close()
+			if release <- struct{}{}; <-broken == nil {
+				t.Errorf("%s: the origin's connection stayed open", role)
+			}
+		}
+		time.Sleep(time.Second) // for net/http to close the clients' connections
+	})
+}
+
+func TestARefreshNamesTheClientAsAnyRequestDoes(t *testing.T) {
+	inRig(t, func(r *rig) {
+		seen := make(chan string, 4)
+		for role, front := range r.both(func(w http.ResponseWriter, req *http.Request) {
+			w.Header().Set("Cache-Control", "max-age=1, stale-while-revalidate=60")
+			seen <- req.Header.Get("X-Forwarded-For")
+		}) {
+			for _, step := range []string{"fetch", "refresh"} {
+				r.ask("GET", front, "/", "X-Forwarded-For", "192.0.2.1")
+				if got := <-seen; got != "192.0.2.1, 127.0.0.1" {
+					t.Errorf("%s: the %s has X-Forwarded-For %q", role, step, got)
+				}
+				time.Sleep(2 * time.Second)
+			}
 		}
 	})
 }

@@ -1,33 +1,79 @@
 package forward
 
 import (
+	"context"
 	"errors"
+	"fmt"
 	"io"
 	"net/http"
+	"os"
 	"sync"
 	"sync/atomic"
 	"time"
 )
 
-// upload is a request's body on its way upstream. Some of it must come in each timeout.
+// upload is a request's body on its way upstream. In each timeout the client
+// must send some of it, and upstream must take some.
 type upload struct {
 	io.ReadCloser
 	timeout time.Duration // 0 has no limit
 	whole   atomic.Bool   // its last byte has been read
 
 	// The transport may read on after the handler has returned.
-	mu     sync.Mutex
-	client *http.ResponseController
+	mu      sync.Mutex
+	client  *http.ResponseController
+	untaken *time.Timer // runs from one Read to the next, until the response begins
+	stalled atomic.Bool // it ran out
 }
 
-func (x *Exchange) watchUpload(out *http.Request) {
+// watchUpload returns out, or a copy of it that ends if upstream stops reading.
+func (x *Exchange) watchUpload(out *http.Request) *http.Request {
 	switch {
 	case out.ContentLength == 0:
 		out.Body = nil
 	case out.Method != http.MethodConnect:
 		x.upload = &upload{ReadCloser: out.Body, timeout: x.role.Timeout, client: http.NewResponseController(x.client)}
 		x.upload.extend() // net/http reads off the body of a refused request too
-		out.Body = x.upload
+		if out.Body = x.upload; x.role.Timeout > 0 {
+			return out.WithContext(x.upload.watchUpstream(out.Context()))
+		}
+	}
+	return out
+}
+
+var errUntaken = fmt.Errorf("upstream stopped reading the request's body: %w", os.ErrDeadlineExceeded)
+
+func (u *upload) watchUpstream(ctx context.Context) context.Context {
+	ctx, cancel := context.WithCancel(ctx)
+	u.untaken = time.AfterFunc(u.timeout, func() {
+		u.stalled.Store(true)
+		cancel()
+	})
+	u.untaken.Stop()
+	return ctx
+}
+
+// answered notes that upstream has answered, or failed with err. It returns the true cause of that.
+func (u *upload) answered(err error) error {
+	if u == nil {
+		return err
+	}
+	u.timeUpstream(false)
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	if u.untaken = nil; err != nil && u.stalled.Load() {
+		return errUntaken
+	}
+	return err
+}
+
+func (u *upload) timeUpstream(on bool) {
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	if u.untaken != nil && on {
+		u.untaken.Reset(u.timeout)
+	} else if u.untaken != nil {
+		u.untaken.Stop()
 	}
 }
 
@@ -44,7 +90,9 @@ func (x *Exchange) protectUpload() {
 
 func (u *upload) Read(p []byte) (int, error) {
 	u.extend()
+	u.timeUpstream(false)
 	n, err := u.ReadCloser.Read(p)
+	u.timeUpstream(true) // the last bytes, too, may find upstream's window shut
 	if err != nil {
 		u.whole.Store(errors.Is(err, io.EOF))
 		u.stop()

@@ -33,7 +33,7 @@ func (r *Role) Send(next http.RoundTripper, req *http.Request) (*http.Response, 
 	}
 	if x := exchangeOf(ctx); x != nil {
 		r.AddVia(header, x.Asked.ProtoMajor, x.Asked.ProtoMinor)
-		r.Peers.introduce(x, header)
+		x.Introduce(header)
 		early := &interim{x: x}
 		defer early.stop()
 		trace.Got1xxResponse = early.pass

@@ -96,6 +96,9 @@ func (c *Cache) Rules() cache.Rules { return c.rules }
 
 // Note is what passes between a caller and the cache beside HTTP.
 type Note struct {
+	// Client, if set, names the client in a request that the cache makes by itself on that client's account.
+	Client interface{ Introduce(http.Header) }
+
 	// These are set by the caller, for a prefetch of its own.
 	Prefetch bool
 	Mark     intermediary.Mark[string]

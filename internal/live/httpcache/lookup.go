@@ -123,6 +123,9 @@ func (c *Cache) refresh(served *query) {
 	for _, name := range []string{"Range", "If-Range", "If-None-Match", "If-Modified-Since"} {
 		delete(q.req.Header, name)
 	}
+	if client := served.note.Client; client != nil {
+		client.Introduce(q.req.Header)
+	}
 	q.transaction = c.model.Refresh(served.transaction)
 	q.Fetch.Driver = newFlight(c.life)
 	r := c.newReader(q)
