@@ -51,7 +51,7 @@ func (r testbedRouter) route(x *forward.Exchange, out *http.Request) error {
 }
 
 // routeBack drops Cache-Status: the events tell that, at no cost in traffic.
-func (testbedRouter) routeBack(h http.Header) { delete(h, "Cache-Status") }
+func (testbedRouter) routeBack(_ *http.Request, h http.Header) { delete(h, "Cache-Status") }
 
 // recordedOrigin is the upstream of a run with dynamic content, where one
 // request to the surrogate may be several to the origin.

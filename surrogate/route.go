@@ -2,7 +2,9 @@ package surrogate
 
 import (
 	"cmp"
+	"net"
 	"net/http"
+	"net/url"
 	"slices"
 	"strings"
 
@@ -18,7 +20,7 @@ type router interface {
 	// route finishes a request that is about to go to the origin.
 	route(x *forward.Exchange, out *http.Request) error
 	// routeBack finishes the header of the answer.
-	routeBack(http.Header)
+	routeBack(out *http.Request, answer http.Header)
 }
 
 // route names x's object, and points out at the origin.
@@ -49,13 +51,19 @@ func (r *siteRouter) route(x *forward.Exchange, out *http.Request) error {
 	out.Header[loopField] = append([]string{r.loopMark}, seen...)
 	// There is one site, whatever the client calls it: or the origin's other
 	// sites could be reached through here, and their URLs hinted to this one's users.
-	out.Host = cmp.Or(s.cfg.Host, s.cfg.Upstream.Host)
+	// Its name with or without www is let through, since one mostly redirects to the other.
+	if !isAlias(out.Host, r.host()) {
+		out.Host = r.host()
+	}
 	hint.RemoveMarks(out.Header)
 	if !s.role.Peers.Trusts(x.Peer) {
 		if out.Header["X-Forwarded-For"] != nil {
 			s.explain.ignoredClaim(x.Peer)
 		}
 		removeClaims(out.Header)
+	}
+	if s.cfg.Host == "" && out.Header["X-Forwarded-Host"] == nil && x.Asked.Host != "" && x.Asked.Host != out.Host {
+		out.Header["X-Forwarded-Host"] = []string{x.Asked.Host}
 	}
 	if out.Header["X-Forwarded-Proto"] == nil {
 		scheme := "http"
@@ -65,6 +73,18 @@ func (r *siteRouter) route(x *forward.Exchange, out *http.Request) error {
 		out.Header["X-Forwarded-Proto"] = []string{scheme}
 	}
 	return nil
+}
+
+// host is the site's name, as the origin is asked for it.
+func (r *siteRouter) host() string { return cmp.Or(r.s.cfg.Host, r.s.cfg.Upstream.Host) }
+
+func hostname(authority string) string {
+	return strings.ToLower((&url.URL{Host: authority}).Hostname())
+}
+
+// isAlias reports whether two hosts differ just by www.
+func isAlias(a, b string) bool {
+	return hostname(a) == "www."+hostname(b) || hostname(b) == "www."+hostname(a)
 }
 
 // removeClaims takes out the fields that an origin believes because they come from us.
@@ -77,13 +97,17 @@ func removeClaims(h http.Header) {
 	}
 }
 
-// routeBack turns a redirect to the origin's own address into a path, so that
-// the client comes back through the surrogate.
-func (r *siteRouter) routeBack(h http.Header) {
+// routeBack turns a redirect to the origin's own address into a path, so that the
+// client comes back through the surrogate. nginx builds such an address from the
+// Host that it was sent and the port on which it listens.
+func (r *siteRouter) routeBack(out *http.Request, h http.Header) {
 	location, origin := h.Get("Location"), r.s.cfg.Upstream
 	site := hint.Site(location)
-	if path := location[len(site):]; site != "" && strings.EqualFold(site, origin.Scheme+"://"+origin.Host) &&
-		hint.Safe(path) && hint.Site(path) == "" {
+	path, own := location[len(site):], strings.EqualFold(site, origin.Scheme+"://"+origin.Host) && out.Host == r.host()
+	if port := origin.Port(); port != "" {
+		own = own || strings.EqualFold(site, origin.Scheme+"://"+net.JoinHostPort(hostname(out.Host), port))
+	}
+	if own && hint.Safe(path) && hint.Site(path) == "" {
 		h["Location"] = []string{path}
 	}
 }

@@ -2,9 +2,13 @@ package surrogate
 
 import (
 	"bufio"
+	"crypto/tls"
 	"fmt"
 	"io"
+	"log"
+	"net"
 	"net/http"
+	"net/http/httptest"
 	"net/url"
 	"reflect"
 	"strings"
@@ -162,4 +166,55 @@ func TestAStrangersClaimsAreRemovedHoweverTheyAreSpelt(t *testing.T) {
 			t.Errorf("the origin saw\n%s", seen)
 		}
 	})
+}
+
+// The origin is like nginx: it redirects the apex to www, and /dir to /dir/ on its own port.
+func TestTheOriginsRedirectsLeadToThePublicSite(t *testing.T) {
+	cfg := eager()
+	cfg.Host = "www.site.test"
+	withSite(t, cfg, func(w http.ResponseWriter, r *http.Request) {
+		_, port, _ := net.SplitHostPort(r.Context().Value(http.LocalAddrContextKey).(net.Addr).String())
+		if r.Host == "site.test" {
+			http.Redirect(w, r, "https://www.site.test"+r.URL.Path, http.StatusMovedPermanently)
+		} else if r.URL.Path == "/dir" {
+			http.Redirect(w, r, "http://"+r.Host+":"+port+"/dir/", http.StatusMovedPermanently)
+		}
+	}, func(t *testing.T, s *site) {
+		for host, want := range map[string]string{"www.site.test": "/dir/", "site.test": "https://www.site.test/dir", "intranet.test": "/dir/"} {
+			if got := s.get("/dir", "Host: "+host).Header.Get("Location"); got != want {
+				t.Errorf("at %s the client is sent to %q, want %q", host, got, want)
+			}
+		}
+	})
+}
+
+func TestWithNoHostGivenTheOriginIsToldTheClients(t *testing.T) {
+	withSite(t, eager(), func(w http.ResponseWriter, r *http.Request) { fmt.Fprint(w, r.Header["X-Forwarded-Host"]) }, func(t *testing.T, s *site) {
+		if got := s.get("/", "Host: site.test").body; got != "[site.test]" {
+			t.Errorf("X-Forwarded-Host is %s", got)
+		}
+	})
+}
+
+func TestTheSitesNameIsTheTLSName(t *testing.T) {
+	names := make(chan string, 1)
+	origin := httptest.NewUnstartedServer(nil)
+	origin.Config.ErrorLog = log.New(io.Discard, "", 0) // its certificate is refused
+	origin.TLS = &tls.Config{GetConfigForClient: func(hello *tls.ClientHelloInfo) (*tls.Config, error) {
+		names <- hello.ServerName
+		return nil, nil
+	}}
+	origin.StartTLS()
+	defer origin.Close()
+	upstream, _ := url.Parse(origin.URL)
+	s, err := New(Config{Upstream: upstream, Host: "www.site.test:8443"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer s.Close()
+	answer := httptest.NewRecorder()
+	s.ServeHTTP(answer, httptest.NewRequest(http.MethodGet, "/", nil))
+	if name := <-names; name != "www.site.test" || answer.Code != http.StatusBadGateway {
+		t.Errorf("the origin was asked for the certificate of %q, and its untrusted one gave status %d", name, answer.Code)
+	}
 }

@@ -38,7 +38,7 @@ func (s *Surrogate) fetch(x *forward.Exchange, out *http.Request) (*http.Respons
 	if err != nil {
 		return nil, err
 	}
-	s.router.routeBack(resp.Header)
+	s.router.routeBack(out, resp.Header)
 	s.hint(x, resp)
 	return resp, nil
 }

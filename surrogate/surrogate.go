@@ -10,6 +10,7 @@ package surrogate
 import (
 	"cmp"
 	"crypto/rand"
+	"crypto/tls"
 	"errors"
 	"net"
 	"sync"
@@ -60,7 +61,9 @@ func New(cfg Config) (*Surrogate, error) {
 	}
 	settings := &s.cfg.Settings
 	role.Name, role.Timeout, role.Log, role.ESI = "surrogate", cfg.Timeout, cfg.Log, settings.ESI
-	role.Upstream = forward.NewTransport(scenario.Dialing{IdleTimeout: originIdle}, cfg.Timeout, cfg.Dial)
+	transport := forward.NewTransport(scenario.Dialing{IdleTimeout: originIdle}, cfg.Timeout, cfg.Dial)
+	transport.TLSClientConfig = &tls.Config{ServerName: hostname(cfg.Host)} // if empty, it is the upstream's
+	role.Upstream = transport
 	role.Cache.Cache, role.Cache.Name, role.Cache.Collapse, role.Cache.CDN = settings.Cache, cacheName, true, true
 	role.Predictor, role.Hosting.Place = settings.Predictor, predictor.AtSurrogate
 	role.Hints.Rule, role.Hints.MaxHints, role.Hints.SaveDataHints = intermediary.AddHints, settings.MaxHints, max(cfg.SaveDataHints, 0)
