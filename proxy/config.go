@@ -59,6 +59,9 @@ type Config struct {
 	MaxObject    unit.Bytes     // the largest body stored
 	MinClients   int            // how many must have fetched a URL before its predictor may hint it
 	AccessLog    io.Writer      // takes lines in Squid's native format
+	// RFCLatitude does all that the RFCs allow or ask, even where an ordinary site would
+	// suffer. It is for research and conformance suites: it can give one user's cookie to another.
+	RFCLatitude bool
 }
 
 // complete gives settings that were left at zero their defaults, and refuses mistakes.

@@ -101,8 +101,9 @@ func (p *Proxy) standAlone() (_ forward.Config, err error) {
 		transport.Proxy = http.ProxyURL(cfg.Parent)
 	}
 	return forward.Config{
-		Via: p.loopMark, Peers: forward.Strangers(cfg.Trust), Upstream: transport,
-		Cache:   httpcache.Config{CDN: cfg.Upstream != nil, Grace: cfg.ServeStale, MaxObject: cfg.MaxObject, Standalone: true},
+		Via: p.loopMark, QuietUpstream: cfg.Upstream != nil && !cfg.RFCLatitude,
+		Peers: forward.Strangers(cfg.Trust), Upstream: transport,
+		Cache:   httpcache.Config{CDN: cfg.Upstream != nil, Grace: cfg.ServeStale, MaxObject: cfg.MaxObject, Lenient: cfg.RFCLatitude, Standalone: true},
 		Hosting: predictorhost.Options{Standalone: true},
 		Guard:   hint.Rules{CrossSite: cfg.Upstream == nil, MinClients: cfg.MinClients, Memory: forward.GuardMemory},
 	}, nil

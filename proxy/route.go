@@ -117,10 +117,8 @@ func splitHost(authority, scheme string) (host, port string) {
 // checkHops ends a request that has been here before, or may go no further
 // (RFC 9110, 7.6.2 and 7.6.3).
 func (p *Proxy) checkHops(r *http.Request) error {
-	for _, line := range r.Header["Via"] {
-		if p.loopMark != "" && strings.Contains(line, p.loopMark) {
-			return &forward.Refusal{Status: http.StatusLoopDetected, Text: "The request has come back to this proxy, which is its own upstream."}
-		}
+	if p.loopMark != "" && forward.Looped(r.Header, p.loopMark) {
+		return &forward.Refusal{Status: http.StatusLoopDetected, Text: "The request has come back to this proxy, which is its own upstream."}
 	}
 	if r.Method != http.MethodOptions && r.Method != http.MethodTrace {
 		return nil

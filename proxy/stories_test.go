@@ -50,7 +50,7 @@ func tellAll(t *testing.T, name string) {
 					return time.Now().Add(time.Duration(seconds) * time.Second).UTC().Format(http.TimeFormat)
 				})
 				origin := &scripted{t: t}
-				r := newRig(t, n, raw(origin.answer))
+				r := newRig(t, n, raw(origin.answer), func(c *Config) { c.RFCLatitude = true })
 				for step := range strings.SplitSeq(("\n" + text)[len("\n> "):], "\n> ") {
 					origin.play(r, "> "+strings.TrimSpace(step))
 				}

@@ -5,15 +5,11 @@ import (
 	"net"
 	"net/http"
 	"net/url"
-	"slices"
 	"strings"
 
 	"github.com/prefetchlab/prefetchlab/internal/live/forward"
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 )
-
-// loopField (RFC 8586) finds loops as Via would. Via itself makes nginx stop compressing.
-const loopField = "Cdn-Loop"
 
 // router is what differs between a surrogate for a real site and one in an experiment.
 type router interface {
@@ -44,11 +40,11 @@ type siteRouter struct {
 }
 
 func (r *siteRouter) route(x *forward.Exchange, out *http.Request) error {
-	s, seen := r.s, out.Header[loopField]
-	if slices.ContainsFunc(seen, func(line string) bool { return strings.Contains(line, r.loopMark) }) {
+	s := r.s
+	if forward.Looped(out.Header, r.loopMark) {
 		return &forward.Refusal{Status: http.StatusLoopDetected, Text: "The request has come back to this surrogate, which is its own upstream."}
 	}
-	out.Header[loopField] = append([]string{r.loopMark}, seen...)
+	out.Header[forward.LoopField] = append([]string{r.loopMark}, out.Header[forward.LoopField]...) // and no Via, which makes nginx stop compressing
 	// There is one site, whatever the client calls it: or the origin's other
 	// sites could be reached through here, and their URLs hinted to this one's users.
 	// Its name with or without www is let through, since one mostly redirects to the other.

@@ -31,7 +31,7 @@ func TestWhatTheOriginIsSent(t *testing.T) {
 		want["User-Agent"], want["Sec-Purpose"], want["Content-Length"] = []string{"test"}, []string{"prefetch"}, []string{"4"}
 		withSite(t, cfg, func(w http.ResponseWriter, r *http.Request) {
 			body, _ := io.ReadAll(r.Body)
-			if r.Header.Del(loopField); r.Host != "www.test" || r.RequestURI != "/a%2Fb~c?x=%20;y" || string(body) != "form" || !reflect.DeepEqual(r.Header, want) {
+			if r.Header.Del("Cdn-Loop"); r.Host != "www.test" || r.RequestURI != "/a%2Fb~c?x=%20;y" || string(body) != "form" || !reflect.DeepEqual(r.Header, want) {
 				t.Errorf("the origin got %s%s with %q and\n%v, want\n%v", r.Host, r.RequestURI, body, r.Header, want)
 			}
 		}, func(t *testing.T, s *site) {

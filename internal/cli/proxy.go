@@ -53,6 +53,7 @@ this machine, loopback. Tunnels (CONNECT, so https) need --allow-connect.`,
 	f.BoolVar(&s.HintOnlyCached, "hint-only-cached", false, "hint only what the cache holds fresh")
 	f.BoolVar(&s.Prefetch, "prefetch", false, "fetch hinted objects into the cache")
 	f.TextVar(&s.PrefetchBudget, "prefetch-budget", unit.Rate(0), "long-run limit on those fetches, as a `rate`")
+	f.BoolVar(&cfg.RFCLatitude, "rfc-latitude", false, "share cookies and send Via, as the RFCs allow and ask; for conformance suites, not for real users")
 	accessLog := f.String("access-log", "", "`file` to append a Squid-format access log to, or - for standard output")
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {

@@ -3,6 +3,7 @@ package forward
 import (
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 
 	"golang.org/x/net/http/httpguts"
@@ -68,4 +69,13 @@ func (r *Role) AddVia(h http.Header, major, minor int) {
 // IsHTTP reports whether u names an origin that can be asked.
 func IsHTTP(u *url.URL) bool {
 	return u != nil && (u.Scheme == "http" || u.Scheme == "https") && u.Host != ""
+}
+
+// LoopField names the surrogates and reverse proxies that a request has passed (RFC 8586).
+const LoopField = "Cdn-Loop"
+
+// Looped reports whether a request has been through the role with this unique name before.
+func Looped(h http.Header, name string) bool {
+	has := func(line string) bool { return strings.Contains(line, name) }
+	return slices.ContainsFunc(h[LoopField], has) || slices.ContainsFunc(h["Via"], has)
 }

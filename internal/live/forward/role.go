@@ -24,13 +24,16 @@ import (
 
 // Config describes a Role.
 type Config struct {
-	Name     string // "proxy" or "surrogate", in its metrics
-	Via      string // its name in that field; empty adds none
-	Clock    tracetime.Clock
-	Peers    Peers
-	Upstream http.RoundTripper // a NewTransport, or a scenario's connections
-	Timeout  time.Duration     // the longest silence of a client or of upstream; 0 has no limit
-	Log      zerolog.Logger
+	Name string // "proxy" or "surrogate", in its metrics
+	Via  string // its name in that field; empty adds none
+	// QuietUpstream puts that name in a request's CDN-Loop (RFC 8586) instead, which
+	// finds loops as well. Via makes nginx stop compressing.
+	QuietUpstream bool
+	Clock         tracetime.Clock
+	Peers         Peers
+	Upstream      http.RoundTripper // a NewTransport, or a scenario's connections
+	Timeout       time.Duration     // the longest silence of a client or of upstream; 0 has no limit
+	Log           zerolog.Logger
 
 	// Events, if set, is given an event like Served for each request, one at a time.
 	Events event.Sink

@@ -177,3 +177,30 @@ func TestARefreshNamesTheClientAsAnyRequestDoes(t *testing.T) {
 		}
 	})
 }
+
+// nginx does not compress for a request with Via, unless gzip_proxied says so.
+func TestAnOriginIsSentNoVia(t *testing.T) {
+	inRig(t, func(r *rig) {
+		for role, front := range r.both(func(w http.ResponseWriter, req *http.Request) { fmt.Fprint(w, req.Header["Via"]) }) {
+			if _, got := r.ask("GET", front, "/"); got != "[]" {
+				t.Errorf("%s: the origin got Via %s", role, got)
+			}
+		}
+	})
+}
+
+func TestAMemberDoesNotGetACopyThatWasGuessedFreshForStrangers(t *testing.T) {
+	inRig(t, func(r *rig) {
+		for role, front := range r.both(func(w http.ResponseWriter, req *http.Request) {
+			w.Header().Set("Last-Modified", time.Now().AddDate(-1, 0, 0).UTC().Format(http.TimeFormat))
+			fmt.Fprint(w, "hello ", req.Header.Get("Cookie"))
+		}) {
+			r.ask("GET", front, "/")
+			_, member := r.ask("GET", front, "/", "Cookie", "name=ann")
+			_, stranger := r.ask("GET", front, "/")
+			if asked := r.took(); member != "hello name=ann" || stranger != "hello " || asked != "/ /" {
+				t.Errorf("%s: the member got %q and the next stranger %q; the origin was asked for %q", role, member, stranger, asked)
+			}
+		}
+	})
+}

@@ -31,14 +31,18 @@ func (r *Role) Send(next http.RoundTripper, req *http.Request) (*http.Response, 
 	if header["User-Agent"] == nil {
 		header["User-Agent"] = []string{""} // or net/http would send its own
 	}
+	major, minor := 1, 1
 	if x := exchangeOf(ctx); x != nil {
-		r.AddVia(header, x.Asked.ProtoMajor, x.Asked.ProtoMinor)
+		major, minor = x.Asked.ProtoMajor, x.Asked.ProtoMinor
 		x.Introduce(header)
 		early := &interim{x: x}
 		defer early.stop()
 		trace.Got1xxResponse = early.pass
+	}
+	if r.QuietUpstream {
+		header[LoopField] = append([]string{r.Via}, header[LoopField]...)
 	} else {
-		r.AddVia(header, 1, 1)
+		r.AddVia(header, major, minor)
 	}
 	out := req.WithContext(httptrace.WithClientTrace(ctx, trace))
 	out.Header = header

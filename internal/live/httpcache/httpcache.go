@@ -27,6 +27,7 @@ type Config struct {
 	Name           string // in Cache-Status; a token
 	Collapse       bool
 	CDN            bool          // it acts for the origin, and obeys CDN-Cache-Control
+	Lenient        bool          // as in cache.Rules
 	Grace          time.Duration // how stale a copy may answer while upstream cannot be reached
 	MaxObject      unit.Bytes    // larger bodies pass through; 0 picks a default
 
@@ -67,7 +68,7 @@ func New(cfg Config) (*Cache, error) {
 	}
 	c := &Cache{
 		cfg: cfg, slack: unit.Unlimited, storing: map[*flight]struct{}{},
-		rules: cache.Rules{Epoch: cfg.Clock.Start(), Shared: true, CDN: cfg.CDN},
+		rules: cache.Rules{Epoch: cfg.Clock.Start(), Shared: true, CDN: cfg.CDN, Lenient: cfg.Lenient},
 	}
 	model := intermediary.Config[string, message]{Cache: cfg.Cache, Collapse: cfg.Collapse, Grace: cfg.Grace, MaxObject: cfg.MaxObject}
 	if cfg.Standalone {

@@ -11,6 +11,9 @@ type Rules struct {
 	Epoch  time.Time // the date at offset zero
 	Shared bool      // it serves more than one user
 	CDN    bool      // it acts for the origin, and obeys CDN-Cache-Control (RFC 9213)
+	// Lenient takes all the latitude that the standard gives a shared cache. It then
+	// shares cookies, and guesses a lifetime for an answer to a request that had one.
+	Lenient bool
 }
 
 // Exchange is a request and the head of its response.
@@ -29,6 +32,10 @@ type Terms struct {
 	Freshness Freshness
 	// Withheld names the fields that only the first asker may see.
 	Withheld []string
+
+	// ForStrangers says that the origin has not spoken of caching, and may well
+	// answer otherwise to a request with credentials.
+	ForStrangers bool
 
 	neverStale               bool
 	whileRevalidate, ifError time.Duration
@@ -66,12 +73,13 @@ func (r Rules) Judge(x Exchange) Terms {
 		date = received
 	}
 	lifetime, explicit := r.explicitLifetime(x.Response, &d, !targeted, date)
+	forStrangers := !explicit && r.Shared && !d.public && !r.Lenient
 	if !explicit {
 		if x.Method == http.MethodPost || !heuristicStatus(x.Status) && !d.public && (r.Shared || !d.private) {
 			return Terms{}
 		}
 		// A server that guards a file by a cookie often says nothing of caching.
-		if r.Shared && !d.public && Credentials(x.Request) != nil {
+		if forStrangers && Credentials(x.Request) != nil {
 			return Terms{}
 		}
 		if modified, ok := dateField(x.Response, "Last-Modified", received); ok {
@@ -85,6 +93,7 @@ func (r Rules) Judge(x Exchange) Terms {
 	t := Terms{
 		Storable:        true,
 		Withheld:        d.noCacheFields,
+		ForStrangers:    forStrangers,
 		neverStale:      d.noCache || d.mustRevalidate || r.Shared && (d.proxyRevalidate || d.sMaxAge.set),
 		whileRevalidate: d.staleWhileRevalidate.value,
 		ifError:         d.staleIfError.value,
@@ -92,7 +101,7 @@ func (r Rules) Judge(x Exchange) Terms {
 	if r.Shared {
 		t.Withheld = append(t.Withheld, d.privateFields...)
 		// The standard lets a cookie be shared unasked. No site means that, and nginx does not do it.
-		if Personal(x.Response, t.Withheld) {
+		if Personal(x.Response, t.Withheld) && (!r.Lenient || !explicit || lifetime == 0) {
 			return Terms{}
 		}
 	}

@@ -105,7 +105,8 @@ func TestRFC9111Section4_1Normalising(t *testing.T) {
 		{"Vary: a", `A: "1, 2"`, `A: "1,2"`, false}, {"Vary: a, b", "A: 1 | B: 2", "A: 1 | B: 3", false},
 		{"Vary: cookie", "Cookie: a=1,2", "Cookie: a=1, 2", false},
 		{"Vary: accept-encoding", "Accept-Encoding: gzip, br", "Accept-Encoding: BR,gzip", true},
-		{"Vary: accept-language", "Accept-Language: en, de", "Accept-Language: De,eN", true},
+		{"Vary: accept-language", "Accept-Language: en, de", "Accept-Language: En,dE", true},
+		{"Vary: accept-language", "Accept-Language: de, en", "Accept-Language: en, de", false},
 		{"Vary: accept-language | Content-Language: de", "Accept-Language: en, de", "Accept-Language: fr;q=0.5, de", true},
 		{"Vary: accept-language | Content-Language: de", "Accept-Language: de, en", "Accept-Language: en, de", false},
 	} {

@@ -117,8 +117,8 @@ func TestRFC9111Section4_1LanguagesAndKeys(t *testing.T) {
 	if variant.Matches(nil) || VariantOf(nil, fields(german)).Matches(fields("Accept-Language: de")) {
 		t.Error("a request with no Accept-Language matches one that has it")
 	}
-	if !VariantOf(fields("Accept-Language: de, en"), fields("Vary: Accept-Language")).Matches(fields("Accept-Language: en, de")) {
-		t.Error("the order of languages matters to a response that names none")
+	if VariantOf(fields("Accept-Language: de, en"), fields("Vary: Accept-Language")).Matches(fields("Accept-Language: en, de")) {
+		t.Error("servers take the order of languages as a ranking, so another order must not match")
 	}
 	key := func(request, response string) string { return VariantOf(fields(request), fields(response)).Key() }
 	if key("A: 1", "") != "" || key("A: 1", "Vary: a") == key("A: 2", "Vary: a") || key("A: 1 | B: 2", "Vary: a, b") != key("A: 1 | B: 2 | C: 3", "Vary: B, A, a") {

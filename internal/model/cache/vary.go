@@ -55,21 +55,13 @@ func (v Variant) Matches(request http.Header) bool {
 }
 
 // suits reports whether a different Accept-Language would choose the same
-// response: it puts the response's language first or, where the response names
-// none, it has the same members in another order.
+// response, because it puts the response's language first.
 func (v Variant) suits(accept, original string) bool {
-	if accept == "" || original == "" {
+	if accept == "" || original == "" || v.language == "" {
 		return false
 	}
-	list := strings.Split(accept[1:], ",")
-	if v.language == "" {
-		others := strings.Split(original[1:], ",")
-		slices.Sort(list)
-		slices.Sort(others)
-		return slices.Equal(list, others)
-	}
 	best, bestWeight := "", 0.0
-	for _, m := range list {
+	for m := range strings.SplitSeq(accept[1:], ",") {
 		tag, q, weighted := strings.Cut(m, ";q=")
 		weight := 1.0
 		if weighted {

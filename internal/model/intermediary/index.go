@@ -35,6 +35,11 @@ func (c *Copy[K, M]) suits(fields Fields) bool {
 	return c.key.variant == "" || c.Variant.Matches(fields.Header())
 }
 
+// barredTo reports whether a request's credentials keep the copy from answering it.
+func (c *Copy[K, M]) barredTo(fields Fields) bool {
+	return c.Terms.ForStrangers && cache.Credentials(fields.Header()) != nil
+}
+
 // MaxVariants is the most responses kept for one object; the oldest gives way.
 const MaxVariants = 32
 

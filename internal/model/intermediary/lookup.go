@@ -29,7 +29,7 @@ func (c *Cache[K, M, F]) LookUp(now time.Duration, t *Transaction[K, M, F]) Acti
 	switch {
 	case t.Wishes.OnlyIfCached:
 		return Refuse
-	case t.Head, t.Range && c.cfg.PartAnswers == nil:
+	case t.why == whyCredentials, t.Head, t.Range && c.cfg.PartAnswers == nil:
 		return Forward
 	}
 	// A range does not join, for its bytes may be the last that the fetch brings.
@@ -43,6 +43,9 @@ func (c *Cache[K, M, F]) LookUp(now time.Duration, t *Transaction[K, M, F]) Acti
 	return Start
 }
 
+// whyCredentials is the reason for passing by a copy that only strangers may have.
+const whyCredentials = "bypass"
+
 // match finds t's copy and says what that is good for. It also notes why t would go upstream.
 func (c *Cache[K, M, F]) match(now time.Duration, t *Transaction[K, M, F]) cache.Use {
 	held := c.copies.find(t.Object, t.Fields)
@@ -50,6 +53,10 @@ func (c *Cache[K, M, F]) match(now time.Duration, t *Transaction[K, M, F]) cache
 		if t.why = "uri-miss"; c.copies.variants[t.Object] != nil {
 			t.why = "vary-miss"
 		}
+		return cache.Validate
+	}
+	if held.barredTo(t.Fields) {
+		t.why = whyCredentials
 		return cache.Validate
 	}
 	use := held.Terms.Use(t.Wishes, now)
@@ -73,7 +80,7 @@ func (c *Cache[K, M, F]) match(now time.Duration, t *Transaction[K, M, F]) cache
 // must Leave the other. To join again would queue such requests one behind another.
 func (c *Cache[K, M, F]) Joined(now time.Duration, t *Transaction[K, M, F]) Action {
 	head := t.Fetch.head
-	if head == nil || head.Partial || !head.suits(t.Fields) || head.Terms.Use(t.Wishes, now) == cache.Validate {
+	if head == nil || head.Partial || !head.suits(t.Fields) || head.barredTo(t.Fields) || head.Terms.Use(t.Wishes, now) == cache.Validate {
 		c.Start(t)
 		return Start
 	}
