@@ -28,25 +28,26 @@ type savedArcs struct {
 
 var errBadCounts = errors.New("the model's counts make no sense")
 
-// marshal saves a site whose whole model is the arcs of each object.
-func (s *site[V]) marshal(counts func(*V) []*arcs) ([]byte, error) {
-	return json.Marshal(savedSite{s.save(counts)})
+// marshal saves a site whose whole model is the arcs of each object. arcsOf gives an
+// object's lists of arcs, one for each kind that the predictor has.
+func (s *site[V]) marshal(arcsOf func(*V) []*arcs) ([]byte, error) {
+	return json.Marshal(savedSite{s.save(arcsOf)})
 }
 
-func (s *site[V]) unmarshal(data []byte, counts func(*V) []*arcs) error {
+func (s *site[V]) unmarshal(data []byte, arcsOf func(*V) []*arcs) error {
 	var saved savedSite
 	if err := json.Unmarshal(data, &saved); err != nil {
 		return err
 	}
-	_, err := s.load(saved.Objects, counts)
+	_, err := s.load(saved.Objects, arcsOf)
 	return err
 }
 
-func (s *site[V]) save(counts func(*V) []*arcs) []savedObject {
+func (s *site[V]) save(arcsOf func(*V) []*arcs) []savedObject {
 	objects := make([]savedObject, 0, s.Len())
 	for _, r := range s.all {
 		o := savedObject{URL: r.key, Useless: r.value.useless}
-		for _, from := range counts(&r.value.stats) {
+		for _, from := range arcsOf(&r.value.stats) {
 			o.Arcs = append(o.Arcs, s.saveArcs(from))
 		}
 		objects = append(objects, o)
@@ -64,8 +65,8 @@ func (s *site[V]) saveArcs(from *arcs) savedArcs {
 	return saved
 }
 
-// load returns the id of each object. Past the limit, some are evicted at once.
-func (s *site[V]) load(objects []savedObject, counts func(*V) []*arcs) ([]id, error) {
+// load returns the id of each object. If there are more than max_objects, some are evicted at once.
+func (s *site[V]) load(objects []savedObject, arcsOf func(*V) []*arcs) ([]id, error) {
 	ids := make([]id, len(objects))
 	for i, saved := range objects {
 		var o *object[V]
@@ -77,7 +78,7 @@ func (s *site[V]) load(objects []savedObject, counts func(*V) []*arcs) ([]id, er
 		if stats == nil {
 			continue
 		}
-		lists := counts(stats)
+		lists := arcsOf(stats)
 		if len(lists) != len(saved.Arcs) {
 			return nil, errBadCounts
 		}

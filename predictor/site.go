@@ -59,12 +59,13 @@ func (s *site[V]) likely(hints []Hint, from *arcs, threshold float64) []Hint {
 	return hints
 }
 
-// follow calls count for each of a client's recent accesses that current is
-// the first to follow with its object.
+// follow walks back through a client's recent accesses, and calls count for each
+// that current follows. It stops at the client's last access to the same object,
+// so that in A B B the step from A to B is counted once.
 func (s *site[V]) follow(recent []id, current id, count func(earlier id, from *V)) {
 	for _, earlier := range slices.Backward(recent) {
 		if earlier == current {
-			return // that access has been counted for all before it
+			return
 		}
 		if from := s.stats(earlier); from != nil {
 			count(earlier, from)
@@ -75,6 +76,7 @@ func (s *site[V]) follow(recent []id, current id, count func(earlier id, from *V
 // trains reports whether a is a user's reading of an object.
 func trains(a *Access) bool { return !a.Prefetch && reads(a) }
 
+// reads reports whether a is a GET or a HEAD, of a URL short enough to remember.
 func reads(a *Access) bool {
 	return (a.Method == http.MethodGet || a.Method == http.MethodHead || a.Method == "") && len(a.URL) <= maxURL
 }

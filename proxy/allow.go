@@ -28,7 +28,7 @@ func parseAllowList(entries []string, defaultPort string) (list allowList, err e
 		} else if n, err := strconv.ParseUint(port, 10, 16); port == "*" {
 			port = ""
 		} else if err != nil || n == 0 {
-			host = ""
+			host = "" // the port is bad, so have the entry refused below
 		}
 		host = canonicalHost(host)
 		if _, err := netip.ParseAddr(host); err != nil && !hostPattern.MatchString(host) {
@@ -47,7 +47,7 @@ type grant uint8
 const (
 	refused  grant = iota
 	ifPublic       // by a wildcard, which never opens the proxy's own networks
-	named
+	named          // by its own name, whatever address that has
 )
 
 func (l allowList) grant(host, port string) grant {

@@ -10,7 +10,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/accesslog/logformat"
 )
 
-// explain completes the account.
+// explain adds to the Account, which is what a user is told of the reading, its notes and warnings.
 func (r *reading) explain() {
 	a := &r.account
 	a.Replayable, a.Crawlers, a.Prefetches = r.traits.replayable, r.traits.crawlers, r.traits.prefetches

@@ -28,8 +28,9 @@ func newTrainCommand() *cobra.Command {
 		Use:   "train LOG... --out MODEL",
 		Short: "Train a predictor on a log, and save its model for serving",
 		Long: `Train a predictor on a log, and save its model for a surrogate's --model or a
-scenario's load. Beside it goes MODEL.urls: the URLs that enough clients fetched
-for a surrogate to hint them at once.`,
+predictor's load parameter. Beside it goes MODEL.urls, which lists the URLs that
+several clients fetched. Those are taken not to be anyone's secret, so a surrogate
+may hint them from its first request.`,
 		Example: `  prefetchlab train access.log --out site.model
   prefetchlab surrogate --upstream http://127.0.0.1:8000 --model site.model`,
 		Args: needLogs,
@@ -45,6 +46,7 @@ for a surrogate to hint them at once.`,
 		if err := own.check(); err != nil {
 			return badInput(err)
 		}
+		// The logs are arguments here, but set the key that --trace sets elsewhere.
 		keys.flags, keys.values = append(keys.flags, keyFlag{name: "trace", key: "workload.trace"}), append(keys.values, logs)
 		sc, err := keys.scenario(nil)
 		if err != nil {
@@ -56,12 +58,12 @@ for a surrogate to hint them at once.`,
 }
 
 func (f *trainFlags) check() error {
-	_, exists := os.Lstat(f.out)
+	_, statErr := os.Lstat(f.out)
 	folder, err := os.Stat(filepath.Dir(f.out))
 	switch {
 	case f.out == "":
 		return errors.New("name the model's file with --out")
-	case exists == nil && !f.force:
+	case statErr == nil && !f.force:
 		return fmt.Errorf("%s exists; add --force to replace it", f.out)
 	case err != nil || !folder.IsDir():
 		return fmt.Errorf("--out %s: there is no folder %s", f.out, filepath.Dir(f.out))
@@ -98,7 +100,7 @@ func (f *trainFlags) train(cmd *cobra.Command, sc *scenario.Scenario) error {
 	if err := proven.Save(f.out); err != nil {
 		return err
 	}
-	_, err = fmt.Fprintf(cmd.OutOrStdout(), "Trained %s on %d requests for %d URLs, of which a surrogate may hint %d at once. The model is in %s.\n",
+	_, err = fmt.Fprintf(cmd.OutOrStdout(), "Trained %s on %d requests for %d URLs, of which a surrogate may hint %d from the start. The model is in %s.\n",
 		host.Name(), w.Requests, len(w.Objects), len(proven.URLs), f.out)
 	return err
 }

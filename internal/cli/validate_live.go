@@ -30,7 +30,7 @@ func (f *clockFlags) add(cmd *cobra.Command) {
 	flags.BoolVar(&f.live, "live", false, "compare the virtual clock with the live one on this machine instead; takes a few minutes")
 	flags.StringArrayVar(&f.traces, "trace", nil, "with --live: access `log` to replay a slice of (default: a generated one)")
 	flags.IntVar(&f.limit, "limit", 1000, "with --live: `number` of requests in the slice")
-	flags.Float64Var(&f.speed, "speed", 0, "with --live: how many `times` faster than the log to run (default: 15 s a run, at most 50)")
+	flags.Float64Var(&f.speed, "speed", 0, "with --live: how many `times` faster than the log to run (default: so that a run takes 15 s, but at most 50 times)")
 	addSetFlag(cmd, &f.sets)
 }
 

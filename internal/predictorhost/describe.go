@@ -26,7 +26,7 @@ func dryHost(params map[string]string) *Host {
 func Check(spec scenario.Predictor) error {
 	entry, found := registry.Find(spec.Name)
 	if spec.Name == "" || found && entry.Summary == "" && len(spec.Params) == 0 {
-		return nil // a plug-in's PrefetchInit may be costly, and has nothing to check
+		return nil // a user's own predictor, which has no summary, may be costly to start and has nothing to check
 	}
 	h := dryHost(spec.Params)
 	_, err := h.start(spec.Name)
@@ -45,11 +45,11 @@ func Describe() []Description {
 		_, _ = h.start(name) // it fails if a parameter is required, but has declared them all by then
 		h.Close()
 		// The host's own parameters were declared first, but are listed last.
-		hosts := 2
+		ofHost := len([]string{"load", "timeout"})
 		if entry.BuiltIn {
-			hosts = 1
+			ofHost-- // a built-in predictor has no timeout
 		}
-		d.Params = slices.Concat(d.Params[hosts:], d.Params[:hosts])
+		d.Params = slices.Concat(d.Params[ofHost:], d.Params[:ofHost])
 		if _, loads := h.p.(encoding.BinaryUnmarshaler); !loads {
 			d.Params = slices.DeleteFunc(d.Params, func(p Param) bool { return p.Name == "load" })
 		}

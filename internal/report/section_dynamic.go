@@ -59,7 +59,8 @@ func (e *experiment) originTile() tile {
 	return tile{percent(e.originSaved(e.lead)), "origin traffic saved", size(e.baseline.OriginBytes) + " → " + size(e.lead.OriginBytes)}
 }
 
-// serverIsOrigin reports whether the rows of the origin's traffic tell the server's too.
+// serverIsOrigin reports whether the surrogate's traffic is just the origin's, so that
+// the table need not give both.
 func (e *experiment) serverIsOrigin() bool {
 	return !slices.ContainsFunc(e.Runs, func(r *analyze.Run) bool { return r.OriginBytes != r.ServerBytes })
 }

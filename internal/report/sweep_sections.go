@@ -99,7 +99,7 @@ func (s swept) keysSection() *section {
 		return nil
 	}
 	plot := func(name, label string, of func(*analyze.Comparison) analyze.Change) figure {
-		c := chart.XY{X: x, Y: chart.Axis{Label: label, Format: percentTick, Max: 0.01}}
+		c := chart.XY{X: x, Y: chart.Axis{Label: label, Format: percentTick, Max: 0.01}} // the axis reaches at least 1%
 		for _, setting := range s.Settings {
 			if setting.VsBaseline == nil {
 				continue
@@ -125,7 +125,7 @@ func (s swept) keysSection() *section {
 
 func (s swept) settingsSection() *section {
 	const mostRows = 1000
-	out := (&section{Title: "All settings"}).say(s.Baseline + " Those in bold are on the frontier. After ± is half the interval, in points.")
+	out := (&section{Title: "All settings"}).say(s.Baseline + " Those in bold are on the frontier. Each ± is half the 95% interval, in percentage points.")
 	out.tabulate(s.table(s.Settings[:min(len(s.Settings), mostRows)], true))
 	if len(s.Settings) > mostRows {
 		out.say(fmt.Sprintf("These are the first %s; %s has them all.", count(mostRows), sweep.CSVFile))

@@ -32,7 +32,7 @@ func (k CachingKind) Header() http.Header {
 }
 
 // Dated reports whether the reply has a Last-Modified.
-func (r *Reply) Dated() bool { return r.datedByLog() || r.mirrored("Last-Modified") != "" }
+func (r *Reply) Dated() bool { return r.hasMadeUpDate() || r.mirrored("Last-Modified") != "" }
 
 // Validator is what a browser sends to validate its copy: the tag, or else the date.
 func (r *Reply) Validator() string {

@@ -10,8 +10,8 @@ import (
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
-// loggedLocation stands in for a redirect's target, which logs do not keep.
-const loggedLocation = "/"
+// madeUpLocation stands in for a redirect's target, which logs do not keep.
+const madeUpLocation = "/"
 
 // Header is the header that the live origin sends with Answer(id, now).
 func (s *Site) Header(id workload.ObjectID, now time.Duration) http.Header {
@@ -34,19 +34,19 @@ func (s *Site) SetHeader(h http.Header, r Reply, date time.Time) {
 		set("Etag", r.ETag)
 		set("Accept-Ranges", "bytes")
 	}
-	if r.datedByLog() {
+	if r.hasMadeUpDate() {
 		set("Last-Modified", s.w.Start.Add(r.LastModified).UTC().Format(http.TimeFormat))
 	}
-	if r.redirectsByLog() {
-		set("Location", loggedLocation)
+	if r.hasMadeUpLocation() {
+		set("Location", madeUpLocation)
 	}
 	r.setCaching(h)
 }
 
 // setCaching adds Cache-Control, and a mirror's fields, such as Vary.
 func (r Reply) setCaching(h http.Header) {
-	control, ages := r.cacheControl()
-	if ages {
+	control, addMaxAge := r.cacheControl()
+	if addMaxAge {
 		control += strconv.FormatInt(int64(r.MaxAge/time.Second), 10)
 	}
 	if h["Cache-Control"] = []string{control}; r.copy != nil {
@@ -57,37 +57,37 @@ func (r Reply) setCaching(h http.Header) {
 }
 
 // HeaderBytes is the size, as HTTP/1.1, of the status line and header that the
-// live origin sends with what Serve returned. It does not allocate.
+// live origin sends with this status and body, as Serve gives them. It does not allocate.
 func (r Reply) HeaderBytes(status int, body unit.Bytes) unit.Bytes {
 	field := func(name string, value int) int { return len(name) + len(": \r\n") + value }
-	whole := status != http.StatusNotModified
+	hasContent := status != http.StatusNotModified
 	n := len("HTTP/1.1 200 \r\n\r\n") + reasonLength(status) + field("Date", len(http.TimeFormat))
-	fixed, ages := r.cacheControl()
+	fixed, addMaxAge := r.cacheControl()
 	n += field("Cache-Control", len(fixed))
-	if ages {
+	if addMaxAge {
 		n += digits(int64(r.MaxAge / time.Second))
 	}
 	if status == http.StatusPartialContent {
 		n += field("Content-Range", len("bytes 0-/")+digits(int64(body-1))+digits(int64(r.Size)))
 		n += field("Content-Length", digits(int64(body)))
-	} else if whole && status != http.StatusNoContent {
+	} else if hasContent && status != http.StatusNoContent {
 		n += field("Content-Length", digits(int64(r.Size)))
 	}
-	if whole && r.ContentType != "" {
+	if hasContent && r.ContentType != "" {
 		n += field("Content-Type", len(r.ContentType))
 	}
 	if r.ETag != "" {
 		n += field("Etag", len(r.ETag)) + field("Accept-Ranges", len("bytes"))
 	}
-	if whole && r.datedByLog() {
+	if hasContent && r.hasMadeUpDate() {
 		n += field("Last-Modified", len(http.TimeFormat))
 	}
-	if r.redirectsByLog() {
-		n += field("Location", len(loggedLocation))
+	if r.hasMadeUpLocation() {
+		n += field("Location", len(madeUpLocation))
 	}
 	if r.copy != nil {
 		for _, f := range r.copy.Fields {
-			if whole || f.Name != "Last-Modified" && f.Name != "Content-Encoding" {
+			if hasContent || f.Name != "Last-Modified" && f.Name != "Content-Encoding" {
 				n += field(f.Name, len(f.Value))
 			}
 		}
@@ -96,7 +96,7 @@ func (r Reply) HeaderBytes(status int, body unit.Bytes) unit.Bytes {
 }
 
 // cacheControl gives that field, and whether MaxAge's seconds are to follow.
-func (r Reply) cacheControl() (fixed string, ages bool) {
+func (r Reply) cacheControl() (fixed string, addMaxAge bool) {
 	switch {
 	case r.copy != nil && r.copy.CacheControl != "" && r.MaxAge == r.copy.MaxAge:
 		return r.copy.CacheControl, false
@@ -108,8 +108,11 @@ func (r Reply) cacheControl() (fixed string, ages bool) {
 	return "max-age=", true
 }
 
-func (r Reply) datedByLog() bool     { return r.copy == nil && r.ETag != "" }
-func (r Reply) redirectsByLog() bool { return r.copy == nil && r.Status/100 == 3 }
+// A log tells neither when an object changed nor where a redirect led, so a reply
+// that is not from a mirror is given made-up ones.
+
+func (r Reply) hasMadeUpDate() bool     { return r.copy == nil && r.ETag != "" }
+func (r Reply) hasMadeUpLocation() bool { return r.copy == nil && r.Status/100 == 3 }
 
 func reasonLength(status int) int {
 	return cmp.Or(len(http.StatusText(status)), len("status code 599")) // as net/http fills in

@@ -131,7 +131,7 @@ type Reply struct {
 	Storable     bool
 	Private      bool // only a browser may store it; a mirror can say so
 
-	copy *Copy
+	copy *Copy // the mirrored response that it serves, or nil
 }
 
 var notFound = Reply{Status: http.StatusNotFound}

@@ -5,7 +5,8 @@ import (
 	"strings"
 )
 
-// BatchField, on a template, names the path at which its origin gives several
+// BatchField is a response field of our own, and no part of ESI. On a template it names
+// the path at which its origin gives several
 // fragments at once. The query lists them, and the answer is multipart/mixed,
 // each part with its Content-Location and its own Cache-Control.
 const BatchField = "Fragment-Batch"
@@ -29,9 +30,9 @@ func Plan(missing []string, batchPath string) []Request {
 	for from := 0; from < len(missing); {
 		r := Request{missing[from], from, from + 1}
 		if batchPath != "" {
-			target := []byte(batchPath + "?" + listed.Replace(missing[from]))
+			target := []byte(batchPath + "?" + escapeItem.Replace(missing[from]))
 			for ; r.To < len(missing); r.To++ {
-				next := listed.Replace(missing[r.To])
+				next := escapeItem.Replace(missing[r.To])
 				if len(target)+1+len(next) > maxBatchTarget {
 					break
 				}
@@ -46,7 +47,7 @@ func Plan(missing []string, batchPath string) []Request {
 	return plan
 }
 
-var listed = strings.NewReplacer("%", "%25", ",", "%2C")
+var escapeItem = strings.NewReplacer("%", "%25", ",", "%2C")
 
 // ReadBatch gives the fragments that a batch's query lists, or false.
 func ReadBatch(query string) (targets []string, ok bool) {

@@ -81,10 +81,10 @@ func (p *parser) children(parent string, depth int) (nodes []node, err error) {
 		return nil, fmt.Errorf("elements are nested past the limit of %d", maxNesting)
 	}
 	for {
-		if p.nodes++; p.nodes > maxSteps/8 {
-			return nil, fmt.Errorf("it has more than the limit of %d elements", maxSteps/8)
+		if p.nodes++; p.nodes > maxElements {
+			return nil, fmt.Errorf("it has more than the limit of %d elements", maxElements)
 		}
-		if text := p.text(); len(text) > 0 && !branches(parent) {
+		if text := p.text(); len(text) > 0 && !holdsOnlyBranches(parent) {
 			nodes = append(nodes, node{text: text})
 		}
 		var more []node
@@ -110,8 +110,11 @@ func (p *parser) children(parent string, depth int) (nodes []node, err error) {
 	}
 }
 
-// branches reports whether an element holds only its branches. Text between them is dropped.
-func branches(name string) bool { return name == "choose" || name == "try" }
+// maxElements leaves each element of a template several of the steps that its assembly may take.
+const maxElements = maxSteps / 8
+
+// holdsOnlyBranches is true of the elements between whose children text is dropped.
+func holdsOnlyBranches(name string) bool { return name == "choose" || name == "try" }
 
 func (p *parser) wrapped(depth int) ([]node, error) {
 	length, outer := bytes.Index(p.rest(), []byte(wrapperClose)), p.end
@@ -138,7 +141,7 @@ func (p *parser) element(parent string, depth int) ([]node, error) {
 		return nil, nil
 	case want != "" && want != parent:
 		return nil, fmt.Errorf("<esi:%s> must stand directly in <esi:%s>", n.name, want)
-	case want == "" && branches(parent):
+	case want == "" && holdsOnlyBranches(parent):
 		return nil, fmt.Errorf("<esi:%.20s> cannot stand directly in <esi:%s>", n.name, parent)
 	}
 	switch n.name {

@@ -11,8 +11,8 @@ import (
 
 // Copy is a stored response. Once a cache has it, the driver must not change it.
 type Copy[K comparable, M any] struct {
-	Message      M
-	Terms        cache.Terms
+	Message      M           // the status, header and body, in the driver's own form
+	Terms        cache.Terms // for how long, and to whom, it may be served
 	Variant      cache.Variant
 	HasValidator bool
 	Partial      bool          // it holds only a range of the body (RFC 9111, 3.3)
@@ -21,7 +21,7 @@ type Copy[K comparable, M any] struct {
 	Asked        time.Duration // when upstream was asked for it
 
 	key  key[K]
-	mark *Mark[K] // shared by the head that is arriving and the whole copy
+	mark *Mark[K] // the same from when its head arrives until it is evicted
 }
 
 // key tells apart the responses for one object that Vary selects among.
@@ -43,12 +43,13 @@ func (c *Copy[K, M]) barredTo(fields Fields) bool {
 // MaxVariants is the most responses kept for one object; the oldest gives way.
 const MaxVariants = 32
 
-// index is the stored responses. The store bounds their bodies, and limit the rest.
+// index is the stored responses. The store limits the size of their bodies. Their
+// overhead, which is headers and bookkeeping, is held to maxOverhead.
 type index[K comparable, M any] struct {
-	store           *cache.Store[key[K], *Copy[K, M]]
-	variants        map[K][]*Copy[K, M] // those with Vary, newest first
-	overhead, limit unit.Bytes
-	wasted          unit.Bytes
+	store                 *cache.Store[key[K], *Copy[K, M]]
+	variants              map[K][]*Copy[K, M] // those with Vary, newest first
+	overhead, maxOverhead unit.Bytes
+	wasted                unit.Bytes // of prefetched copies that left unused
 }
 
 func (x *index[K, M]) init(cfg *Config[K, M]) {
@@ -60,7 +61,7 @@ func (x *index[K, M]) init(cfg *Config[K, M]) {
 		options.NextUse = func(k key[K]) int64 { return cfg.NextUse(k.object) }
 	}
 	x.store = cache.NewStore[key[K], *Copy[K, M]](options)
-	x.variants, x.limit = map[K][]*Copy[K, M]{}, cmp.Or(cfg.MaxOverhead, unit.Unlimited)
+	x.variants, x.maxOverhead = map[K][]*Copy[K, M]{}, cmp.Or(cfg.MaxOverhead, unit.Unlimited)
 }
 
 // find prefers a response that has Vary to one that has none (RFC 9111, 4.1).
@@ -99,7 +100,7 @@ func (x *index[K, M]) put(c, old *Copy[K, M]) {
 			x.remove(siblings[MaxVariants])
 		}
 	}
-	for x.overhead > x.limit && x.store.Evict() {
+	for x.overhead > x.maxOverhead && x.store.Evict() {
 	}
 }
 

@@ -15,18 +15,18 @@ func PrefetchMark[K comparable](hintedBy K, warmup bool) Mark[K] {
 	return Mark[K]{unused: !warmup, hintedBy: hintedBy}
 }
 
-// Hit is the outcome of a request that the stored copy answers. With
-// PrefetchHit comes the object whose response carried the hint.
+// Hit notes that the stored copy answers a request, and returns that request's
+// outcome. With PrefetchHit comes the object whose response carried the hint.
 func (m *Mark[K]) Hit() (outcome event.Outcome, hintedBy K) {
 	return m.use(event.PrefetchHit, event.CacheHit)
 }
 
-// Join is the outcome of a request that the fetch under way answers.
+// Join is Hit for a request that the fetch under way answers.
 func (m *Mark[K]) Join() (outcome event.Outcome, hintedBy K) {
 	return m.use(event.LateHit, event.Joined)
 }
 
-// Unused reports whether the copy is a prefetch that no request has used yet.
+// Unused reports whether the copy is a prefetch, made after the warm-up, that no request has used yet.
 func (m *Mark[K]) Unused() bool { return m.unused }
 
 func (m *Mark[K]) use(firstUse, otherwise event.Outcome) (outcome event.Outcome, hintedBy K) {

@@ -15,7 +15,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/model/dynamic"
 )
 
-// Fit is the keys of a scenario that describe the pages.
+// Fit holds the fitted values of the scenario keys that describe the pages, and how well they fit.
 type Fit struct {
 	PageSize   int64    `json:"page_size"`
 	PartSize   int64    `json:"part_size"`
@@ -31,7 +31,7 @@ type Fit struct {
 }
 
 func (a *Analysis) fit(histories []history) {
-	f, parts := &a.Fit, &a.Splits[0]
+	f, parts := &a.Fit, &a.Splits[0] // the first split is the finest
 	for _, h := range histories {
 		for _, s := range h {
 			f.PageSize += int64(s.size)
@@ -123,10 +123,10 @@ func (l *lifetimes) weigh(curve []Kept, withVolatile bool) {
 func (a *Analysis) warn(leftOut []string) {
 	f, say := &a.Fit, func(format string, args ...any) { a.Warnings = append(a.Warnings, fmt.Sprintf(format, args...)) }
 	if len(leftOut) > 0 {
-		say("Left out, as not snapshots: %q, and %d more.", leftOut[0], len(leftOut)-1)
+		say("Files left out, as not snapshots: %d, such as %q.", len(leftOut), leftOut[0])
 	}
 	if parts := a.Splits[0].Fragments; parts*float64(a.Pages) < 30 {
-		say("A page has only %.0f parts, too few for a sound fit. One that a script draws must be saved after that has run.", parts)
+		say("A page has only %.0f parts, too few for a sound fit. If a script draws the page, save it after the script has run.", parts)
 	}
 	if f.SizeDistance > 0.15 {
 		say("The parts' sizes are far from exponential (the greatest gap is %.0f%% of them): only their mean carries over.", 100*f.SizeDistance)
