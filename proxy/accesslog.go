@@ -51,18 +51,27 @@ func (x *exchange) squidResult() string {
 		result = "TCP_DENIED"
 	case x.Asked.Method == http.MethodConnect:
 		result = "TCP_TUNNEL"
+	case x.Note.Stale && x.Note.Validated:
+		result = "TCP_REFRESH_FAIL_OLD"
 	case x.Note.Stale:
 		result = "TCP_STALE_HIT"
 	case x.Note.Outcome == event.Revalidated:
 		result = "TCP_REFRESH_UNMODIFIED"
+	case x.Note.Validated && x.Status >= http.StatusInternalServerError:
+		result = "TCP_REFRESH_FAIL_ERR"
+	case x.Note.Validated:
+		result = "TCP_REFRESH_MODIFIED"
 	case x.Note.Outcome == event.Joined, x.Note.Outcome == event.LateHit:
 		result = "TCP_CF_HIT"
 	case x.Note.Outcome == event.CacheHit, x.Note.Outcome == event.PrefetchHit:
-		if result = "TCP_MEM_HIT"; x.Status == http.StatusNotModified {
+		result = "TCP_MEM_HIT"
+		if x.Status == http.StatusNotModified && x.Asked.Header["If-None-Match"] != nil {
+			result = "TCP_INM_HIT"
+		} else if x.Status == http.StatusNotModified {
 			result = "TCP_IMS_HIT"
 		}
 	}
-	if x.Cut {
+	if x.Abandoned() {
 		result += "_ABORTED"
 	}
 	return result

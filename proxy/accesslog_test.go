@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -62,4 +63,41 @@ func TestAnAccessLogThatFailsIsReported(t *testing.T) {
 		synctest.Wait()
 		expect(t, "Close says so", strings.Contains(fmt.Sprint(r.Close()), "lost lines"), true)
 	})
+}
+
+// The codes have the meanings that Squid's documentation gives them. A body that the origin cuts is no abort.
+func TestTheAccessLogHasSquidsCodes(t *testing.T) {
+	var log bytes.Buffer
+	testkit.Bubble(t, func(t *testing.T, n *testkit.Network) {
+		r := newRig(t, n, http.HandlerFunc(func(w http.ResponseWriter, req *http.Request) {
+			w.Header().Set("Cache-Control", "max-age=60, stale-if-error=600")
+			w.Header().Set("Etag", `"`+req.Header.Get("Version")+`"`)
+			switch req.Header.Get("Version") {
+			case "failing":
+				w.WriteHeader(http.StatusServiceUnavailable)
+			case "cut":
+				w.Header().Set("Content-Length", "100000")
+				fmt.Fprintf(w, "%50000s", "")
+			default:
+				http.ServeContent(w, req, "", time.Unix(1e8, 0), strings.NewReader("body"))
+			}
+		}), func(c *Config) { c.AccessLog = &log })
+		r.get("/", "Version: 1")
+		r.get("/", `If-None-Match: "1"`)
+		r.get("/", "If-Modified-Since: "+time.Now().UTC().Format(http.TimeFormat))
+		for _, version := range []string{"1", "2", "failing"} {
+			time.Sleep(61 * time.Second)
+			r.get("/", "Version: "+version)
+		}
+		synctest.Wait()
+		r.get("/other", "Version: cut")
+		synctest.Wait()
+	})
+	var codes []string
+	for line := range strings.Lines(log.String()) {
+		codes = append(codes, strings.Fields(line)[3])
+	}
+	slices.Sort(codes) // a line is written after its response has gone
+	expect(t, "codes", strings.Join(codes, " "),
+		"TCP_IMS_HIT/304 TCP_INM_HIT/304 TCP_MISS/200 TCP_MISS/200 TCP_REFRESH_FAIL_OLD/200 TCP_REFRESH_MODIFIED/200 TCP_REFRESH_UNMODIFIED/200")
 }

@@ -68,3 +68,13 @@ func TestAProxyThatIsItsOwnParentSaysSo(t *testing.T) {
 	expect(t, "the text", strings.Contains(r.get("http://"+r.origin).body, "come back"), true)
 	expect(t, "a tunnel", r.send("CONNECT "+r.origin).head().StatusCode, 502)
 }
+
+func TestBytesSentWithAConnectReachTheFarEnd(t *testing.T) {
+	testkit.Bubble(t, func(t *testing.T, n *testkit.Network) {
+		r := newRig(t, n, says("through"), forwarding(), tunnelling("site.test:80"))
+		c := r.send("CONNECT site.test:80", "\r\nGET / HTTP/1.1\r\nHost: site.test")
+		expect(t, "status", c.head().StatusCode, http.StatusOK)
+		c.method = http.MethodGet
+		expect(t, "the answer from inside the tunnel", c.answer().body, "through")
+	})
+}

@@ -1,6 +1,7 @@
 package proxy
 
 import (
+	"bytes"
 	"context"
 	"io"
 	"net"
@@ -49,6 +50,9 @@ func (x *exchange) tunnel(_ *http.Request, near net.Conn, _ *goproxy.ProxyCtx) {
 	defer context.AfterFunc(x.p.role.Life, closeBoth)()
 	x.Tunnel()
 	if _, err := io.WriteString(near, "HTTP/1.1 200 Connection established\r\n\r\n"); err != nil {
+		return
+	}
+	if _, err := io.Copy(x.far, bytes.NewReader(x.Early)); err != nil { // goproxy drops what net/http had read ahead
 		return
 	}
 	idle := time.AfterFunc(tunnelIdle, closeBoth)

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
-	"os"
 	"slices"
 	"strings"
 
@@ -63,18 +62,19 @@ this machine, loopback. Tunnels (CONNECT, so https) need --allow-connect.`,
 		if err := errors.Join(err, parentErr, checkProxy(&cfg)); err != nil {
 			return badInput(err)
 		}
+		var file appendFile
 		if *accessLog == "-" {
 			cfg.AccessLog = cmd.OutOrStdout()
 		} else if *accessLog != "" {
-			file, openErr := os.OpenFile(*accessLog, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o640)
-			if openErr != nil {
-				return badInput(fmt.Errorf("--access-log: %w", openErr))
-			}
-			defer func() { err = errors.Join(err, file.Close()) }()
-			cfg.AccessLog = file
+			file.name, cfg.AccessLog = *accessLog, &file
 		}
+		if err := file.open(); err != nil {
+			return badInput(err)
+		}
+		defer func() { err = errors.Join(err, file.Close()) }()
 		r := role.newRole(cmd)
 		cfg.Registry, cfg.Log = r.registry, r.log
+		defer onHangup(r.log, file.open)()
 		s.MaxHints = cmp.Or(s.MaxHints, -1) // to the library, 0 is the default
 		p, err := proxy.New(cfg)
 		if err != nil {

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"cmp"
-	"crypto/tls"
 	"errors"
 	"fmt"
 	"regexp"
@@ -20,9 +19,9 @@ func init() { register(roleGroup, newSurrogateCommand) }
 // surrogateFlags are the flags that surrogate.Config cannot take as they are.
 type surrogateFlags struct {
 	*intermediaryFlags
-	hints     choice
-	deny      []string
-	cert, key string
+	hints choice
+	deny  []string
+	cert  certificate
 }
 
 func newSurrogateCommand() *cobra.Command {
@@ -56,15 +55,14 @@ withheld, add --log-level debug. To try it alone, add --min-clients 1.`,
 	f.TextVar(&s.Cache.Size, "cache", unit.Bytes(0), "`size` of a cache of its own, in body bytes")
 	f.BoolVar(&s.ESI, "esi", false, "assemble the origin's ESI templates into pages; give it a --cache too")
 	f.DurationVar(&cfg.Timeout, "timeout", cfg.Timeout, "longest silence of the origin or of a client; 0 has no limit")
-	f.StringVar(&own.cert, "tls-cert", "", "PEM `file` of the certificate chain, to serve HTTPS")
-	f.StringVar(&own.key, "tls-key", "", "PEM `file` of its key")
+	f.StringVar(&own.cert.certFile, "tls-cert", "", "PEM `file` of the certificate chain, to serve HTTPS")
+	f.StringVar(&own.cert.keyFile, "tls-key", "", "PEM `file` of its key")
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		if err := own.apply(&cfg); err != nil {
 			return badInput(err)
 		}
-		secure, err := own.tlsConfig()
-		if err != nil {
+		if err := own.cert.read(); err != nil {
 			return badInput(err)
 		}
 		r := role.newRole(cmd)
@@ -75,7 +73,8 @@ withheld, add --log-level debug. To try it alone, add --min-clients 1.`,
 			return badInput(err)
 		}
 		server := admin.NewServer(handler, r.log)
-		server.TLSConfig = secure
+		server.TLSConfig = own.cert.tlsConfig()
+		defer onHangup(r.log, own.cert.read)()
 		return errors.Join(r.serveHTTP(cmd.Context(), server), handler.Close())
 	}
 	return cmd
@@ -109,19 +108,4 @@ func (f *surrogateFlags) apply(cfg *surrogate.Config) (err error) {
 		cfg.Deny = append(cfg.Deny, deny)
 	}
 	return nil
-}
-
-// tlsConfig is nil for plain HTTP.
-func (f *surrogateFlags) tlsConfig() (*tls.Config, error) {
-	switch {
-	case f.cert == "" && f.key == "":
-		return nil, nil
-	case f.cert == "" || f.key == "":
-		return nil, errors.New("--tls-cert and --tls-key go together")
-	}
-	pair, err := tls.LoadX509KeyPair(f.cert, f.key)
-	if err != nil {
-		return nil, fmt.Errorf("--tls-cert %s with --tls-key %s: %w", f.cert, f.key, err)
-	}
-	return &tls.Config{Certificates: []tls.Certificate{pair}}, nil
 }

@@ -34,6 +34,8 @@ type delivery struct {
 	Cut       bool  // the connection must be broken off
 	abandoned bool  // by the client
 	hijacked  net.Conn
+	Early     []byte        // what the client had sent beyond its request when the connection was hijacked
+	tunnel    bool          // it has become a tunnel or a WebSocket
 	page      *bytes.Buffer // a copy of the body, for a predictor that reads links
 }
 
@@ -92,6 +94,9 @@ func (b *body) WriteTo(io.Writer) (int64, error) {
 		}
 	}
 }
+
+// Abandoned reports whether the client left before the response had ended.
+func (x *Exchange) Abandoned() bool { return x.abandoned }
 
 // Tunnel notes that a CONNECT has been granted. Its bytes are the caller's to add to Sent.
 func (x *Exchange) Tunnel() { x.Status, x.length = http.StatusOK, -1 }
@@ -245,7 +250,8 @@ func (r *responder) Hijack() (net.Conn, *bufio.ReadWriter, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	r.Started = true
+	r.Started, r.tunnel = true, true
+	r.Early, _ = rw.Peek(rw.Reader.Buffered()) // that many are there
 	stop := context.AfterFunc(r.role.Life, func() { conn.Close() })
 	r.hijacked = &hijacked{conn, stop}
 	return conn, rw, nil

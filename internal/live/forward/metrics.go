@@ -87,7 +87,9 @@ func (m *Metrics) timeHook(began time.Time) { m.inHooks.Add(int64(time.Since(beg
 // count adds an exchange that has ended.
 func (m *Metrics) count(x *Exchange, outcome event.Outcome, took time.Duration) {
 	m.requests[requestLabels{x.Marks.Prefetch, outcome}].Inc()
-	m.duration.Observe(took.Seconds())
+	if !x.tunnel { // which lasts for as long as its users like
+		m.duration.Observe(took.Seconds())
+	}
 	m.sent.Add(float64(x.Sent))
 	if len(x.Hints) > 0 {
 		m.hints.Add(float64(len(x.Hints)))

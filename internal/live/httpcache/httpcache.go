@@ -105,11 +105,12 @@ type Note struct {
 	Mark     intermediary.Mark[string]
 	OnHead   func(upstream *http.Response) // is shown what upstream answered, if it was asked
 
-	Outcome  event.Outcome // as far as the head of the response
-	HintedBy string        // with a PrefetchHit or a LateHit
-	Storable bool          // the cache is keeping the response, or has it
-	Stale    bool          // a stale copy answered
-	Waited   bool          // the answer was held back until the whole body had come
+	Outcome   event.Outcome // as far as the head of the response
+	HintedBy  string        // with a PrefetchHit or a LateHit
+	Storable  bool          // the cache is keeping the response, or has it
+	Stale     bool          // a stale copy answered
+	Validated bool          // upstream was asked about a stored copy
+	Waited    bool          // the answer was held back until the whole body had come
 }
 
 type noteKey struct{}

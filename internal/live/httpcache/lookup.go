@@ -71,6 +71,7 @@ func (c *Cache) step(q *query, tell func(time.Duration, *transaction) intermedia
 			joined.Close()
 			tracetime.Restamp(q.req.Header, q.req.Header, now)
 		}
+		q.note.Validated = q.Copy != nil
 		return c.fetch(q, r)
 	case intermediary.Join:
 		return c.join(q, r)

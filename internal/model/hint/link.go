@@ -4,7 +4,9 @@
 package hint
 
 import (
+	"cmp"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/prefetchlab/prefetchlab/unit"
@@ -76,33 +78,65 @@ func Parse(dst []string, h http.Header, base string) []string {
 	return dst
 }
 
-// Strip takes the prefetch links out of h and keeps its other links. It does
-// not write to the slice that h held.
-func Strip(h http.Header) {
-	var kept []string
+// Rewrite makes h's prefetch links those of urls, in that order. A link that h
+// already has keeps its spelling and its parameters, and one that is dropped keeps
+// any other relation that it has. base is as in Parse. It does not write to the
+// slice that h held.
+func Rewrite(h http.Header, base string, urls []string) {
+	written := make([]string, len(urls))
+	var lines []string
 	for _, value := range h[linkField] {
 		var others []string
-		stripped := false
+		changed := false
 		for l, rest, ok := cutLink(value); ok; l, rest, ok = cutLink(rest) {
-			if l.prefetch() {
-				stripped = true
-			} else {
-				others = append(others, "<"+l.target+">"+l.params)
+			if !l.prefetch() {
+				others = append(others, l.String())
+				continue
+			}
+			changed = true
+			if i := slices.Index(urls, Resolve(base, l.target)); i >= 0 && written[i] == "" {
+				written[i] = l.String()
+			} else if l, ok := l.withoutPrefetch(); ok {
+				others = append(others, l.String())
 			}
 		}
-		if !stripped {
-			kept = append(kept, value)
+		if !changed {
+			lines = append(lines, value)
 		} else if others != nil {
-			kept = append(kept, strings.Join(others, separator))
+			lines = append(lines, strings.Join(others, separator))
 		}
 	}
-	if delete(h, linkField); kept != nil {
-		h[linkField] = kept
+	for i, url := range urls {
+		written[i] = cmp.Or(written[i], "<"+url+linkParams)
+	}
+	if len(urls) > 0 {
+		lines = append(lines, strings.Join(written, separator))
+	}
+	if delete(h, linkField); lines != nil {
+		h[linkField] = lines
 	}
 }
 
 // link is one element of a list in the syntax of Link.
 type link struct{ target, params string }
+
+func (l link) String() string { return "<" + l.target + ">" + l.params }
+
+// withoutPrefetch is l with its other relations, if it has any.
+func (l link) withoutPrefetch() (_ link, ok bool) {
+	relations := slices.DeleteFunc(strings.Fields(l.param("rel")), func(rel string) bool {
+		return strings.EqualFold(rel, "prefetch") || strings.ContainsAny(rel, `"\`)
+	})
+	params := `; rel="` + strings.Join(relations, " ") + `"`
+	for rest := l.params; rest != ""; {
+		var p string
+		p, rest = cutUnquoted(rest, ';')
+		if key, _, _ := strings.Cut(strings.TrimSpace(p), "="); key != "" && !strings.EqualFold(strings.TrimSpace(key), "rel") {
+			params += ";" + p
+		}
+	}
+	return link{l.target, params}, len(relations) > 0
+}
 
 // cutLink takes the first link off a list, skipping elements that are not links.
 func cutLink(list string) (l link, rest string, ok bool) {

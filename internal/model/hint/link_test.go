@@ -27,10 +27,10 @@ func TestAddSpellsRFC8288AndLeavesASharedSliceAlone(t *testing.T) {
 	}
 }
 
-func TestParseAndStrip(t *testing.T) {
+func TestParseAndDrop(t *testing.T) {
 	for _, c := range []struct{ value, hints, left string }{
 		{`</a>; rel=prefetch`, "/a", ""},
-		{`</a>;REL="next PREFETCH",<b#top>;rel=prefetch`, "/a /dir/b", ""},
+		{`</a>;REL="next PREFETCH",<b#top>;rel=prefetch`, "/a /dir/b", `</a>; rel="next"`},
 		{`</s>; rel=preload; as=style, </a>; rel=prefetch`, "/a", `</s>; rel=preload; as=style`},
 		{`</a,b;c>; title="x, \"</y>; rel=prefetch"; rel=prefetch`, "/a,b;c", ""},
 		{`</a>; title="; rel=prefetch"`, "", `</a>; title="; rel=prefetch"`},
@@ -42,9 +42,18 @@ func TestParseAndStrip(t *testing.T) {
 	} {
 		h := http.Header{"Link": {c.value}}
 		hints := strings.Join(Parse(nil, h, "/dir/page"), " ")
-		if Strip(h); hints != c.hints || h.Get("Link") != c.left {
+		if Rewrite(h, "/dir/page", nil); hints != c.hints || h.Get("Link") != c.left {
 			t.Errorf("%s: hints %q and leaves %q; want %q and %q", c.value, hints, h.Get("Link"), c.hints, c.left)
 		}
+	}
+}
+
+func TestALinkThatStaysIsNotRespelt(t *testing.T) {
+	const font = `<//cdn.test/f>; rel="next prefetch"; as=font; crossorigin`
+	h := http.Header{"Link": {font + `, <b>; as=image; rel="prefetch prev", </c>; rel=prefetch`}}
+	Rewrite(h, "/dir/page", []string{"/own", "http://cdn.test/f"})
+	if want := []string{`<b>; rel="prev"; as=image`, "</own>; rel=prefetch, " + font}; !slices.Equal(h["Link"], want) {
+		t.Errorf("got %q, want %q", h["Link"], want)
 	}
 }
 
@@ -91,7 +100,7 @@ func FuzzLink(f *testing.F) {
 				t.Errorf("%q passes for a path, but leads to %s", name, u.Host)
 			}
 		}
-		if Strip(h); Parse(nil, h, "/dir/page") != nil {
+		if Rewrite(h, "/dir/page", nil); Parse(nil, h, "/dir/page") != nil {
 			t.Errorf("stripped, %q still hints", h)
 		}
 	})
