@@ -57,6 +57,8 @@ type Config struct {
 	Timeout      time.Duration  // the longest silence of a client or an upstream; 0 has no limit
 	ServeStale   time.Duration  // how stale a copy may answer while upstream cannot be reached
 	MaxObject    unit.Bytes     // the largest body stored
+	MaxHead      unit.Bytes     // its hints leave a response's head within this size; 0 means 4096
+	MaxHintSize  unit.Bytes     // larger objects are not hinted; 0 means 2 MB
 	MinClients   int            // how many must have fetched a URL before its predictor may hint it
 	AccessLog    io.Writer      // takes lines in Squid's native format
 	// RFCLatitude does all that the RFCs allow or ask, even where an ordinary site would

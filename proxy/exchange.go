@@ -58,10 +58,12 @@ func (x *exchange) route(out *http.Request) (err error) {
 // respond gives goproxy the response to send.
 func (x *exchange) respond(r *http.Request) *http.Response {
 	resp, err := x.Fetch(r, x.p.delay(x.Marks.Client, x.Name))
+	if err == nil {
+		x.hint(r, resp)
+		err = x.VetPrefetch(resp)
+	}
 	if err != nil {
 		resp = x.Fail(err)
-	} else {
-		x.hint(r, resp)
 	}
 	x.p.role.AddVia(resp.Header, resp.ProtoMajor, resp.ProtoMinor)
 	x.Deliver(resp)

@@ -7,6 +7,7 @@
 package proxy
 
 import (
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"io"
@@ -62,7 +63,7 @@ func New(cfg Config) (_ *Proxy, err error) {
 	role.Cache.Cache, role.Cache.Name, role.Cache.Collapse = s.Cache, intermediary.Name, s.Collapse
 	role.Cache.CDN = role.Cache.CDN || s.ESI
 	role.Predictor, role.Hosting.Place = s.Predictor, predictor.AtProxy
-	role.Hints = intermediary.HintSettings{Rule: s.Hints, MaxHints: s.MaxHints, OnlyCached: s.HintOnlyCached}
+	role.Hints.Rule, role.Hints.MaxHints, role.Hints.OnlyCached = s.Hints, s.MaxHints, s.HintOnlyCached
 	if p.role, err = forward.NewRole(role); err != nil {
 		return nil, err
 	}
@@ -105,7 +106,11 @@ func (p *Proxy) standAlone() (_ forward.Config, err error) {
 		Peers: forward.Strangers(cfg.Trust), Upstream: transport,
 		Cache:   httpcache.Config{CDN: cfg.Upstream != nil, Grace: cfg.ServeStale, MaxObject: cfg.MaxObject, Lenient: cfg.RFCLatitude, Standalone: true},
 		Hosting: predictorhost.Options{Standalone: true},
-		Guard:   hint.Rules{CrossSite: cfg.Upstream == nil, MinClients: cfg.MinClients, Memory: forward.GuardMemory},
+		Guard: hint.Rules{
+			CrossSite: cfg.Upstream == nil, MinClients: cfg.MinClients, Memory: forward.GuardMemory,
+			RealSite: true, MaxSize: cmp.Or(cfg.MaxHintSize, forward.DefaultMaxHintSize),
+		},
+		Hints: intermediary.HintSettings{MaxHead: cmp.Or(cfg.MaxHead, forward.DefaultMaxHead)},
 	}, nil
 }
 

@@ -49,6 +49,8 @@ type Config struct {
 	Host             string           // what the origin is asked for; empty: Upstream's host
 	SpeculationRules bool             // pages are hinted as Speculation Rules, not in Link
 	SaveDataHints    int              // the most hints for a client that sends Save-Data
+	MaxHead          unit.Bytes       // its hints leave a response's head within this size; 0 means 4096
+	MaxHintSize      unit.Bytes       // larger objects are not hinted; 0 means 2 MB
 	MinClients       int              // how many must have fetched a URL before it may be hinted
 	Deny             []*regexp.Regexp // paths and queries never hinted, beside the default list
 	Trust            []netip.Prefix   // peers that are believed about who their client is

@@ -10,7 +10,9 @@ import (
 // watchGuard has the guard's refusals counted and explained.
 func (s *Surrogate) watchGuard() {
 	guard := s.role.Hinter.Guard
-	guard.Private = s.explain.private
+	if guard.Private = s.explain.private; !s.cfg.SpeculationRules {
+		guard.Stale = s.explain.stale
+	}
 	guard.Withheld = func(url string, why hint.Reason) {
 		s.metrics.withheld[why].Inc()
 		s.cfg.Log.Debug().Str("url", url).Stringer("reason", why).Msg("hint withheld")

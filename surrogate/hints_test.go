@@ -279,6 +279,7 @@ func TestAFileIsHintedOnlyToThoseWithTheCookiesThatAlwaysCameWithIt(t *testing.T
 			return
 		}
 		w.Header().Set("Etag", `"1"`)
+		w.Header().Set("Content-Type", "text/html")
 	}, func(t *testing.T, s *site) {
 		for client := 1; client <= 5; client++ {
 			for _, path := range []string{"/a", "/b", "/c"} {

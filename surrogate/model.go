@@ -3,6 +3,7 @@ package surrogate
 import (
 	"errors"
 	"io/fs"
+	"slices"
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
@@ -43,7 +44,10 @@ func (s *Surrogate) loadProven() error {
 		return nil
 	}
 	for _, name := range saved.URLs {
-		s.role.Hinter.Guard.Vouch(name)
+		s.role.Hinter.Guard.Vouch(name, false)
+	}
+	for _, name := range saved.Answered {
+		s.role.Hinter.Guard.Vouch(name, true)
 	}
 	return nil
 }
@@ -54,6 +58,7 @@ func (s *Surrogate) save() error {
 	}
 	s.role.Hinter.Lock()
 	proven := predictorhost.Proven{MinClients: s.cfg.MinClients, URLs: s.role.Hinter.Guard.Proven()}
+	proven.Answered = slices.DeleteFunc(slices.Clone(proven.URLs), func(name string) bool { return !s.role.Hinter.Guard.Answered(name) })
 	s.role.Hinter.Unlock()
 	return proven.Save(s.cfg.Model)
 }

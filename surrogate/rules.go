@@ -6,6 +6,8 @@ import (
 	"net/url"
 	"slices"
 
+	"github.com/prefetchlab/prefetchlab/internal/live/forward"
+	"github.com/prefetchlab/prefetchlab/internal/model/cache"
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
@@ -28,6 +30,7 @@ func (s *Surrogate) addRules(h http.Header, hints []string) []string {
 	}
 	s.role.Hinter.Unlock()
 
+	room := s.role.Hints.Room(forward.HeadBytes(http.StatusOK, h, false))
 	for ; ; hints = hints[:len(hints)-1] {
 		var pages, objects []string
 		for i, name := range hints {
@@ -42,11 +45,20 @@ func (s *Surrogate) addRules(h http.Header, hints []string) []string {
 			return hints
 		}
 		value := `"` + rulesPath + "?" + url.Values{rulesKey: pages}.Encode() + `"`
-		if unit.Bytes(len(rulesField+": \r\n")+len(value))+hint.HeaderBytes(objects) <= hint.DefaultMaxBytes {
+		if unit.Bytes(len(rulesField+": \r\n")+len(value))+hint.HeaderBytes(objects) <= room {
 			hint.Add(h, objects)
 			h[rulesField] = append(slices.Clip(h[rulesField]), value)
 			return hints
 		}
+	}
+}
+
+// dropSpeculations has the browser drop the pages that rules made it fetch, if
+// this request has changed the site. It keeps them whatever their headers say,
+// and they may show what has just changed, such as a basket.
+func dropSpeculations(method string, resp *http.Response) {
+	if cache.Invalidates(method, resp.StatusCode) {
+		resp.Header["Clear-Site-Data"] = append(slices.Clip(resp.Header["Clear-Site-Data"]), `"prefetchCache", "prerenderCache"`)
 	}
 }
 

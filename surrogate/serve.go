@@ -39,8 +39,10 @@ func (s *Surrogate) fetch(x *forward.Exchange, out *http.Request) (*http.Respons
 		return nil, err
 	}
 	s.router.routeBack(out, resp.Header)
-	s.hint(x, resp)
-	return resp, nil
+	if s.hint(x, resp); s.cfg.SpeculationRules {
+		dropSpeculations(out.Method, resp)
+	}
+	return resp, x.VetPrefetch(resp)
 }
 
 func send(x *forward.Exchange, resp *http.Response) {

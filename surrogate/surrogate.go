@@ -92,8 +92,11 @@ func (s *Surrogate) standAlone() (forward.Config, error) {
 	s.router = &siteRouter{s, "prefetchlab-" + rand.Text()[:8]}
 	return forward.Config{
 		Peers: forward.Strangers(cfg.Trust), Cache: httpcache.Config{Standalone: true}, Hosting: predictorhost.Options{Standalone: true},
-		Guard: hint.Rules{MinClients: cfg.MinClients, Deny: cfg.Deny, Memory: forward.GuardMemory},
-		Hints: intermediary.HintSettings{NoneOn304: true},
+		Guard: hint.Rules{
+			MinClients: cfg.MinClients, Deny: cfg.Deny, Memory: forward.GuardMemory,
+			RealSite: true, MaxSize: cmp.Or(cfg.MaxHintSize, forward.DefaultMaxHintSize),
+		},
+		Hints: intermediary.HintSettings{NoneOn304: true, MaxHead: cmp.Or(cfg.MaxHead, forward.DefaultMaxHead), AnyPage: cfg.SpeculationRules},
 	}, nil
 }
 

@@ -46,6 +46,7 @@ this machine, loopback. Tunnels (CONNECT, so https) need --allow-connect.`,
 	f.BoolVar(&s.ESI, "esi", false, "assemble the origin's ESI templates into pages; needs --upstream")
 	f.DurationVar(&cfg.Timeout, "timeout", cfg.Timeout, "longest silence of upstream or of a client; 0 has no limit")
 	f.StringVar(&s.Predictor.Name, "predictor", "", "`name` of a predictor of its own")
+	addHintLimitFlags(cmd, &cfg.MaxHead, &cfg.MaxHintSize)
 	f.IntVar(&cfg.MinClients, "min-clients", cfg.MinClients, "distinct clients that must have fetched a URL before the predictor may hint it")
 	f.StringVar((*string)(&s.Hints), "hints", string(s.Hints), "`rule` for the hints sent to clients: pass, drop, merge or own")
 	f.IntVar(&s.MaxHints, "max-hints", s.MaxHints, "most hints in a response")

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/net/http/httpguts"
 
 	"github.com/prefetchlab/prefetchlab/internal/live/admin"
+	"github.com/prefetchlab/prefetchlab/internal/live/forward"
 	"github.com/prefetchlab/prefetchlab/surrogate"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
@@ -48,6 +49,7 @@ withheld, add --log-level debug. To try it alone, add --min-clients 1.`,
 	f.Var(&own.hints, "hints", "how pages are hinted: in Link, or as Speculation Rules")
 	f.IntVar(&s.MaxHints, "max-hints", s.MaxHints, "most hints in a response")
 	f.IntVar(&cfg.SaveDataHints, "save-data-hints", 0, "most hints for a browser that sends Save-Data (default none)")
+	addHintLimitFlags(cmd, &cfg.MaxHead, &cfg.MaxHintSize)
 	f.IntVar(&cfg.MinClients, "min-clients", cfg.MinClients, "distinct clients that must have fetched a URL before it may be hinted")
 	f.StringArrayVar(&own.deny, "deny", nil, "never hint a path and query that match this `regexp`; repeat for more")
 	f.StringVar(&cfg.Model, "model", "", "`file` to start from, if it exists, and to save the model to")
@@ -108,4 +110,9 @@ func (f *surrogateFlags) apply(cfg *surrogate.Config) (err error) {
 		cfg.Deny = append(cfg.Deny, deny)
 	}
 	return nil
+}
+
+func addHintLimitFlags(cmd *cobra.Command, maxHead, maxSize *unit.Bytes) {
+	cmd.Flags().TextVar(maxHead, "max-head", forward.DefaultMaxHead, "`size` within which hints leave a response's head, for a front that takes no more")
+	cmd.Flags().TextVar(maxSize, "max-hint-size", forward.DefaultMaxHintSize, "`size` of the largest object that is hinted")
 }

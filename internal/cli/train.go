@@ -30,7 +30,7 @@ func newTrainCommand() *cobra.Command {
 		Long: `Train a predictor on a log, and save its model for a surrogate's --model or a
 predictor's load parameter. Beside it goes MODEL.urls, which lists the URLs that
 several clients fetched. Those are taken not to be anyone's secret, so a surrogate
-may hint them from its first request.`,
+may hint each as soon as it has seen it answered publicly.`,
 		Example: `  prefetchlab train access.log --out site.model
   prefetchlab surrogate --upstream http://127.0.0.1:8000 --model site.model`,
 		Args: needLogs,
@@ -100,7 +100,7 @@ func (f *trainFlags) train(cmd *cobra.Command, sc *scenario.Scenario) error {
 	if err := proven.Save(f.out); err != nil {
 		return err
 	}
-	_, err = fmt.Fprintf(cmd.OutOrStdout(), "Trained %s on %d requests for %d URLs, of which a surrogate may hint %d from the start. The model is in %s.\n",
+	_, err = fmt.Fprintf(cmd.OutOrStdout(), "Trained %s on %d requests for %d URLs, of which a surrogate may hint %d without waiting for more clients. The model is in %s.\n",
 		host.Name(), w.Requests, len(w.Objects), len(proven.URLs), f.out)
 	return err
 }

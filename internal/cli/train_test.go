@@ -32,7 +32,7 @@ func trainOnVisits(t *testing.T, args string) (status int, output string) {
 	return status, out.String()
 }
 
-func TestATrainedModelHintsToTheSurrogatesFirstVisitor(t *testing.T) {
+func TestATrainedModelHintsAURLOnceTheSurrogateHasSeenItAnswered(t *testing.T) {
 	origin := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Cache-Control", "max-age=600")
 		_, _ = io.WriteString(w, "<!doctype html>")
@@ -49,8 +49,17 @@ func TestATrainedModelHintsToTheSurrogatesFirstVisitor(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		response := httptest.NewRecorder()
-		s.ServeHTTP(response, httptest.NewRequest(http.MethodGet, "/a.html", nil))
+		get := func(client, path string) *httptest.ResponseRecorder {
+			request, response := httptest.NewRequest(http.MethodGet, path, nil), httptest.NewRecorder()
+			request.RemoteAddr = client + ":1"
+			s.ServeHTTP(response, request)
+			return response
+		}
+		if early := get("192.0.2.1", "/a.html").Header()["Link"]; early != nil {
+			t.Errorf("%s: %q went out, though only a log had shown that URL", name, early)
+		}
+		get("192.0.2.1", "/b.html")
+		response := get("192.0.2.2", "/a.html")
 		if err := s.Close(); err != nil || response.Header().Get("Link") != "</b.html>; rel=prefetch" {
 			t.Errorf("%s: Link is %q; closing gave %v", name, response.Header().Get("Link"), err)
 		}

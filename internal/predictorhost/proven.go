@@ -26,6 +26,8 @@ const (
 type Proven struct {
 	MinClients int      `json:"min_clients"`
 	URLs       []string `json:"urls"`
+	// Answered are those of URLs that a surrogate has seen answered publicly. A log cannot show that.
+	Answered []string `json:"answered,omitempty"`
 }
 
 type provenFile struct {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/prefetchlab/prefetchlab/internal/model/cache"
 	"github.com/prefetchlab/prefetchlab/internal/model/content"
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
@@ -15,9 +16,9 @@ import (
 
 // judged is what HTTP's rules say of a kind of reply.
 type judged struct {
-	terms   cache.Terms
-	sharing intermediary.Sharing
-	header  http.Header
+	terms  cache.Terms
+	answer hint.Answer
+	header http.Header
 }
 
 // maxJudged bounds the kinds remembered: an object that is about to change has a new lifetime each second.
@@ -33,7 +34,7 @@ func (r *run) judge(reply *content.Reply) *judged {
 		}
 		rules := cache.Rules{Epoch: r.workload.Start, Shared: true}
 		x := cache.Exchange{Status: reply.Status, Response: kind.Header()}
-		j = &judged{rules.Judge(x), intermediary.JudgeSharing(rules, x), x.Response}
+		j = &judged{rules.Judge(x), intermediary.ReadAnswer(rules, x), x.Response}
 		r.judged[kind] = j
 	}
 	return j

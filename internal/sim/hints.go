@@ -27,10 +27,10 @@ func (n *node) watches(x *exchange) bool {
 // hint replaces upstream's hints in x by those that go out, and offers both
 // them and the node's own to its prefetcher.
 func (n *node) hint(x *exchange) {
-	r := intermediary.Response{Upstream: x.hints, Asker: x}
+	r := intermediary.Response{Upstream: x.hints, Cache: x}
 	if n.watches(x) {
-		r.Access, r.Sharing = n.describe(x), n.run.judge(&x.reply).sharing
-		x.uncacheable = !r.Sharing.Reusable
+		r.Access, r.Answer = n.describe(x), &n.run.judge(&x.reply).answer
+		x.uncacheable = !r.Answer.Reusable
 	}
 	var own []string
 	if x.hints, own = n.hinter.Hint(&r); n.prefetcher != nil {
@@ -38,9 +38,7 @@ func (n *node) hint(x *exchange) {
 	}
 }
 
-// Credentials and Cached make an exchange an intermediary.Asker.
-func (x *exchange) Credentials() []string { return nil }
-
+// Cached reports whether the node has a fresh copy of a hinted object that would suit x's client.
 func (x *exchange) Cached(url string) bool {
 	names := x.node.run.names
 	return x.node.holds(names.Find(url, names.Object(x.object).Host), x)

@@ -27,16 +27,16 @@ type Exchange struct {
 	Hints   []string // sent on
 	Failure error    // upstream's, or a Refusal
 
-	// Holds is set by a role that hints only what it holds. It reports whether a
-	// fresh copy of a hinted object would suit this client.
-	Holds func(name string) bool
+	Holds Holds // set by a role that hints only what it holds
 
 	delivery
-	role   *Role
-	client http.ResponseWriter
-	upload *upload
-	takes  string           // its hint.TakesField
-	access predictor.Access // has a Method if the predictor has seen the request
+	role      *Role
+	client    http.ResponseWriter
+	upload    *upload
+	takes     string           // its hint.TakesField
+	access    predictor.Access // has a Method if the predictor has seen the request
+	answer    hint.Answer
+	mayBeOurs bool // it is a browser's prefetch, which a hint of ours may have caused
 }
 
 type exchangeKey struct{}

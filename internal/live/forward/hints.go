@@ -34,22 +34,44 @@ func (p timedPredictor) Update(a *predictor.Access) {
 // the predictor's own, and those that resp came with.
 func (x *Exchange) ChooseHints(resp *http.Response) (send, own, upstream []string) {
 	role := x.role
-	r := intermediary.Response{Upstream: hint.Parse(nil, resp.Header, x.Name), SavesData: hint.SavesData(x.Asked.Header), Asker: (*asker)(x)}
+	r := intermediary.Response{Upstream: hint.Parse(nil, resp.Header, x.Name), SavesData: hint.SavesData(x.Asked.Header), Cache: x.Holds}
 	if role.Hinter.Watches(x.Asked.Method) && resp.StatusCode != http.StatusSwitchingProtocols {
 		r.Access = x.describe(resp)
-		r.Sharing = intermediary.JudgeSharing(role.Cache.Rules(), cache.Exchange{
+		r.HeadBytes = HeadBytes(resp.StatusCode, resp.Header, false)
+		x.answer = intermediary.ReadAnswer(role.Cache.Rules(), cache.Exchange{
 			Request: x.Asked.Header, Status: resp.StatusCode, Response: resp.Header, Asked: x.Start, Received: x.Start,
 		})
+		r.Answer = &x.answer
+		if role.Guard.RealSite && x.Marks.Prefetch && x.Asked.Header["Sec-Purpose"] != nil { // frameworks mark theirs otherwise
+			role.Hinter.Lock()
+			x.mayBeOurs = role.Hinter.Guard.MayHaveHinted(r.Access.URL)
+			role.Hinter.Unlock()
+		}
 	}
 	send, own = role.Hinter.Hint(&r)
 	return send, own, r.Upstream
 }
 
-// asker is an exchange as an intermediary.Asker.
-type asker Exchange
+// Holds reports whether a fresh copy of a hinted object would suit a client.
+type Holds func(name string) bool
 
-func (a *asker) Credentials() []string  { return cache.Credentials(a.Asked.Header) }
-func (a *asker) Cached(url string) bool { return a.Holds(url) }
+// Cached calls h.
+func (h Holds) Cached(name string) bool { return h(name) }
+
+// errChangesState answers a prefetch in the origin's place. A browser drops it, and asks again at the click.
+var errChangesState = &Refusal{http.StatusServiceUnavailable, "This page is not prefetched, because its answer would set a cookie or redirect."}
+
+// VetPrefetch follows ChooseHints. It refuses to pass on the answer to a browser's
+// prefetch if that would change the browser's state, or lead it to a URL that no
+// rule has seen. A URL may do so for some visitors only, so no guard can know beforehand.
+func (x *Exchange) VetPrefetch(resp *http.Response) error {
+	redirects := resp.StatusCode/100 == 3 && resp.Header["Location"] != nil
+	if !x.mayBeOurs || !x.answer.Personal && !redirects {
+		return nil
+	}
+	resp.Body.Close()
+	return errChangesState
+}
 
 // describe gives x as a predictor sees it.
 func (x *Exchange) describe(resp *http.Response) *predictor.Access {

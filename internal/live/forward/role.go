@@ -19,6 +19,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
+	"github.com/prefetchlab/prefetchlab/unit"
 	"github.com/rs/zerolog"
 )
 
@@ -52,6 +53,12 @@ type Config struct {
 
 // GuardMemory bounds what a role that stands alone remembers of URLs.
 const GuardMemory = 16 << 20
+
+// The defaults of a role that stands alone. nginx takes 4 kB of head from upstream, and answers 502 to more.
+const (
+	DefaultMaxHead     unit.Bytes = 4096
+	DefaultMaxHintSize unit.Bytes = 2_000_000
+)
 
 // Role is the part of a proxy or a surrogate that both have.
 type Role struct {

@@ -1,10 +1,16 @@
 package hint
 
+// What a URL's answer is depends on who asks.
+//
 // An origin may guard a file by a cookie and say nothing of that in its answer.
 // We cannot tell that cookie from a harmless one, such as an analytics cookie.
 // So the guard remembers which credentials came with every request that was given
 // the file, and hints it only to requests that have them all. One answer to a
 // stranger leaves none, and opens the file to everyone.
+//
+// The other way round, a page that is public for strangers may be private for
+// members. So a private answer bars its URL only if the request had no credential
+// beyond those that have been given a public one.
 
 import (
 	"slices"
@@ -15,6 +21,23 @@ import (
 
 // maxNeeds is the most credentials remembered for a URL.
 const maxNeeds = 32
+
+// noteAudience notes whether a whole answer for r's URL was public, and to whom.
+func (g *Guard) noteAudience(r *record, answer *Answer) {
+	var credentials uint64 // a bit for each, by its hash
+	for _, name := range answer.Credentials {
+		credentials |= 1 << (random.Key(0).With(name) % 64)
+	}
+	switch {
+	case !answer.Public:
+		r.private = r.private || !r.answered || credentials&^r.publicWith == 0
+	case answer.Guarded:
+		r.private, r.publicWith = false, r.publicWith|credentials
+		g.restrict(r, answer.Credentials)
+	default:
+		r.private, r.publicWith, r.answered, r.needs = false, r.publicWith|credentials, true, nil
+	}
+}
 
 // restrict notes the credentials of a request that was given r's URL.
 func (g *Guard) restrict(r *record, credentials []string) {

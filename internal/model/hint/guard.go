@@ -32,6 +32,9 @@ type Rules struct {
 	// Memory bounds what is remembered of URLs; 0 has no limit. Those longest
 	// unseen are forgotten first.
 	Memory unit.Bytes
+	// RealSite adds the rules in conduct.go, which keep hints from harming a site or its visitors.
+	RealSite bool
+	MaxSize  unit.Bytes // with RealSite, larger objects are not hinted; 0 has no limit
 }
 
 // Reason is why a hint was withheld.
@@ -46,12 +49,21 @@ const (
 	NotPublic
 	FewClients
 	OverCap
+	ChangesState
+	Beacon
+	Download
+	Retyped
+	CannotKeep
+	BackingOff
 	Reasons // their number
 )
 
 // String gives the reason as a metric's label.
 func (r Reason) String() string {
-	return [...]string{"allowed", "malformed", "other_site", "denied", "not_public", "few_clients", "over_cap"}[r]
+	return [...]string{
+		"allowed", "malformed", "other_site", "denied", "not_public", "few_clients", "over_cap",
+		"changes_state", "beacon", "download", "retyped", "cannot_keep", "backing_off",
+	}[r]
 }
 
 // Guard stands between a predictor and the users: it watches responses, and
@@ -63,10 +75,13 @@ type Guard struct {
 	Withheld func(url string, why Reason)
 	// Private, if set, is told of each whole response that bars its URL.
 	Private func(url string)
+	// Stale, if set, is told of each page that Select passes though it is stale on arrival.
+	Stale func(url string)
 
 	rules       Rules
 	recent, old map[string]*record // old is dropped when recent fills half of Memory
 	recentBytes unit.Bytes
+	backoff     backoff
 }
 
 // NewGuard makes a guard that has seen nothing.
@@ -79,21 +94,40 @@ func NewGuard(rules Rules) *Guard {
 
 // Observe notes the response to a Hooked request. Storable is whether a shared
 // cache may keep it. Call it before Select.
-func (g *Guard) Observe(a *predictor.Access, storable bool) { g.ObserveFor(nil, a, storable) }
+func (g *Guard) Observe(a *predictor.Access, storable bool) {
+	g.ObserveAnswer(a, &Answer{Public: storable})
+}
 
-// ObserveFor is Observe for a response that may have been given only because
-// the request had these credentials, as cache.Credentials names them.
-func (g *Guard) ObserveFor(credentials []string, a *predictor.Access, storable bool) {
+// Answer is what a response's header, and its request's, say beside what a predictor sees.
+type Answer struct {
+	Public   bool // a shared cache may keep it
+	Reusable bool // a browser may
+	Fresh    bool // a browser may use it again without asking
+	// Credentials are the request's, as cache.Credentials names them.
+	Credentials []string
+	// Guarded says that only the credentials keep a shared cache from storing it.
+	// It is then Public among those who have them.
+	Guarded    bool
+	Attachment bool
+	Personal   bool // it sets a cookie, or changes a browser's state in some other way
+}
+
+// ObserveAnswer is Observe for one who has seen the headers.
+func (g *Guard) ObserveAnswer(a *predictor.Access, answer *Answer) {
+	if g.rules.RealSite && a.Prefetch {
+		g.backoff.observe(a)
+	}
 	switch s := a.Status; {
 	case len(a.URL) > MaxURL:
 	case s == http.StatusOK, s == http.StatusNonAuthoritativeInfo:
 		r := g.record(a.URL)
-		r.private, r.page = !storable, IsPage(a.ContentType)
-		if storable {
-			g.restrict(r, credentials)
+		if g.rules.RealSite {
+			r.noteConduct(a, answer, g.rules.MaxSize)
 		}
-		g.count(r, a)
-		if r.private && g.Private != nil {
+		r.page = IsPage(a.ContentType)
+		if g.noteAudience(r, answer); answer.Public {
+			g.count(r, a)
+		} else if r.private && g.Private != nil {
 			g.Private(a.URL)
 		}
 	case s == http.StatusNotModified, s == http.StatusPartialContent:
@@ -129,16 +163,24 @@ func household(client string) string {
 // Select appends to dst the hints that may go out with the response to a, best
 // first, as names in the form of a.URL. It allocates only for a URL new to it.
 func (g *Guard) Select(dst []string, a *predictor.Access, hints []predictor.Hint) []string {
-	return g.SelectFor(nil, dst, a, hints)
+	return g.SelectFor(&Recipient{Room: unit.Unlimited}, dst, a, hints)
 }
 
-// SelectFor is Select for a request with these credentials.
-func (g *Guard) SelectFor(credentials, dst []string, a *predictor.Access, hints []predictor.Hint) []string {
+// Recipient is the request and the response that hints are to go out with.
+type Recipient struct {
+	Credentials []string
+	Room        unit.Bytes // in the response's head
+	// NoPages says that the visitor's browser would not keep a prefetched page.
+	NoPages bool
+}
+
+// SelectFor is Select for one who has seen the headers.
+func (g *Guard) SelectFor(to *Recipient, dst []string, a *predictor.Access, hints []predictor.Hint) []string {
 	if len(hints) == 0 || a.Status >= http.StatusBadRequest {
 		return dst
 	}
 	first, site := len(dst), Site(a.URL)
-	room := g.rules.MaxBytes - fieldBytes(linkField, -len(separator))
+	room := min(g.rules.MaxBytes, to.Room) - fieldBytes(linkField, -len(separator))
 	for i := range hints {
 		name := hints[i].URL
 		r := g.recent[name]
@@ -150,14 +192,19 @@ func (g *Guard) SelectFor(credentials, dst []string, a *predictor.Access, hints 
 			continue
 		}
 		why, cost := g.judge(r, name, site), unit.Bytes(linkLen(name)+len(separator))
-		if why == Allowed && r != nil && !r.admits(credentials) {
+		if why == Allowed && r != nil && !r.admits(to.Credentials) {
 			why = NotPublic
+		}
+		if why == Allowed && g.rules.RealSite {
+			why = g.judgeConduct(r, to, a.Time)
 		}
 		if why == Allowed && (len(dst)-first >= g.rules.MaxHints || cost > room) {
 			why = OverCap
 		}
 		if why == Allowed {
-			dst, room = append(dst, name), room-cost
+			if dst, room = append(dst, name), room-cost; r != nil && r.stalePage && g.Stale != nil {
+				g.Stale(name)
+			}
 		} else if g.Withheld != nil {
 			g.Withheld(hints[i].URL, why)
 		}
@@ -183,6 +230,8 @@ func (g *Guard) judge(r *record, name, site string) Reason {
 	case r.byName != Allowed:
 		return r.byName
 	case r.private:
+		return NotPublic
+	case r.vouched && !r.answered && g.rules.MinClients > 0: // a log does not show cookies or lifetimes
 		return NotPublic
 	case !r.vouched && len(r.clients) < g.rules.MinClients:
 		return FewClients

@@ -102,7 +102,7 @@ func TestGuardWaitsForDistinctClientsOfAPublicResponse(t *testing.T) {
 	}
 
 	g = NewGuard(Rules{MaxHints: 1, MinClients: 3})
-	g.Vouch("/x")
+	g.Vouch("/x", true)
 	expect("vouched for", Allowed)
 	serve(g, "/x", http.StatusOK, false, "a")
 	expect("vouched for, but now private", NotPublic)

@@ -16,7 +16,7 @@ const (
 
 // PageLinks lists where the a and area elements of an HTML page lead, in order
 // and once each, as Resolve names them against page. It leaves out the page
-// itself, downloads, and what could not be hinted.
+// itself, downloads, links marked nofollow, and what could not be hinted.
 func PageLinks(page string, body []byte) []string {
 	var links []string
 	base, based, seen := page, false, map[string]bool{page: true}
@@ -50,7 +50,7 @@ func target(z *html.Tokenizer) (ref string, ok bool) {
 	for more := true; more; {
 		var key, value []byte
 		switch key, value, more = z.TagAttr(); {
-		case string(key) == "download":
+		case string(key) == "download", string(key) == "rel" && bytes.Contains(bytes.ToLower(value), []byte("nofollow")):
 			return "", false
 		case string(key) == "href" && !ok:
 			href, ok = bytes.Trim(value, " \t\r\n\f"), true

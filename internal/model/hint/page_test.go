@@ -8,6 +8,7 @@ import (
 
 func TestPageLinks(t *testing.T) {
 	for page, want := range map[string]string{
+		`<a rel="ugc NoFollow" href=b><a href=c rel=next>`:                              "/dir/c",
 		`<a href=b>b</a><A HREF='/a?x=1&amp;y=2#z'><area href="../c"/><a href=b#again>`: "/dir/b /a?x=1&y=2 /c",
 		`<a href="#top"><a href=""><a name=x><a href="page">`:                           "",
 		`<a href="mailto:x@a.test"><a href="javascript:go()"><a href=/big download>`:    "",

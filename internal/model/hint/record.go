@@ -18,12 +18,17 @@ type record struct {
 	vouched bool
 	clients []random.Key // at most MinClients
 
-	answered bool         // it has had a public response
-	needs    []random.Key // the credentials that came with every such response
+	answered   bool         // it has had a public response
+	needs      []random.Key // the credentials that came with every such response
+	publicWith uint64       // a bit for each credential that came with any
+
+	conduct   Reason // why the origin's answers bar it, if they do
+	wasObject bool   // it is named, or was once answered, as a style, script, image or font
+	stalePage bool
 }
 
 // recordBytes is about what a record costs beside its name and clients.
-const recordBytes = 144
+const recordBytes = 160
 
 func (g *Guard) find(name string) *record {
 	if r := g.recent[name]; r != nil {
@@ -59,8 +64,8 @@ func (g *Guard) Page(name string) bool {
 // Len is the number of URLs remembered.
 func (g *Guard) Len() int { return len(g.recent) + len(g.old) }
 
-// Proven lists, in order, the URLs that are public and have had MinClients
-// clients, for Vouch to restore.
+// Proven lists, in order, the URLs that have had MinClients clients and are not
+// barred, for Vouch to restore.
 func (g *Guard) Proven() []string {
 	var names []string
 	for _, records := range [...]map[string]*record{g.old, g.recent} {
@@ -68,16 +73,23 @@ func (g *Guard) Proven() []string {
 	}
 	names = slices.DeleteFunc(names, func(name string) bool {
 		r := g.find(name)
-		return r.private || len(r.needs) > 0 || !r.vouched && len(r.clients) < max(g.rules.MinClients, 1)
+		return r.private || len(r.needs) > 0 || r.conduct != Allowed || !r.vouched && len(r.clients) < max(g.rules.MinClients, 1)
 	})
 	slices.Sort(names)
 	return names
 }
 
-// Vouch counts a URL as having had MinClients clients. A response that is not
-// public still bars it.
-func (g *Guard) Vouch(name string) {
+// Answered reports whether a URL has been seen answered publicly, and not only vouched for.
+func (g *Guard) Answered(name string) bool {
+	r := g.find(name)
+	return r != nil && r.answered
+}
+
+// Vouch counts a URL as having had MinClients clients. Unless it is known to have
+// been answered publicly, it is hinted only once it has been.
+func (g *Guard) Vouch(name string, answered bool) {
 	if len(name) <= MaxURL {
-		g.record(name).vouched = true
+		r := g.record(name)
+		r.vouched, r.answered = true, r.answered || answered
 	}
 }

@@ -3,6 +3,7 @@ package intermediary
 import (
 	"net/http"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -32,6 +33,10 @@ type HintSettings struct {
 	// NoneOn304 adds nothing to a 304, whose Link would replace that of a real
 	// browser's copy, and so the origin's own links.
 	NoneOn304 bool
+	// MaxHead is the size within which its own hints must leave a response's head; 0 has no limit.
+	MaxHead unit.Bytes
+	// AnyPage says that hints for pages go out in a way that lets a browser use even one that it may not store.
+	AnyPage bool
 }
 
 // Hinter shows a predictor each request, and chooses the hints that go out.
@@ -47,16 +52,11 @@ type Hinter struct {
 // Response is what a Hinter needs to know of a response whose head is about to leave.
 type Response struct {
 	Access    *predictor.Access // nil unless Watches is true of the request
-	Sharing   Sharing
-	Upstream  []string // the hints that it came with
+	Answer    *hint.Answer      // goes with Access
+	HeadBytes unit.Bytes        // its size so far; needed only with a MaxHead
+	Upstream  []string          // the hints that it came with
 	SavesData bool
-	Asker     Asker
-}
-
-// Asker answers what a Hinter only sometimes needs to know of a request.
-type Asker interface {
-	Credentials() []string  // as cache.Credentials names them
-	Cached(url string) bool // a fresh copy of url would suit this client
+	Cache     interface{ Cached(url string) bool } // whether a fresh copy would suit this client; for OnlyCached
 }
 
 // Watches reports whether the predictor is to see a request with this method.
@@ -91,7 +91,7 @@ func (h *Hinter) Hint(r *Response) (send, own []string) {
 	}
 	var keep func(string) bool
 	if h.OnlyCached {
-		keep = r.Asker.Cached
+		keep = r.Cache.Cached
 	}
 	return hint.Merge(make([]string, 0, len(send)+len(r.Upstream)), h.Rule, send, r.Upstream, h.MaxHints, keep), own
 }
@@ -99,15 +99,28 @@ func (h *Hinter) Hint(r *Response) (send, own []string) {
 // predict gives the predictor's hints that the guard lets through.
 func (h *Hinter) predict(r *Response) []string {
 	a := r.Access
-	a.Uncacheable = !r.Sharing.Reusable
+	a.Uncacheable = !r.Answer.Reusable
 	hints := h.Predictor.Hints(a)
 	h.Lock()
 	defer h.Unlock()
-	h.Guard.ObserveFor(r.Sharing.Needs, a, r.Sharing.Public)
-	if len(hints) == 0 {
+	if h.Guard.ObserveAnswer(a, r.Answer); len(hints) == 0 {
 		return nil
 	}
-	return h.Guard.SelectFor(r.Asker.Credentials(), make([]string, 0, min(len(hints), h.MaxHints)), a, hints)
+	// A member whose page may not be stored will be given the next one on the same terms.
+	member := r.Answer.Credentials != nil && !r.Answer.Reusable && hint.IsPage(a.ContentType)
+	to := hint.Recipient{Credentials: r.Answer.Credentials, Room: h.Room(r.HeadBytes), NoPages: member && !h.AnyPage}
+	return h.Guard.SelectFor(&to, make([]string, 0, min(len(hints), h.MaxHints)), a, hints)
+}
+
+// lateFields is room for what is added to a head after its hints, such as Via and Transfer-Encoding.
+const lateFields unit.Bytes = 128
+
+// Room is how much the hints may add to a head of this size.
+func (s *HintSettings) Room(head unit.Bytes) unit.Bytes {
+	if s.MaxHead == 0 {
+		return hint.DefaultMaxBytes
+	}
+	return min(s.MaxHead-head-lateFields, hint.DefaultMaxBytes)
 }
 
 // Learn tells the predictor of a response that has ended, with a body of size
@@ -115,32 +128,29 @@ func (h *Hinter) predict(r *Response) []string {
 func (h *Hinter) Learn(a *predictor.Access, size, taken unit.Bytes) {
 	a.Size, a.Unsent = int64(size), int64(max(size-taken, 0))
 	h.Predictor.Update(a)
+	h.Lock()
+	defer h.Unlock()
+	h.Guard.ObserveSize(a)
 }
 
-// Sharing is who may keep the object that a response is of.
-type Sharing struct {
-	Public   bool // a shared cache may, so it can be hinted to others
-	Reusable bool // a browser may
-	// Needs are the request's credentials, if only they keep a shared cache from
-	// storing it. It then counts as public among those who have them.
-	Needs []string
-}
-
-// JudgeSharing reads a response by the rules of a shared cache.
-func JudgeSharing(shared cache.Rules, x cache.Exchange) (s Sharing) {
+// ReadAnswer reads an exchange's headers for the guard, by the rules of a shared cache.
+func ReadAnswer(shared cache.Rules, x cache.Exchange) hint.Answer {
 	if x.Status == http.StatusNotModified || x.Status == http.StatusPartialContent {
 		x.Status = http.StatusOK
 	}
-	if !cache.Personal(x.Response, nil) {
-		if s.Public = shared.Judge(x).Storable; !s.Public && x.Request["Authorization"] == nil {
-			if s.Needs = cache.Credentials(x.Request); s.Needs != nil {
-				anonymous := x
-				anonymous.Request = http.Header{"Cache-Control": x.Request["Cache-Control"]}
-				s.Public = shared.Judge(anonymous).Storable
-			}
-		}
+	browser := cache.Rules{Epoch: shared.Epoch}.Judge(x)
+	disposition, _, _ := strings.Cut(x.Response.Get("Content-Disposition"), ";")
+	a := hint.Answer{
+		Reusable: browser.Storable, Fresh: browser.Freshness.Lifetime > 0, Credentials: cache.Credentials(x.Request),
+		Personal: cache.Personal(x.Response, nil), Attachment: strings.EqualFold(strings.TrimSpace(disposition), "attachment"),
 	}
-	// What a shared cache may keep, a browser may too, unless the two read different fields.
-	s.Reusable = s.Public && x.Response["Cdn-Cache-Control"] == nil || cache.Rules{Epoch: shared.Epoch}.Judge(x).Storable
-	return s
+	if a.Personal {
+		return a
+	}
+	if a.Public = shared.Judge(x).Storable; !a.Public && a.Credentials != nil && x.Request["Authorization"] == nil {
+		x.Request = http.Header{"Cache-Control": x.Request["Cache-Control"]} // as a stranger would ask
+		a.Guarded = shared.Judge(x).Storable
+		a.Public = a.Guarded
+	}
+	return a
 }
