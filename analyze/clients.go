@@ -20,6 +20,7 @@ type client struct {
 type clients struct {
 	all    stats.Array[client]
 	index  map[string]int32
+	last   int32     // of the latest event, whose client mostly has the next too
 	byName []*client // replaces index once the run has ended
 }
 
@@ -27,6 +28,8 @@ func (c *Collector) client(e *event.Event) (int32, *client) {
 	t := &c.clients
 	if t.index == nil {
 		t.index = map[string]int32{}
+	} else if last := t.all.At(int(t.last)); last.name == e.Client {
+		return t.last, last
 	}
 	i, known := t.index[e.Client]
 	if !known {
@@ -34,6 +37,7 @@ func (c *Collector) client(e *event.Event) (int32, *client) {
 		t.index[e.Client] = i
 		t.all.Append(client{name: e.Client, sampled: c.drawing.Sample.Admit(e.Client)})
 	}
+	t.last = i
 	return i, t.all.At(int(i))
 }
 

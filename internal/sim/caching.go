@@ -16,6 +16,7 @@ import (
 
 // judged is what HTTP's rules say of a kind of reply.
 type judged struct {
+	kind   content.CachingKind
 	terms  cache.Terms
 	answer hint.Answer
 	header http.Header
@@ -27,6 +28,9 @@ const maxJudged = 1 << 12
 // judge reads reply as a shared cache does.
 func (r *run) judge(reply *content.Reply) *judged {
 	kind := reply.ForCaching()
+	if j := r.lastJudged; j != nil && j.kind == kind { // as it is for most of a log's replies
+		return j
+	}
 	j := r.judged[kind]
 	if j == nil {
 		if len(r.judged) == maxJudged {
@@ -34,9 +38,10 @@ func (r *run) judge(reply *content.Reply) *judged {
 		}
 		rules := cache.Rules{Epoch: r.workload.Start, Shared: true}
 		x := cache.Exchange{Status: reply.Status, Response: kind.Header()}
-		j = &judged{rules.Judge(x), intermediary.ReadAnswer(rules, x), x.Response}
+		j = &judged{kind, rules.Judge(x), intermediary.ReadAnswer(rules, x), x.Response}
 		r.judged[kind] = j
 	}
+	r.lastJudged = j
 	return j
 }
 

@@ -42,9 +42,10 @@ type run struct {
 	freeFlights      freelist.List[flight]
 	freeTransactions freelist.List[transaction]
 
-	judged  map[content.CachingKind]*judged
-	scratch event.Event
-	hinted  []workload.ObjectID
+	judged     map[content.CachingKind]*judged
+	lastJudged *judged
+	scratch    event.Event
+	hinted     []workload.ObjectID
 }
 
 // Run replays w under sc and gives sink every event. If progress is not nil, it

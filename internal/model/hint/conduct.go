@@ -19,7 +19,7 @@ import (
 const beaconBytes = 128
 
 // noteConduct notes what a whole answer shows of r's URL.
-func (r *record) noteConduct(a *predictor.Access, answer *Answer, maxSize unit.Bytes) {
+func (r *record) noteConduct(a *predictor.Access, answer *Answer, tooLarge bool) {
 	file, _, hasQuery := strings.Cut(a.URL, "?")
 	page := IsPage(a.ContentType)
 	r.wasObject = r.wasObject || staticTypes[strings.ToLower(path.Ext(file))] || isStatic(a.ContentType)
@@ -29,10 +29,10 @@ func (r *record) noteConduct(a *predictor.Access, answer *Answer, maxSize unit.B
 		r.conduct = ChangesState // for good, since it may do so only for some visitors
 	case page && r.wasObject:
 		r.conduct = Retyped // a site that answers its own HTML for a file that has gone
-	case answer.Attachment, maxSize > 0 && unit.Bytes(a.Size) > maxSize:
+	case answer.Attachment, tooLarge:
 		r.conduct = Download
-	case a.Size < 0: // ObserveSize will tell
-	case !page && a.Size <= beaconBytes && (hasQuery || !answer.Fresh || a.ContentType == "image/gif"):
+	case a.Size < 0 && (r.conduct == Download || r.conduct == Beacon): // with no size to go by, the last finding stands
+	case !page && 0 <= a.Size && a.Size <= beaconBytes && (hasQuery || !answer.Fresh || a.ContentType == "image/gif"):
 		r.conduct = Beacon
 	default:
 		r.conduct = Allowed
@@ -44,12 +44,13 @@ func isStatic(contentType string) bool {
 	return slices.ContainsFunc([]string{"javascript", "text/css", "image/", "font/"}, func(part string) bool { return strings.Contains(contentType, part) })
 }
 
-// ObserveSize is told of a response that has ended, whose head may not have given its size.
-func (g *Guard) ObserveSize(a *predictor.Access) {
-	if g.rules.MaxSize > 0 && unit.Bytes(a.Size) > g.rules.MaxSize {
-		if r := g.find(a.URL); r != nil && r.conduct == Allowed {
-			r.conduct = Download
-		}
+// TooLarge reports whether an object of this size is not to be hinted. It reads only the rules, which never change.
+func (g *Guard) TooLarge(size unit.Bytes) bool { return g.rules.MaxSize > 0 && size > g.rules.MaxSize }
+
+// BarAsDownload is told of a response that has turned out TooLarge.
+func (g *Guard) BarAsDownload(name string) {
+	if r := g.find(name); r != nil && r.conduct == Allowed {
+		r.conduct = Download
 	}
 }
 

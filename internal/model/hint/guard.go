@@ -122,7 +122,7 @@ func (g *Guard) ObserveAnswer(a *predictor.Access, answer *Answer) {
 	case s == http.StatusOK, s == http.StatusNonAuthoritativeInfo:
 		r := g.record(a.URL)
 		if g.rules.RealSite {
-			r.noteConduct(a, answer, g.rules.MaxSize)
+			r.noteConduct(a, answer, g.TooLarge(unit.Bytes(a.Size)))
 		}
 		r.page = IsPage(a.ContentType)
 		if g.noteAudience(r, answer); answer.Public {

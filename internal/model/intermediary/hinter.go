@@ -128,9 +128,11 @@ func (s *HintSettings) Room(head unit.Bytes) unit.Bytes {
 func (h *Hinter) Learn(a *predictor.Access, size, taken unit.Bytes) {
 	a.Size, a.Unsent = int64(size), int64(max(size-taken, 0))
 	h.Predictor.Update(a)
-	h.Lock()
-	defer h.Unlock()
-	h.Guard.ObserveSize(a)
+	if h.Guard.TooLarge(size) { // its head may not have said so
+		h.Lock()
+		defer h.Unlock()
+		h.Guard.BarAsDownload(a.URL)
+	}
 }
 
 // ReadAnswer reads an exchange's headers for the guard, by the rules of a shared cache.
