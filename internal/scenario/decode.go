@@ -57,12 +57,12 @@ func shorten(text string) string {
 }
 
 // decodeLayers gives the scenario that the layers describe, unchecked.
-func decodeLayers(file place, layers []*node) (Run, error) {
-	sc := Default()
+func decodeLayers(file place, version int, layers []*node) (Run, error) {
+	sc := defaultsOf(version)
 	d := &decoder{places: map[string]place{"": file}}
 	for _, layer := range layers {
 		if layer.shape != null {
-			d.decode(layer, slot{value: reflect.ValueOf(sc).Elem(), initial: reflect.ValueOf(Default()).Elem()})
+			d.decode(layer, slot{value: reflect.ValueOf(sc).Elem(), initial: reflect.ValueOf(defaultsOf(version)).Elem()})
 		}
 	}
 	classes := slot{key: "clients.classes", value: reflect.ValueOf(&sc.Clients.Classes).Elem()}
@@ -84,6 +84,8 @@ func (d *decoder) decode(n *node, s slot) {
 		if s.value.Set(s.initial); s.key == "clients" {
 			d.classes = nil
 		}
+	case s.key == lifetimeKey && n.shape == scalar:
+		d.decodeLifetime(n, s)
 	case t == predictorType:
 		d.decodePredictor(n, s)
 	case t == linkType:

@@ -12,10 +12,10 @@ const (
 	defaultMaxHints = 16
 )
 
-// Default is the scenario that a file with no keys describes.
+// Default is the scenario that a file with no keys describes, which is of version 1.
 func Default() *Scenario {
 	return &Scenario{
-		Version: Version, Seed: 1, Clock: Live, Speed: 1, Bound: true,
+		Version: 1, Seed: 1, Clock: Live, Speed: 1, Bound: true,
 		Workload:  Workload{Pacing: TracePacing},
 		TCP:       link.DefaultTCP(),
 		Surrogate: Surrogate{MaxHints: defaultMaxHints, Cache: Cache{Policy: defaultPolicy}},

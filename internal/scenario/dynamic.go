@@ -108,7 +108,7 @@ func (d *Dynamic) check(k checker) {
 		k.fail("", "unchanging (%v) and volatile (%v) are shares of the parts, and add up to more than 1", *f.Unchanging, *f.Volatile)
 	}
 	sc := k.run.Scenario
-	if sc.Origin.URL != "" || sc.Origin.Mirror != "" || sc.Origin.Lifetime != nil {
+	if sc.Origin.URL != "" || sc.Origin.Mirror != "" || sc.Origin.FixedLifetime() != nil {
 		k.fail("", "makes its own content and lifetimes; leave out origin.url, origin.mirror and origin.lifetime")
 	}
 	site := cmp.Or(sc.Workload.Generate, new(Generate)).Filled()

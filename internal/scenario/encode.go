@@ -16,7 +16,7 @@ import (
 // YAML writes the plan with its defaults filled in and its paths absolute.
 // Parse gives the same runs from it. Sweep is left out.
 func (p *Plan) YAML() []byte {
-	root := encode(reflect.ValueOf(*p.Scenario), reflect.ValueOf(*Default()), true)
+	root := encode(reflect.ValueOf(*p.Scenario), reflect.ValueOf(*defaultsOf(p.Scenario.Version)), true)
 	if p.compared {
 		compare := &yaml.Node{Kind: yaml.MappingNode}
 		for _, run := range p.Runs[1:] {
@@ -29,7 +29,7 @@ func (p *Plan) YAML() []byte {
 
 // YAML writes one run's settings as Plan.YAML does.
 func (s *Scenario) YAML() []byte {
-	return render(encode(reflect.ValueOf(*s), reflect.ValueOf(*Default()), true))
+	return render(encode(reflect.ValueOf(*s), reflect.ValueOf(*defaultsOf(s.Version)), true))
 }
 
 // under is what a run's overrides apply to once s has been written out: s, but
@@ -108,6 +108,8 @@ func encodeSection(v, base reflect.Value, full bool) *yaml.Node {
 		value, was := v.FieldByIndex(f.index), base.FieldByIndex(f.index)
 		switch same := reflect.DeepEqual(value.Interface(), was.Interface()); {
 		case same && (!full || f.omitEmpty && value.IsZero()):
+		case v.Type() == reflect.TypeFor[Origin]() && f.key == "lifetime":
+			addKey(n, f.key, encodeLifetime(v.Interface().(Origin)))
 		case f.typ == classesType:
 			clients := v.Interface().(Clients)
 			addKey(n, f.key, encodeList(value, was, reflect.ValueOf(clients.newClass()), false))

@@ -6,7 +6,6 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 )
 
@@ -73,11 +72,14 @@ type override struct {
 
 func newPlan(file place, layers []*node) (*Plan, error) {
 	p := &Plan{file: file, layers: layers}
+	version, err := versionOf(layers) // first, because a later version's keys would only confuse
+	if err != nil {
+		return nil, err
+	}
 	var common []*node
 	var overrides []override
 	for _, layer := range layers {
-		err := checkVersion(layer.get("version"))
-		if n := layer.get(compareKey); n != nil && err == nil {
+		if n := layer.get(compareKey); n != nil {
 			overrides, err = addOverrides(overrides, n)
 		}
 		if n := layer.get(sweepKey); n != nil && err == nil {
@@ -88,14 +90,13 @@ func newPlan(file place, layers []*node) (*Plan, error) {
 		}
 		common = append(common, layer.without(compareKey, sweepKey))
 	}
-	var err error
-	if p.written, err = resolve(file, common); err != nil {
+	if p.written, err = resolve(file, version, common); err != nil {
 		return nil, err
 	}
 	p.Scenario, p.compared = p.written.Scenario, len(overrides) > 0
 	p.Runs = []Run{{BaselineName, p.Scenario.Baseline(), p.written.places}}
 	for _, o := range overrides {
-		run, err := resolve(file, slices.Concat(common, o.layers))
+		run, err := resolve(file, version, slices.Concat(common, o.layers))
 		if err != nil {
 			return nil, fmt.Errorf("%w\n(in the run %q under compare)", err, o.name)
 		}
@@ -108,8 +109,8 @@ func newPlan(file place, layers []*node) (*Plan, error) {
 	return p, nil
 }
 
-func resolve(file place, layers []*node) (Run, error) {
-	run, err := decodeLayers(file, layers)
+func resolve(file place, version int, layers []*node) (Run, error) {
+	run, err := decodeLayers(file, version, layers)
 	if err != nil {
 		return run, err
 	}
@@ -117,14 +118,6 @@ func resolve(file place, layers []*node) (Run, error) {
 		sc.Workload.Generate = new(Generate) // its pages are those of a generated site
 	}
 	return run, run.check()
-}
-
-// checkVersion comes first, because a later version's keys would only confuse.
-func checkVersion(n *node) error {
-	if n == nil || strings.TrimSuffix(n.text, ".0") == strconv.Itoa(Version) {
-		return nil
-	}
-	return located(n.place, "version", fmt.Errorf("this build reads version %d, not %q", Version, shorten(n.String())))
 }
 
 // A run's name is also a folder's.

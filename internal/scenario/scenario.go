@@ -10,9 +10,6 @@ import (
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
-// Version is the scenario format that this build writes.
-const Version = 1
-
 // Scenario is the settings of one run, with every default filled in.
 type Scenario struct {
 	Version   int       `yaml:"version"`
@@ -64,7 +61,7 @@ type Origin struct {
 	Link        link.Spec      `yaml:"link"`
 	Delay       Delay          `yaml:"delay"`                  // per request
 	LoggedDelay bool           `yaml:"logged_delay,omitempty"` // add the server time that the log gives
-	Lifetime    *time.Duration `yaml:"lifetime,omitempty"`     // max-age of logged content; nil: until it changes
+	Lifetime    *time.Duration `yaml:"lifetime,omitempty"`     // max-age of logged content; see FollowsLog and FixedLifetime
 	Mirror      string         `yaml:"mirror,omitempty" oneof:"content" path:"true"`
 	URL         string         `yaml:"url,omitempty" oneof:"content"`
 }

@@ -21,6 +21,9 @@ type Workload struct {
 	Exclude []Exclusion `yaml:"exclude,omitempty"`
 	Limit   int         `yaml:"limit,omitempty"` // the first so many replayable requests; 0 takes all
 
+	Visitors Visitors   `yaml:"visitors,omitempty"`
+	Overrule []Overrule `yaml:"overrule,omitempty"` // the first that matches a visitor decides its kind
+
 	Warmup Warmup `yaml:"warmup,omitempty"`
 	Pacing Pacing `yaml:"pacing"`
 }
@@ -58,6 +61,8 @@ func (w *Workload) Check() (key string, err error) {
 		return "log_format", errors.New("is for trace only")
 	case strings.ContainsAny(w.Host, "/ "):
 		return "host", fmt.Errorf("%q is not a host name: write it as in www.example.com", w.Host)
+	case len(w.Overrule) > maxOverrules:
+		return "overrule", fmt.Errorf("%d entries are past the limit of %d", len(w.Overrule), maxOverrules)
 	case w.Limit < 0:
 		return "limit", errors.New("must not be negative")
 	case w.Pacing != TracePacing && w.Pacing != PagePacing:
