@@ -14,6 +14,7 @@ type client struct {
 	name                    string
 	waitedUs, pageUs, bytes int64
 	answered, pages         int32
+	sent                    int32 // requests and prefetches that went to the network
 	prefetched, sampled     bool
 }
 

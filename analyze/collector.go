@@ -27,12 +27,13 @@ type Collector struct {
 	server   byOutcome
 	origin   byOutcome
 
-	answers stats.Array[answer] // by Seq
-	askers  stats.Array[int32]  // by Seq: an index into clients
-	repeats []answer            // requests whose Seq was taken
-	asked   uint64              // a checksum of the URL at each Seq
-	pages   stats.Array[time.Duration]
-	lags    stats.Array[time.Duration]
+	answers          stats.Array[answer] // by Seq
+	askers           stats.Array[int32]  // by Seq: an index into clients
+	repeats          []answer            // requests whose Seq was taken
+	asked            uint64              // a checksum of the URL at each Seq
+	pages            stats.Array[time.Duration]
+	landings, onward stats.Array[time.Duration]
+	lags             stats.Array[time.Duration]
 
 	clients        clients
 	classes, types groups
@@ -104,10 +105,7 @@ func (c *Collector) Record(e *event.Event) {
 		c.prefetch(e, o)
 	case event.Page:
 		if o.answered() {
-			c.pages.Append(took)
-			_, who := c.client(e)
-			who.pages++
-			who.pageUs += took.Microseconds()
+			c.page(e, took)
 		}
 	case event.Proxy:
 		c.proxy(e.Node).requests.add(o, e)
@@ -144,6 +142,19 @@ func (c *Collector) request(e *event.Event, o outcome, took time.Duration) {
 	c.keep(e.Seq, answer(took)<<outcomeBits|answer(o), c.attribute(e, activity))
 }
 
+func (c *Collector) page(e *event.Event, took time.Duration) {
+	c.pages.Append(took)
+	switch e.View {
+	case event.Landing:
+		c.landings.Append(took)
+	case event.Onward:
+		c.onward.Append(took)
+	}
+	_, who := c.client(e)
+	who.pages++
+	who.pageUs += took.Microseconds()
+}
+
 func (c *Collector) prefetch(e *event.Event, o outcome) {
 	c.browsers.prefetches.add(o, e)
 	c.hints.followed(e)
@@ -156,6 +167,7 @@ func (c *Collector) attribute(e *event.Event, a stats.Activity) (client int32) {
 	who.answered += int32(a.Answered)
 	who.waitedUs += a.WaitedUs
 	who.bytes += int64(e.Bytes)
+	who.sent += int32(oneIf(e.Bytes > 0))
 	who.prefetched = who.prefetched || e.Kind == event.Prefetch
 	if who.sampled {
 		if visit := c.drawing.Sample.Find(who.name); visit != nil {

@@ -12,7 +12,13 @@ type Comparison struct {
 	TimeSaved     Change `json:"time_saved"` // of mean response time
 	PageTimeSaved Change `json:"page_time_saved"`
 	TrafficAdded  Change `json:"traffic_added"`
-	Clients       int    `json:"clients"` // on which the intervals rest
+	// RequestsAdded is of the requests that reached the server. Older results lack it.
+	RequestsAdded *Change `json:"requests_added,omitempty"`
+	// LogRequestsAdded is the same requests as a share of all in the log, programs'
+	// too. It is nil unless people were picked from a log.
+	LogRequestsAdded *Ratio `json:"log_requests_added,omitempty"`
+
+	Clients int `json:"clients"` // on which the intervals rest
 
 	// Interference is nil unless the run prefetched, and replayed the same
 	// requests as the baseline.
@@ -62,7 +68,7 @@ func compare(baseline, run *Collector) *Comparison {
 		}
 		return change(before.Mean, after.Mean, -1, part)
 	}
-	return &Comparison{
+	c := &Comparison{
 		Clients: len(pairs),
 		TimeSaved: saved(baseline.run.ResponseMs, run.run.ResponseMs, func(c *client) stats.Part {
 			return stats.Part{Sum: float64(c.waitedUs), Count: float64(c.answered)}
@@ -73,7 +79,16 @@ func compare(baseline, run *Collector) *Comparison {
 		TrafficAdded: change(float64(baseline.run.Bytes), float64(run.run.Bytes), 1, func(c *client) stats.Part {
 			return stats.Part{Sum: float64(c.bytes)}
 		}),
+		RequestsAdded: new(change(float64(baseline.run.ServerRequests), float64(run.run.ServerRequests), 1, func(c *client) stats.Part {
+			return stats.Part{Sum: float64(c.sent)}
+		})),
 	}
+	if a := baseline.header.Audience; a != nil {
+		// The rate for each scored request is scaled to the whole log, so that a warm-up does not shrink it.
+		perRequest := ratio(run.run.ServerRequests-baseline.run.ServerRequests, baseline.run.Requests)
+		c.LogRequestsAdded = new(perRequest * ratio(a.Replayed(), a.Requests))
+	}
+	return c
 }
 
 // sameRequests reports whether a Seq means the same request in both runs.

@@ -24,6 +24,8 @@ type Result struct {
 	Warnings []string `json:"warnings"` // about the workload
 	Notes    []string `json:"notes"`
 
+	Audience *event.Audience `json:"audience,omitempty"` // the baseline's; nil unless people were picked from a log
+
 	Runs  []*Run `json:"runs"` // the baseline first
 	Bound *Bound `json:"bound,omitempty"`
 }
@@ -53,6 +55,8 @@ type Run struct {
 
 	ResponseMs Stats   `json:"response_ms"`
 	PageMs     Stats   `json:"page_ms"`
+	LandingMs  *Stats  `json:"landing_ms,omitempty"` // these two divide PageMs; nil if the events do not tell them apart
+	OnwardMs   *Stats  `json:"onward_ms,omitempty"`
 	LagMs      *Stats  `json:"lag_ms,omitempty"` // in wall time; nil on the virtual clock
 	Proxies    []Proxy `json:"proxies"`
 	Crowd      *Crowd  `json:"crowd,omitempty"`

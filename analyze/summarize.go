@@ -29,6 +29,7 @@ func Summarize(runs ...*Collector) *Result {
 			r.Speed = cmp.Or(r.Speed, h.Speed)
 		}
 		r.Warnings, r.Notes = union(r.Warnings, h.Warnings), union(r.Notes, h.Notes)
+		r.Audience = cmp.Or(r.Audience, h.Audience)
 		planned = max(planned, h.Runs)
 		r.add(c, runs[0])
 	}
@@ -108,6 +109,11 @@ func (c *Collector) finish() Run {
 		if c.live {
 			c.run.LagMs = new(statsOf(stats.Describe(c.lags.Values())))
 		}
+		if c.landings.Len()+c.onward.Len() > 0 {
+			c.run.LandingMs = new(statsOf(stats.Describe(c.landings.Values())))
+			c.run.OnwardMs = new(statsOf(stats.Describe(c.onward.Values())))
+		}
+		c.landings, c.onward = stats.Array[time.Duration]{}, stats.Array[time.Duration]{}
 		c.pages, c.lags = stats.Array[time.Duration]{}, stats.Array[time.Duration]{}
 		c.run.Partial = len(c.unfinished)+len(c.missing) > 0 || c.run.Requests+c.warmups < c.header.Requests
 		c.run.Trusted = len(c.problems()) == 0

@@ -27,6 +27,7 @@ type line struct {
 	Bytes       int64    `json:"bytes"`
 	Hints       []string `json:"hints"`
 	HintedBy    string   `json:"hinted_by"`
+	View        View     `json:"view"`
 	Speculative bool     `json:"speculative"`
 	Warmup      bool     `json:"warmup"`
 	Error       string   `json:"error"`
@@ -63,7 +64,7 @@ func (d *decoder) decode(text []byte, e *Event) (events int, err error) {
 		Start: time.Duration(l.Start), End: time.Duration(l.Start + l.Took), Lag: time.Duration(l.Lag),
 		Seq: int(l.Seq), Node: int(l.Node), Client: l.Client, Class: l.Class,
 		URL: l.URL, ContentType: l.Type, Status: int(l.Status), Size: unit.Bytes(l.Size), Bytes: unit.Bytes(l.Bytes),
-		Hints: l.Hints, HintedBy: l.HintedBy, Speculative: l.Speculative, Warmup: l.Warmup, Error: l.Error,
+		Hints: l.Hints, HintedBy: l.HintedBy, View: l.View, Speculative: l.Speculative, Warmup: l.Warmup, Error: l.Error,
 	}
 	return l.Events, nil
 }
@@ -97,6 +98,7 @@ func (d *decoder) fastPath(text []byte) bool {
 		return false
 	}
 	d.text(`,"hinted_by":"`, &l.HintedBy)
+	d.text(`,"view":"`, (*string)(&l.View))
 	l.Speculative = d.skip(`,"speculative":true`)
 	l.Warmup = d.skip(`,"warmup":true`)
 	return string(d.rest) == "}"

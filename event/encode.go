@@ -45,6 +45,7 @@ func appendLine(b []byte, e *Event) []byte {
 		b[len(b)-1] = ']'
 	}
 	b = appendText(b, `,"hinted_by":`, e.HintedBy)
+	b = appendText(b, `,"view":`, string(e.View))
 	if e.Speculative {
 		b = append(b, `,"speculative":true`...)
 	}

@@ -54,6 +54,15 @@ const (
 	Released  Outcome = "released"  // Hold: the superserver did not need it
 )
 
+// View says how a visitor came to a page.
+type View string
+
+// The views. A Page event of an older log has neither.
+const (
+	Landing View = "landing" // it opens a visit, or came from another site
+	Onward  View = "onward"
+)
+
 // Event is one finished thing. Times are offsets from the start of the
 // workload, in trace time.
 type Event struct {
@@ -75,6 +84,8 @@ type Event struct {
 
 	Hints    []string // URLs hinted with the response
 	HintedBy string   // a prefetch, or its hit: the URL whose response carried the hint
+
+	View View // Page
 
 	Speculative bool // Proxy, Server: the request was a prefetch
 	Warmup      bool // not scored

@@ -39,6 +39,8 @@ type Header struct {
 	Scenario string   `json:"scenario,omitempty"` // the run's resolved settings, as YAML
 	Notes    []string `json:"notes,omitempty"`    // what a reader should know about the workload
 	Warnings []string `json:"warnings,omitempty"` // what undermines the results
+
+	Audience *Audience `json:"audience,omitempty"` // nil unless people were picked from a log
 }
 
 // Path is where this log belongs in a result folder.
