@@ -103,18 +103,36 @@ func (o *oracle) prepare(s *script) {
 	}
 	clear(o.asked)
 	s.marks = make([]mark, len(s.requests))
+	unforeseen := false // the page that the request belongs to
 	for i, r := range s.requests {
+		if r.BeginsPage() {
+			unforeseen = r.Is(workload.Unforeseen)
+		}
 		object := &o.w.Objects[r.Object]
 		whole := r.Mode == workload.Get || r.Mode == workload.Revalidate
 		if !whole || object.Uncacheable || object.Status != http.StatusOK {
 			continue
 		}
+		// No page is the sooner for a prefetch of these.
+		if unforeseen || r.Is(workload.Background) || !o.reusable(&r) {
+			o.asked[r.Object] = struct{}{}
+			continue
+		}
 		s.marks[i] = fetchable
-		if _, had := o.asked[r.Object]; had {
+		if _, had := o.asked[r.Object]; had && !o.w.AsLogged {
 			s.marks[i] |= repeat
 		}
 		o.asked[r.Object] = struct{}{}
 	}
+}
+
+// reusable reports whether a prefetched copy would spare r its request, or at least its body.
+func (o *oracle) reusable(r *workload.Request) bool {
+	if o.w.Lifetimes == nil {
+		return true
+	}
+	lifetime := o.w.Lifetimes[r.Object]
+	return lifetime.Fresh > 0 || lifetime.Validates && r.Mode == workload.Get
 }
 
 // step gives the hints for the response to request at.
@@ -129,17 +147,17 @@ func (o *oracle) step(s *script, at int) []Hint {
 				skip += o.maxHints
 			}
 		}
-		for next < len(s.requests) && s.requests[next].Embedded {
+		for next < len(s.requests) && !s.requests[next].BeginsPage() {
 			next++
 		}
 	}
 	found, onLaterPage := false, false
 	for ; next < len(s.requests) && len(o.hints) < o.maxHints; next++ {
 		r := &s.requests[next]
-		if found && (!r.Embedded || !o.pages) {
+		if found && (r.BeginsPage() || !o.pages) {
 			break
 		}
-		onLaterPage = onLaterPage || !r.Embedded || !o.pages
+		onLaterPage = onLaterPage || r.BeginsPage() || !o.pages
 		if !s.lacks(next) {
 			continue
 		}
@@ -156,7 +174,7 @@ func (s *script) lacks(i int) bool {
 }
 
 func (s *script) pageStart(i int) int {
-	for i > 0 && s.requests[i].Embedded {
+	for i > 0 && !s.requests[i].BeginsPage() {
 		i--
 	}
 	return i

@@ -20,13 +20,17 @@ func (b *Builder) Build() (*Workload, error) {
 		return nil, err
 	}
 	var t tally
+	b.restoreNames()
 	kinds := b.settleObjects(&t)
 	referers := b.resolveReferers(kinds)
 	b.nameObjects()
 	b.dealRequests(&t)
-	b.findFetched(kinds, referers)
-	groupPages(b.w, kinds, referers)
-	t.countPages(b.w)
+	if !b.placed {
+		b.findFetched(kinds, referers)
+		groupPages(b.w, kinds, referers)
+		t.countPages(b.w)
+	}
+	nameReferers(b.w, referers)
 	if err := b.markWarmup(); err != nil {
 		return nil, err
 	}
@@ -190,7 +194,7 @@ func (b *Builder) markWarmup() error {
 	for _, c := range b.w.Clients {
 		for i := range c.Requests {
 			r := &c.Requests[i]
-			if !r.Embedded && int(r.Seq) >= count && r.At >= b.warmup.Time {
+			if (i == 0 || r.BeginsPage()) && int(r.Seq) >= count && r.At >= b.warmup.Time {
 				break
 			}
 			r.Warmup = true

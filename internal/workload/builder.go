@@ -40,6 +40,10 @@ type Builder struct {
 	lastHost   string // as logged
 	lastHostID HostID
 	sized      bool // some line gave a size
+	placed     bool // the caller has said how each request stands to the page views
+
+	keepsStatuses bool
+	renamed       []renamedObject
 }
 
 // NewBuilder starts a workload of the requests that spec selects.
@@ -52,7 +56,17 @@ func NewBuilder(spec scenario.Workload) *Builder {
 
 // Add takes the log's next request, of any kind, in order of start. It keeps
 // nothing of r's memory. It returns false once no later request can be wanted.
-func (b *Builder) Add(r *trace.Request) (more bool) {
+// Build then groups the requests into pages, by their types and times.
+func (b *Builder) Add(r *trace.Request) (more bool) { return b.add(r, false, 0) }
+
+// AddPlaced is Add for a caller that has found the page views itself. Use one or
+// the other for a whole workload.
+func (b *Builder) AddPlaced(r *trace.Request, embedded bool, traits Traits) (more bool) {
+	b.placed = true
+	return b.add(r, embedded, traits)
+}
+
+func (b *Builder) add(r *trace.Request, embedded bool, traits Traits) (more bool) {
 	if take, more := b.filter.Take(r); !take {
 		return more
 	}
@@ -70,9 +84,9 @@ func (b *Builder) Add(r *trace.Request) (more bool) {
 	}
 	w.Requests++
 
-	id := b.object(r.Host, r.Path)
+	id := b.objectFor(r.Host, r.Path, r.Status)
 	request := Request{At: at, Length: r.Size, Seq: b.client(r.Client), Object: id, Referer: b.referers.intern(r.Referer)}
-	request.Mode = b.observe(id, r, at)
+	request.Mode, request.Embedded, request.Traits = b.observe(id, r, at), embedded, traits
 	last := &b.chunks[len(b.chunks)-1]
 	*last = append(*last, request)
 	return true

@@ -43,7 +43,12 @@ func NewFilter(spec scenario.Workload) *Filter {
 
 // Take is given each request in order of start. It says whether r is replayed,
 // and whether a later one still could be.
-func (f *Filter) Take(r *trace.Request) (take, more bool) {
+func (f *Filter) Take(r *trace.Request) (take, more bool) { return f.take(r, false) }
+
+// Select is Take, but it also takes the requests that cannot be replayed.
+func (f *Filter) Select(r *trace.Request) (take, more bool) { return f.take(r, true) }
+
+func (f *Filter) take(r *trace.Request, anyKind bool) (take, more bool) {
 	if f.seen == 0 {
 		f.first, f.from, f.to = r.Start, f.spec.From.In(r.Start), f.spec.To.In(r.Start)
 	}
@@ -54,7 +59,7 @@ func (f *Filter) Take(r *trace.Request) (take, more bool) {
 	if !f.spec.To.IsZero() && !r.Start.Before(f.to) {
 		return false, false
 	}
-	if reason := f.reason(r); reason != "" {
+	if reason := f.reason(r, anyKind); reason != "" {
 		f.left[reason]++
 		return false, true
 	}
@@ -62,12 +67,12 @@ func (f *Filter) Take(r *trace.Request) (take, more bool) {
 	return true, true
 }
 
-func (f *Filter) reason(r *trace.Request) string {
+func (f *Filter) reason(r *trace.Request, anyKind bool) string {
 	if !f.spec.From.IsZero() && r.Start.Before(f.from) {
 		return outOfRange
 	}
 	switch {
-	case r.Skip != "":
+	case r.Skip != "" && !anyKind:
 		return unreplayable
 	case f.spec.Host != "" && !sameHost(r.Host, f.spec.Host):
 		if _, ok := f.otherHosts[r.Host]; ok || len(f.otherHosts) < 1000 {
@@ -105,8 +110,8 @@ func (f *Filter) Err() error {
 	return fmt.Errorf("nothing to replay: %s", commonest(f.left, "%d %s"))
 }
 
-// note tells what the scenario's own keys left out, or is empty.
-func (f *Filter) note() string {
+// Note tells what the scenario's own keys left out, or is empty.
+func (f *Filter) Note() string {
 	chosen := maps.Clone(f.left)
 	maps.DeleteFunc(chosen, func(reason string, _ int) bool { return reason != otherHost && reason != crawler && reason != prefetch })
 	if len(chosen) == 0 {

@@ -12,7 +12,7 @@ import (
 func TestHowLoggedRepliesAreReplayed(t *testing.T) {
 	for _, c := range []struct{ name, replies, object, requests, note string }{
 		{"304 before the body", "304 0, 200 900", "200 [{0s 900B}]", "revalidate get", ""},
-		{"only 304s", "304 0", "200 [{0s 10kB}]", "revalidate", "median size of their type: 1."},
+		{"only 304s", "304 0", "200 [{0s 10kB}]", "revalidate", "median size of their type. Objects: 1."},
 		{"206", "200 9000, 206 100", "200 [{0s 9kB}]", "get range:100", ""},
 		{"only 206s", "206 100, 206 700", "200 [{0s 700B}]", "range:100 range:700", ""},
 		{"206 past the size", "200 500, 206 900", "200 [{0s 500B}]", "get range:500", ""},
@@ -20,31 +20,31 @@ func TestHowLoggedRepliesAreReplayed(t *testing.T) {
 		{"redirect", "302 85, 302 85", "302 [{0s 85B}]", "get get", ""},
 		{"404", "404 0 head, 404 150", "404 [{0s 150B}]", "head get", ""},
 		{"204 has no body", "204 20", "204 [{0s 0B}]", "get", ""},
-		{"passing error", "200 900, 503 10, 200 900", "200 [{0s 900B}]", "get get get", "usual one, which they get: 1."},
-		{"a tie is a success", "404 10, 200 900", "200 [{0s 900B}]", "get get", "usual one, which they get: 1."},
-		{"usual error", "404 10, 304 0, 404 10", "404 [{0s 10B}]", "get get get", "usual one, which they get: 1."},
-		{"change", "200 900, 200 900, 200 950", "200 [{0s 900B} {20s 950B}]", "get get get", "next change: 1."},
-		{"change by date", "200 900 modified=-50, 200 900 modified=4", "200 [{0s 900B} {4s 900B}]", "get get", "next change: 1."},
+		{"passing error", "200 900, 503 10, 200 900", "200 [{0s 900B}]", "get get get", "Requests that differ: 1."},
+		{"a tie is a success", "404 10, 200 900", "200 [{0s 900B}]", "get get", "Requests that differ: 1."},
+		{"usual error", "404 10, 304 0, 404 10", "404 [{0s 10B}]", "get get get", "Requests that differ: 1."},
+		{"change", "200 900, 200 900, 200 950", "200 [{0s 900B} {20s 950B}]", "get get get", "same times in the replay. Objects: 1."},
+		{"change by date", "200 900 modified=-50, 200 900 modified=4", "200 [{0s 900B} {4s 900B}]", "get get", "same times in the replay. Objects: 1."},
 		{"marked abort", "200 300 aborted, 200 900", "200 [{0s 900B}]", "abort:300 get", ""},
 		{"abort at the very end", "200 900, 200 900 aborted", "200 [{0s 900B}]", "get get", ""},
-		{"whole buffers are an abort", "200 8192, 200 50001, 200 0", "200 [{0s 50001B}]", "abort:8192 get abort:0", "aborted transfers: 2."},
-		{"one short stray is an abort", "200 900, 200 900, 200 333, 200 900", "200 [{0s 900B}]", "get get abort:333 get", "aborted transfers: 1."},
+		{"whole buffers are an abort", "200 8192, 200 50001, 200 0", "200 [{0s 50001B}]", "abort:8192 get abort:0", "same byte in the replay. Requests: 2."},
+		{"one short stray is an abort", "200 900, 200 900, 200 333, 200 900", "200 [{0s 900B}]", "get get abort:333 get", "same byte in the replay. Requests: 1."},
 		{
 			"another encoding", "200 900, 200 3000, 200 900, 200 3000, 200 900", "200 [{0s 900B}]", "get get get get get",
-			"object's usual one: 2.",
+			"which matters little. Requests: 2.",
 		},
 		{"a page with a token", "200 9000, 200 9004, 200 8998, 200 9001", "200 [{0s 9kB}]", "get get get get", ""},
 		{
 			"sizes that meet by chance", "200 9000, 200 9010, 200 7000, 200 8000, 200 6000, 200 5000",
-			"200 [{0s 9kB} {10s 9010B} {20s 7kB} {30s 8kB} {40s 6kB} {50s 5kB}]", "get get get get get get", "next change: 1.",
+			"200 [{0s 9kB} {10s 9010B} {20s 7kB} {30s 8kB} {40s 6kB} {50s 5kB}]", "get get get get get get", "same times in the replay. Objects: 1.",
 		},
-		{"a small edit", "200 9000, 200 9000, 200 9004, 200 9004", "200 [{0s 9kB} {20s 9004B}]", "get get get get", "next change: 1."},
+		{"a small edit", "200 9000, 200 9000, 200 9004, 200 9004", "200 [{0s 9kB} {20s 9004B}]", "get get get get", "same times in the replay. Objects: 1."},
 		{
 			"headers that vary across other sizes", "200 900 headers, 200 900 headers, 200 900 headers, 200 3000 headers, 200 2000 headers, 200 908 headers",
-			"200 [{0s 900B}]", "get get get get get get", "object's usual one: 2.",
+			"200 [{0s 900B}]", "get get get get get get", "which matters little. Requests: 2.",
 		},
 		{"headers that vary", "200 900 headers, 200 912 headers", "200 [{0s 900B}]", "get get", ""},
-		{"no sizes at all", "200 -, 200 -", "200 [{0s 10kB}]", "get get", "median size of their type: 1."},
+		{"no sizes at all", "200 -, 200 -", "200 [{0s 10kB}]", "get get", "median size of their type. Objects: 1."},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			var log strings.Builder

@@ -24,14 +24,16 @@ func (t *tally) countPages(w *Workload) {
 	}
 }
 
-// What is said of content that is made from the log.
+// What is said of content that is made from the log. A count follows each note.
 const (
-	changedNote  = "Objects that change during the log, each fresh until its next change"
-	variantsNote = "Requests logged at a passing size, replayed at their object's usual one"
-	statusesNote = "Requests logged with another status than their URL's usual one, which they get"
-	strippedNote = "URLs whose query the log cut off, replayed as uncacheable"
-	guessedNote  = "Objects never logged with a body, given the median size of their type"
+	changedNote  = "Some objects changed during the log, and change at the same times in the replay. Objects"
+	variantsNote = "Some responses were not of their object's usual size, as when a browser takes no compression. They get the usual size, which matters little. Requests"
+	statusesNote = "Some URLs were answered with several statuses, and always get their commonest. --set origin.lifetime=logged keeps each. Requests that differ"
+	strippedNote = "The log cut the query off some URLs. They may name many objects each, so they are never cached or prefetched. URLs"
+	guessedNote  = "The log never shows the size of some objects, as when all their answers are 304. They get the median size of their type. Objects"
 	sizesWarning = "The log gives no size for"
+
+	cutNote = "Some transfers ended early, as when a visitor leaves. They end at the same byte in the replay. Requests"
 )
 
 // AboutContent reports whether a note or a warning holds only while the content is made from the log.
@@ -46,7 +48,7 @@ func AboutContent(note string) bool {
 
 func (b *Builder) explain(t tally) {
 	w := b.w
-	if note := b.filter.note(); note != "" {
+	if note := b.filter.Note(); note != "" {
 		w.Notes = append(w.Notes, note)
 	}
 	for _, n := range []struct {
@@ -54,7 +56,7 @@ func (b *Builder) explain(t tally) {
 		text  string
 	}{
 		{t.changed, changedNote},
-		{t.cut, "Requests logged short of their object's size, replayed as aborted transfers"},
+		{t.cut, cutNote},
 		{t.variants, variantsNote},
 		{t.otherStatuses, statusesNote},
 		{t.stripped, strippedNote},

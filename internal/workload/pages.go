@@ -12,8 +12,7 @@ const (
 	slowGap = 30 * time.Second
 )
 
-// groupPages sets Embedded, and turns each Referer from an index into
-// referers to an object.
+// groupPages sets Embedded, and marks each page as a landing or an onward view.
 func groupPages(w *Workload, kinds []kind, referers []referer) {
 	g := grouper{w: w, referers: referers, gaps: allowedGaps(w, kinds), seen: make([]lastUse, len(w.Objects))}
 	for _, c := range w.Clients {
@@ -21,13 +20,14 @@ func groupPages(w *Workload, kinds []kind, referers []referer) {
 		for i := range c.Requests {
 			r := &c.Requests[i]
 			if r.Embedded = i > 0 && g.belongs(r, r.At-c.Requests[i-1].At); !r.Embedded {
+				r.Traits = Onward
+				if i == 0 || r.At-g.first.At > VisitGap || r.Referer != NoObject && referers[r.Referer].foreign {
+					r.Traits = Landing
+				}
 				g.page++
 				g.first, g.firstIsPage = *r, kinds[r.Object] == document
 			}
 			g.seen[r.Object] = lastUse{g.page, r.At}
-			if r.Referer != NoObject {
-				r.Referer = referers[r.Referer].object
-			}
 		}
 	}
 }

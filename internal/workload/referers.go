@@ -6,8 +6,8 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/accesslog/logformat"
 )
 
-// maxReferers bounds the memory spent on distinct Referers. Later new ones count as absent.
-const maxReferers = 2_000_000
+// MaxReferers bounds the memory spent on distinct Referers. Later new ones count as absent.
+const MaxReferers = 2_000_000
 
 // referers holds a log's Referers until every object that they may name is known.
 type referers struct {
@@ -22,7 +22,7 @@ func (r *referers) intern(url string) ObjectID {
 	}
 	n, ok := r.index[url]
 	if !ok {
-		if len(r.urls) == maxReferers {
+		if len(r.urls) == MaxReferers {
 			return NoObject
 		}
 		if r.index == nil {
@@ -36,9 +36,10 @@ func (r *referers) intern(url string) ObjectID {
 
 // referer is what a Referer names.
 type referer struct {
-	object ObjectID // NoObject if it is not in the workload
-	site   HostID   // the host, if it names only that, as Referrer-Policy can have it; else -1
-	shared bool     // it is a style or a script, which any page may use
+	object  ObjectID // NoObject if it is not in the workload
+	site    HostID   // the host, if it names only that, as Referrer-Policy can have it; else -1
+	shared  bool     // it is a style or a script, which any page may use
+	foreign bool     // it is on another site
 }
 
 func (b *Builder) resolveReferers(kinds []kind) []referer {
@@ -52,6 +53,7 @@ func (b *Builder) resolveReferers(kinds []kind) []referer {
 			host, ok = 0, len(b.hosts) == 1
 		}
 		if !ok {
+			resolved[i].foreign = true
 			continue
 		}
 		if id, ok := b.paths[host][path]; ok {
@@ -63,6 +65,17 @@ func (b *Builder) resolveReferers(kinds []kind) []referer {
 	}
 	b.referers = referers{}
 	return resolved
+}
+
+// nameReferers turns each request's Referer from an index into referers to an object.
+func nameReferers(w *Workload, referers []referer) {
+	for _, c := range w.Clients {
+		for i := range c.Requests {
+			if r := &c.Requests[i]; r.Referer != NoObject {
+				r.Referer = referers[r.Referer].object
+			}
+		}
+	}
 }
 
 // ownNames finds what visitors call the site of a one-site log, which need not

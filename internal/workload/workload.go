@@ -8,6 +8,7 @@ package workload
 import (
 	"time"
 
+	"github.com/prefetchlab/prefetchlab/event"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
@@ -23,7 +24,14 @@ type Workload struct {
 	Warnings []string // what undermines the results
 
 	ByURL map[string]ObjectID
+
+	Audience  *event.Audience // nil unless people were picked from a log
+	AsLogged  bool            // each request is sent, unless a prefetch has answered it
+	Lifetimes []Lifetime      // by object; nil unless they are inferred from the log
 }
+
+// VisitGap is the pause after which a client's next page begins a new visit.
+const VisitGap = 30 * time.Minute
 
 // RequestsByObject counts the requests for each object.
 func (w *Workload) RequestsByObject() []int {
@@ -69,7 +77,12 @@ type Version struct {
 type Client struct {
 	Name     string    // printable ASCII without spaces, so it can travel in a header
 	Requests []Request // in order of At; never empty, and the first is not Embedded
+	Held     []Holding // in order of object; see FollowLog
 }
+
+// BrowserMark stands between the address and the number in the name of a second
+// or later browser at one address, as in 192.0.2.1#2.
+const BrowserMark = "#"
 
 // Request is one thing a user asked for.
 type Request struct {
@@ -79,9 +92,28 @@ type Request struct {
 	Object   ObjectID
 	Referer  ObjectID
 	Mode     Mode
-	Embedded bool // part of the page begun by the last request that is not
+	Embedded bool // part of the page that was begun last
 	Warmup   bool // trains, but is not scored; the same for a whole page
+	Traits   Traits
 }
+
+// Traits say how a request stands to its client's page views.
+type Traits uint8
+
+// The traits.
+const (
+	Landing    Traits = 1 << iota // begins a view that opens a visit, or that came from another site
+	Onward                        // begins any other view
+	Unforeseen                    // begins a view that no earlier prefetch may serve
+	Redirected                    // Embedded, and asked for once the redirect before it has been answered
+	Background                    // uses the link, but is no page and part of none
+)
+
+// Is reports whether r has any of these traits.
+func (r *Request) Is(t Traits) bool { return r.Traits&t != 0 }
+
+// BeginsPage reports whether r is the first request of a page.
+func (r *Request) BeginsPage() bool { return !r.Embedded && !r.Is(Background) }
 
 // Mode is how an object is asked for.
 type Mode uint8

@@ -29,6 +29,7 @@ func (e cacheEntry) bytesFor(mode workload.Mode, length unit.Bytes) unit.Bytes {
 // unusedPrefetch is what the browser remembers of a prefetch until its first use.
 type unusedPrefetch struct {
 	hintedBy workload.ObjectID
+	start    time.Duration
 	warmup   bool
 	hints    []workload.ObjectID // those that came with it, if they are taken on use
 }
@@ -70,5 +71,5 @@ func (b *Browser) freshOrInFlight(now time.Duration, id workload.ObjectID) bool 
 	if entry, ok := b.cache.Peek(id); ok && entry.freshness.Fresh(now) {
 		return true
 	}
-	return b.inFlight[id] != nil
+	return b.inFlight[id] != nil || b.client.Holds(id, b.next)
 }

@@ -73,6 +73,9 @@ func (b *Browser) startPrefetches(now time.Duration) {
 			continue
 		}
 		stale, _ := b.cache.Peek(h.object)
+		if b.followsLog() && stale.unused == nil { // the log may show that the copy was lost
+			stale = cacheEntry{}
+		}
 		f := b.newFetch(now, h.object, h.from, stale)
 		f.Prefetch, f.Warmup, f.hintedBy = true, b.warmup, h.from
 		if !b.pool.TrySend(now, f, b.catalog.Object(h.object).Host) {

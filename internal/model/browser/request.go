@@ -27,17 +27,19 @@ func (b *Browser) serve(now time.Duration, req userRequest, mayJoin bool) {
 	var entry cacheEntry
 	if req.Mode != workload.Head {
 		var ok bool
-		if entry, ok = b.cache.Get(req.Object); ok && entry.freshness.Fresh(now) {
+		if entry, ok = b.cache.Get(req.Object); ok && !b.mayUse(req, entry) {
+			entry = cacheEntry{}
+		} else if ok && entry.freshness.Fresh(now) {
 			b.serveFromCache(now, req, entry)
 			return
 		}
 	}
-	b.networkNeeded = true
+	b.networkNeeded = b.networkNeeded || req.page != nil
 	whole := req.Mode == workload.Get || req.Mode == workload.Revalidate
 	existing := b.inFlight[req.Object]
 	// Without a cache, a response serves one request only. So the only fetch that
 	// can be joined is a prefetch that no request has joined yet.
-	if whole && mayJoin && existing != nil && (b.settings.Cache != 0 || existing.Prefetch && len(existing.joined) == 0) {
+	if whole && mayJoin && existing != nil && b.mayWaitFor(req, existing) && (b.settings.Cache != 0 || existing.Prefetch && len(existing.joined) == 0) {
 		existing.joined = append(existing.joined, req)
 		b.promote(existing)
 		return

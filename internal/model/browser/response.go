@@ -32,7 +32,7 @@ func (b *Browser) receive(now time.Duration, f *Fetch, r *Response, failure stri
 	isPrefetch := f.owner.Request == nil
 	var first *unusedPrefetch
 	if isPrefetch {
-		first = &unusedPrefetch{hintedBy: f.hintedBy, warmup: f.Warmup}
+		first = &unusedPrefetch{hintedBy: f.hintedBy, start: f.start, warmup: f.Warmup}
 	}
 	if isPrefetch && b.settings.PrefetchedHints == scenario.OnUse {
 		first.hints = slices.Clone(r.Hints)
@@ -40,7 +40,7 @@ func (b *Browser) receive(now time.Duration, f *Fetch, r *Response, failure stri
 		b.addHints(now, r.Hints, f.Object)
 	}
 	if storable {
-		if len(f.joined) == 0 {
+		if len(f.joined) == 0 || !reusable && b.followsLog() { // there, only an unused copy may be revalidated
 			entry.unused = first
 		}
 		b.store(f.Object, entry)

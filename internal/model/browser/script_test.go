@@ -8,6 +8,8 @@
 //	log TIME URL [...]    a logged request; see logRequest
 //	object URL [...]      what the log says of an object; see describeObject
 //	predict URL HINT...   the client's own predictor gives these hints for URL
+//	aslogged              the workload follows its log, as with origin.lifetime=logged
+//	held URL FROM UNTIL   the log shows a fresh copy while so many requests have been made
 //	show WHAT...          more detail: connections, dials, pages, sizes, headers
 //	TIME wake             the wake-up that the browser asked for
 //	TIME done URL [...]   the response to the oldest fetch of URL; see response
@@ -135,6 +137,11 @@ func (p *player) configure(setup []line) Config {
 			p.describeObject(args[0], args[1:])
 		case "predict":
 			p.predictions[args[0]], own = args[1:], p.fakeDriver
+		case "aslogged":
+			p.workload.AsLogged = true
+		case "held":
+			client := &p.workload.Clients[0]
+			client.Held = append(client.Held, workload.Holding{Object: p.logged(args[0]), From: int32(p.number(args[1])), Until: int32(p.number(args[2]))})
 		case "show":
 			for _, what := range args {
 				p.shows[what] = true
@@ -179,8 +186,8 @@ func (p *player) oldestFetch(url string) *Fetch {
 	return p.end(i)
 }
 
-// logRequest takes the options embedded, warmup, referer=URL, head, revalidate,
-// range=BYTES and abort=BYTES.
+// logRequest takes the options embedded, warmup, redirected, background,
+// unforeseen, referer=URL, head, revalidate, range=BYTES and abort=BYTES.
 func (p *player) logRequest(at time.Duration, url string, options []string) {
 	client := &p.workload.Clients[0]
 	r := workload.Request{At: at, Seq: int32(len(client.Requests)), Object: p.logged(url), Referer: workload.NoObject}
@@ -190,6 +197,12 @@ func (p *player) logRequest(at time.Duration, url string, options []string) {
 			r.Embedded = true
 		case "warmup":
 			r.Warmup = true
+		case "redirected":
+			r.Traits |= workload.Redirected
+		case "background":
+			r.Traits |= workload.Background
+		case "unforeseen":
+			r.Traits |= workload.Unforeseen
 		case "referer":
 			r.Referer = p.logged(value)
 		case "head":

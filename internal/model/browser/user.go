@@ -4,6 +4,11 @@
 // requested when its HTML has arrived, and the next page a think time after the
 // last of them. Either way, a page is timed from its first request until all of
 // its requests have ended.
+//
+// Where the workload marks them, a page's redirects are followed one after another
+// before its objects. Background requests, such as polls, use the link, but the
+// user does not wait for them. With page pacing, those that the log has in the
+// middle of a page are made when the page has loaded.
 
 package browser
 
@@ -25,26 +30,30 @@ type user struct {
 
 // page is a request with the embedded ones that follow it.
 type page struct {
-	first   *workload.Request
-	start   time.Duration
-	end     int // the index after its last request
-	pending int // how many of its requests have not ended, made or not
-	failed  bool
+	first      *workload.Request
+	document   *workload.Request // first, or the latest request that it has been redirected to
+	start      time.Duration
+	begin, end int // the indexes of its first request, and after its last
+	pending    int // how many of its requests have not ended, made or not
+	failed     bool
 }
 
 // userRequest is a logged request that the user has made.
 type userRequest struct {
 	*workload.Request
-	page  *page
+	page  *page // nil for a background request
 	start time.Duration
 }
 
 func (b *Browser) startDueRequests(now time.Duration) {
+	requests := b.client.Requests
 	if b.pagePacing {
-		b.startNextRequest(now)
+		background := requests[b.next].Is(workload.Background)
+		if b.startNextRequest(now); background {
+			b.think(now, b.next)
+		}
 		return
 	}
-	requests := b.client.Requests
 	for b.next < len(requests) && requests[b.next].At <= now {
 		b.startNextRequest(now)
 	}
@@ -53,18 +62,39 @@ func (b *Browser) startDueRequests(now time.Duration) {
 	}
 }
 
-func (b *Browser) startNextRequest(now time.Duration) {
+// think waits for as long as the log shows before the request at index next.
+func (b *Browser) think(now time.Duration, next int) {
+	if requests := b.client.Requests; next < len(requests) {
+		b.driver.WakeAt(now + requests[next].At - requests[next-1].At)
+	}
+}
+
+func (b *Browser) beginPage(now time.Duration) {
 	requests := b.client.Requests
-	r := &requests[b.next]
-	if b.page == nil || b.next == b.page.end {
-		end := b.next + 1
-		for end < len(requests) && requests[end].Embedded {
-			end++
+	if b.page == nil || b.page.pending > 0 { // a finished page's memory is reused
+		b.page = new(page)
+	}
+	first := &requests[b.next]
+	*b.page = page{first: first, document: first, start: now, begin: b.next, end: b.next + 1, pending: 1}
+	for i := b.next + 1; i < len(requests) && !requests[i].BeginsPage(); i++ {
+		if requests[i].Embedded {
+			b.page.end = i + 1
+			b.page.pending++
 		}
-		if b.page == nil || b.page.pending > 0 { // a finished page's memory is reused
-			b.page = new(page)
-		}
-		*b.page = page{first: r, start: now, end: end, pending: end - b.next}
+	}
+}
+
+func (b *Browser) startNextRequest(now time.Duration) {
+	r := &b.client.Requests[b.next]
+	switch {
+	case r.Is(workload.Background):
+		b.next++
+		b.serve(now, userRequest{Request: r, start: now}, true)
+		return
+	case r.Is(workload.Redirected):
+		b.page.document = r
+	case b.page == nil || r.BeginsPage():
+		b.beginPage(now)
 	}
 	b.next++
 	// A request made at the instant when another ends follows no idleness.
@@ -84,6 +114,9 @@ func (b *Browser) endRequest(now time.Duration, req userRequest, e *event.Event)
 	if !failed && b.predictor != nil {
 		b.predict(req, e)
 	}
+	if req.page == nil {
+		return
+	}
 	b.waiting--
 	b.idleSince = now
 
@@ -91,9 +124,21 @@ func (b *Browser) endRequest(now time.Duration, req userRequest, e *event.Event)
 	p.failed = p.failed || failed
 	if p.pending--; p.pending == 0 {
 		b.endPage(now, p)
-	} else if b.pagePacing && req.Request == p.first {
-		for b.next < p.end {
-			b.startNextRequest(now)
+	} else if b.pagePacing && req.Request == p.document {
+		b.continuePage(now, p)
+	}
+}
+
+// continuePage follows the page's next redirect, or else asks for all its objects.
+func (b *Browser) continuePage(now time.Duration, p *page) {
+	for b.next < p.end {
+		r := &b.client.Requests[b.next]
+		if r.Is(workload.Background) {
+			b.next++ // endPage makes it
+			continue
+		}
+		if b.startNextRequest(now); r.Is(workload.Redirected) {
+			return
 		}
 	}
 }
@@ -101,14 +146,24 @@ func (b *Browser) endRequest(now time.Duration, req userRequest, e *event.Event)
 // endPage records a page whose requests have all ended. With page pacing, the
 // user then thinks for as long as the log shows before the next page.
 func (b *Browser) endPage(now time.Duration, p *page) {
-	e := b.newEvent(event.Page, p.first.Object, p.start, now, p.first.Warmup)
+	e := b.newEvent(event.Page, p.document.Object, p.start, now, p.first.Warmup)
 	e.Seq, e.Outcome = int(p.first.Seq), event.Fetched
 	if p.failed {
 		e.Outcome = event.Failed
 	}
-	b.driver.Record(e)
-	if requests := b.client.Requests; b.pagePacing && p.end < len(requests) {
-		think := requests[p.end].At - requests[p.end-1].At
-		b.driver.WakeAt(now + think)
+	if p.first.Is(workload.Landing) {
+		e.View = event.Landing
+	} else if p.first.Is(workload.Onward) {
+		e.View = event.Onward
 	}
+	b.driver.Record(e)
+	if !b.pagePacing {
+		return
+	}
+	for i := p.begin; i < p.end; i++ {
+		if r := &b.client.Requests[i]; r.Is(workload.Background) {
+			b.serve(now, userRequest{Request: r, start: now}, true)
+		}
+	}
+	b.think(now, p.end)
 }

@@ -32,6 +32,8 @@ func (s *Site) SetHeader(h http.Header, r Reply, date time.Time) {
 	}
 	if r.ETag != "" {
 		set("Etag", r.ETag)
+	}
+	if r.ETag != "" || r.takesRanges {
 		set("Accept-Ranges", "bytes")
 	}
 	if r.hasMadeUpDate() {
@@ -77,7 +79,10 @@ func (r Reply) HeaderBytes(status int, body unit.Bytes) unit.Bytes {
 		n += field("Content-Type", len(r.ContentType))
 	}
 	if r.ETag != "" {
-		n += field("Etag", len(r.ETag)) + field("Accept-Ranges", len("bytes"))
+		n += field("Etag", len(r.ETag))
+	}
+	if r.ETag != "" || r.takesRanges {
+		n += field("Accept-Ranges", len("bytes"))
 	}
 	if hasContent && r.hasMadeUpDate() {
 		n += field("Last-Modified", len(http.TimeFormat))

@@ -27,6 +27,7 @@ type Site struct {
 	etags    []string       // by version; a tag need only differ within one URL
 	forever  time.Duration  // a lifetime that outlasts the run
 	lifetime *time.Duration // the scenario's, if it gives one
+	inferred bool           // lifetimes are those that the workload inferred from its log
 	foreign  bool           // the user's own server answers, with validators unknown here
 	pages    map[workload.ObjectID]Page
 	copies   []Copy // by object, if the content is a mirror
@@ -48,7 +49,8 @@ func FromWorkload(w *workload.Workload, o scenario.Origin) *Site {
 // copy, and does not load another mirror.
 func (s *Site) For(o scenario.Origin) *Site {
 	other := *s
-	other.lifetime, other.foreign = o.Lifetime, o.URL != ""
+	other.lifetime, other.foreign = o.FixedLifetime(), o.URL != ""
+	other.inferred = o.FollowsLog() && s.w.Lifetimes != nil
 	return &other
 }
 
@@ -72,7 +74,8 @@ func (s *Site) Answer(id workload.ObjectID, now time.Duration) Reply {
 		v = sort.Search(len(o.Versions)-1, func(i int) bool { return o.Versions[i+1].From > now })
 	}
 	r := Reply{Status: o.Status, Size: o.Versions[v].Size, ContentType: o.ContentType}
-	if r.Status == http.StatusOK {
+	r.takesRanges = r.Status == http.StatusOK
+	if r.Status == http.StatusOK && (!s.inferred || s.w.Lifetimes[id].Validates) {
 		r.ETag, r.LastModified = s.etags[v], firstModified
 		if v > 0 {
 			r.LastModified = o.Versions[v].From
@@ -82,9 +85,13 @@ func (s *Site) Answer(id workload.ObjectID, now time.Duration) Reply {
 		}
 	}
 	if r.Storable = !o.Uncacheable && lasting(o.Status); r.Storable {
-		r.MaxAge = s.forever
-		if v+1 < len(o.Versions) {
+		switch {
+		case s.inferred:
+			r.MaxAge = s.w.Lifetimes[id].Fresh
+		case v+1 < len(o.Versions):
 			r.MaxAge = o.Versions[v+1].From - now
+		default:
+			r.MaxAge = s.forever
 		}
 		r.MaxAge = s.maxAge(r.MaxAge)
 	}
@@ -131,7 +138,8 @@ type Reply struct {
 	Storable     bool
 	Private      bool // only a browser may store it; a mirror can say so
 
-	copy *Copy // the mirrored response that it serves, or nil
+	copy        *Copy // the mirrored response that it serves, or nil
+	takesRanges bool  // it sends Accept-Ranges, even without an ETag
 }
 
 var notFound = Reply{Status: http.StatusNotFound}
