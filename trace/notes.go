@@ -35,7 +35,7 @@ func (r *reading) explain() {
 	if 2*r.requestsOf(func(s *source) bool { return s.kind.Extra }) > a.Parsed {
 		r.note("Lines end in extra fields, which are ignored. To use a duration or a host among them, give the server's layout with --log-format.")
 	}
-	if a.Prefetches > 0 {
+	if a.Prefetches > 0 && !r.opts.PeopleOnly {
 		r.note("%d logged requests were themselves prefetches; workload.exclude: [prefetches] leaves them out.", a.Prefetches)
 	}
 	r.warnOfReading()

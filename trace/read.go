@@ -33,6 +33,9 @@ type Options struct {
 	Progress func(done, total int64)
 	// CrawlersLeftOut says that the caller drops crawlers, so they need no warning.
 	CrawlersLeftOut bool
+	// PeopleOnly says that the caller picks out people's page views itself, and
+	// tells of crawlers, prefetches and shared addresses.
+	PeopleOnly bool
 
 	memory int // for sorting, in bytes, if not sortMemory
 }

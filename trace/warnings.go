@@ -96,19 +96,23 @@ func (r *reading) warnOfTraffic() {
 	}
 	r.warnIf(20*t.stripped >= t.replayable, "%s of the URLs have their query stripped, so different objects share a name. In Squid, set strip_query_terms off.",
 		percent(t.stripped, t.replayable))
-	r.warnIf(2*r.requestsOf(func(s *source) bool { return s.exact == 0 }) > a.Parsed,
+	coarse := 2*r.requestsOf(func(s *source) bool { return s.exact == 0 }) > a.Parsed
+	if coarse && r.opts.PeopleOnly {
+		r.note("Times have one-second resolution. That is enough for the pauses between pages, which are all that page pacing takes from the log.")
+	}
+	r.warnIf(coarse && !r.opts.PeopleOnly,
 		"Times have one-second resolution, so gaps shorter than a second are lost. Page pacing suffers least from that.")
 
 	const advice = "as behind a load balancer. Different users then share one cache and one history: log X-Forwarded-For."
 	one, few := t.busiest(1), t.busiest(4)
 	switch {
-	case t.replayable < enough || a.Format == "har":
+	case t.replayable < enough || a.Format == "har" || r.opts.PeopleOnly:
 	case 10*one >= 8*t.replayable:
 		r.warnIf(true, "%s of the requests come from one address, %s", percent(one, t.replayable), advice)
 	case t.replayable >= 50*enough:
 		r.warnIf(100*few >= 95*t.replayable, "%s of the requests come from four addresses or fewer, %s", percent(few, t.replayable), advice)
 	}
-	r.warnIf(5*t.crawlers >= t.replayable && !r.opts.CrawlersLeftOut,
+	r.warnIf(5*t.crawlers >= t.replayable && !r.opts.CrawlersLeftOut && !r.opts.PeopleOnly,
 		"%s of the requests come from crawlers or monitors, which do not browse as people do. Leave them out with workload.exclude: [crawlers].",
 		percent(t.crawlers, t.replayable))
 }

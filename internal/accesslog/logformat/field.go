@@ -98,6 +98,7 @@ var (
 		"xforwardedfor": forwarded, "xrealip": {slot: forwardedSlot, rank: -1},
 		"cfconnectingip": {slot: forwardedSlot, rank: 1}, "trueclientip": {slot: forwardedSlot, rank: 1},
 		"secpurpose": purpose, "purpose": purpose, "xmoz": purpose, "xpurpose": purpose,
+		"xsecpurpose": purpose, "nextrouterprefetch": prefetched, "xmiddlewareprefetch": prefetched, "hxpreloaded": prefetched, // of frameworks
 	}
 	replyHeaders = map[string]*field{"contenttype": contentType, "lastmodified": lastModified, "cachecontrol": cacheControl}
 )

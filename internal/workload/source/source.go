@@ -48,7 +48,7 @@ func Load(ctx context.Context, sc *scenario.Scenario, o Options) (*workload.Work
 	if traffic != nil {
 		w, err = fromGenerator(ctx, sc.Workload, traffic, o)
 	} else {
-		w, err = fromLogs(ctx, sc.Workload, o)
+		w, err = fromLogs(ctx, sc.Workload, readingOf(sc.Origin), o)
 	}
 	if err != nil {
 		return nil, nil, err
@@ -90,5 +90,5 @@ func Key(sc *scenario.Scenario) string {
 	}
 	text, _ := json.Marshal(spec) // fails only on a number that Check refuses
 	pages, _ := json.Marshal(sc.Dynamic)
-	return fmt.Sprintf("%s %d %q %s", text, seed, sc.Origin.Mirror, pages)
+	return fmt.Sprintf("%s %d %q %s %v", text, seed, sc.Origin.Mirror, pages, readingOf(sc.Origin))
 }
