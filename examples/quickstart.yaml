@@ -2,7 +2,7 @@
 #
 # Change a key here, or for one run with --set clients.link=dsl.
 # docs/scenario.md lists every key.
-version: 1
+version: 2
 title: Quick start, on a generated log
 
 # live starts real processes that speak HTTP over shaped sockets.
@@ -15,7 +15,7 @@ workload:
   #   prefetchlab generate --pages 20 --links 2 --visitors 100 --duration 18s --visit-pages 5 --think 2s
   trace: [quickstart.log]
   # limit: 2000  # only the first so many requests: live, a day of log takes a day / speed
-  pacing: page # a page's objects follow its HTML; trace keeps each logged time
+  visitors: people # or all, to replay crawlers and other programs too
 
 origin:
   delay: 100ms # before each response

@@ -71,7 +71,7 @@ func (c *conversion) run(cmd *cobra.Command, logs []string) error {
 func (c *conversion) write(cmd *cobra.Command, logs []string, out io.Writer) error {
 	w, names := traceWriters[c.to.value](out), pseudonyms{}
 	var writeErr error
-	account, err := readLogs(cmd, logs, func(r *trace.Request) bool {
+	account, err := readLogs(cmd, logs, trace.Options{}, func(r *trace.Request) bool {
 		if c.pseudonymise {
 			r.Client = names.of(r.Client)
 		}

@@ -14,13 +14,11 @@ var layoutFlag = keyFlag{"log-format", "workload.log_format",
 
 // readLogs calls each with every request of the logs, in order of start. The
 // account comes with the error if there is nothing to replay.
-func readLogs(cmd *cobra.Command, paths []string, each func(*trace.Request) bool) (*trace.Account, error) {
+func readLogs(cmd *cobra.Command, paths []string, o trace.Options, each func(*trace.Request) bool) (*trace.Account, error) {
 	progress := startProgress(cmd, "reading", 0)
 	defer progress.Close()
-	account, err := trace.Read(cmd.Context(), paths, trace.Options{
-		Layout: flagText(cmd, layoutFlag.name), Stdin: cmd.InOrStdin(),
-		Progress: progress.Update,
-	}, each)
+	o.Layout, o.Stdin, o.Progress = flagText(cmd, layoutFlag.name), cmd.InOrStdin(), progress.Update
+	account, err := trace.Read(cmd.Context(), paths, o, each)
 	if errors.Is(err, trace.ErrBadLog) {
 		err = badInput(err)
 	}

@@ -27,10 +27,12 @@ func newTrainCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "train LOG... --out MODEL",
 		Short: "Train a predictor on a log, and save its model for serving",
-		Long: `Train a predictor on a log, and save its model for a surrogate's --model or a
-predictor's load parameter. Beside it goes MODEL.urls, which lists the URLs that
-several clients fetched. Those are taken not to be anyone's secret, so a surrogate
-may hint each as soon as it has seen it answered publicly.`,
+		Long: `Train a predictor on the people in a log, and save its model for a surrogate's
+--model or a predictor's load parameter. Beside it goes MODEL.urls, which lists
+the URLs that several clients fetched. Those are taken not to be anyone's secret,
+so a surrogate may hint each as soon as it has seen it answered publicly.
+
+--set workload.visitors=all learns from crawlers and other programs too.`,
 		Example: `  prefetchlab train access.log --out site.model
   prefetchlab surrogate --upstream http://127.0.0.1:8000 --model site.model`,
 		Args: needLogs,
@@ -48,6 +50,8 @@ may hint each as soon as it has seen it answered publicly.`,
 		}
 		// The logs are arguments here, but set the key that --trace sets elsewhere.
 		keys.flags, keys.values = append(keys.flags, keyFlag{name: "trace", key: "workload.trace"}), append(keys.values, logs)
+		// A surrogate must know a URL by its usual status, and needs no lifetimes.
+		keys.sets = append([]string{"version=2", "origin.lifetime=until_changed"}, keys.sets...)
 		sc, err := keys.scenario(nil)
 		if err != nil {
 			return err

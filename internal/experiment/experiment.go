@@ -75,6 +75,7 @@ func Load(ctx context.Context, plan *scenario.Plan, o source.Options) (*Experime
 			Run: run.Name, Order: order, Runs: len(plan.Runs), Clock: string(sc.Clock), Start: w.Start,
 			Requests: w.Requests, Proxies: len(sc.Proxies),
 			Title: sc.Title, Build: version.String(), Scenario: string(sc.YAML()), Notes: slices.Concat(w.Notes, advice(sc)), Warnings: w.Warnings,
+			Audience: w.Audience,
 		}
 		x.Jobs = append(x.Jobs, job)
 	}

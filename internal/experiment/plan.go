@@ -10,7 +10,7 @@ import (
 )
 
 // TraceScenario is what is run on a log that comes with no scenario.
-const TraceScenario = "{clock: virtual, workload: {pacing: page}, clients: {link: slow-4g}, surrogate: {predictor: budget}}"
+const TraceScenario = "{version: 2, clock: virtual, clients: {link: slow-4g}, surrogate: {predictor: budget}}"
 
 // TraceSetting is the key=value that makes a scenario replay these logs.
 func TraceSetting(paths []string) string {

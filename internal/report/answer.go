@@ -17,6 +17,8 @@ func (e *experiment) answer() (answer, detail string) {
 		return "This experiment is partial, so it gives no answer.", "The figures below cover only what was logged."
 	case !e.Trusted || e.lead == nil:
 		return "These results are not to be trusted.", ""
+	case e.tooFewPeople():
+		return "This log has too few people to say whether prefetching would help.", "The figures below describe only those few."
 	case e.isCrowd():
 		return e.crowdAnswer()
 	case e.isAssembly():
@@ -29,6 +31,9 @@ func (e *experiment) answer() (answer, detail string) {
 			"No hint was given that a client could use. The workload may be too short to learn from, the threshold too high, or a cache may hide the requests from the predictor."
 	}
 	detail = doubt(e.goal.Saved(e.lead.VsBaseline))
+	if e.Audience != nil {
+		detail += e.advice()
+	}
 	detail += e.serverLoad()
 	if len(e.compared) > 1 && slices.ContainsFunc(e.compared, (*analyze.Run).Prefetched) {
 		within := "no run did better than the baseline"
@@ -55,7 +60,21 @@ func (e *experiment) finding() string {
 	if added := e.serverTrafficAdded(e.lead); math.Abs(added-float64(e.lead.VsBaseline.TrafficAdded.Value)) >= 0.01 && e.hasProxies() {
 		text += fmt.Sprintf(" to clients and %s from the server", moreOrLess(added, "less"))
 	}
+	if saved := e.goal.Point(e.oracle()).Saved; saved > 0 && e.Audience != nil { // a site's owner has not met the word
+		return text + ", where knowing every next click (the oracle) could save " + percent(saved) + "."
+	}
 	return text + againstOracle(e.goal, e.oracle()) + "."
+}
+
+// worthwhile is the least share of page time whose saving is worth acting on.
+const worthwhile = 0.02
+
+// advice says whether to prefetch.
+func (e *experiment) advice() string {
+	if saved := e.goal.Saved(e.lead.VsBaseline); saved.Value >= worthwhile && saved.Low > 0 {
+		return " These hints are worth trying, if that cost is acceptable."
+	}
+	return " On this evidence, these hints are not worth deploying."
 }
 
 // serverTrafficAdded differs from the clients' where a proxy stands between.
@@ -68,7 +87,11 @@ func (e *experiment) serverTrafficAdded(run *analyze.Run) float64 {
 
 func (e *experiment) serverLoad() string {
 	if more := over(e.lead.ServerRequests-e.baseline.ServerRequests, e.baseline.ServerRequests); math.Abs(more) >= 0.01 {
-		return fmt.Sprintf(" The server had %s requests to answer.", moreOrLess(more, "fewer"))
+		text := fmt.Sprintf(" The server had %s requests to answer", moreOrLess(more, "fewer"))
+		if ofLog := e.lead.VsBaseline.LogRequestsAdded; ofLog != nil && e.Audience.Replayed() < e.Audience.Requests {
+			text += fmt.Sprintf(" for people, which is %s of all the requests in the log", percent(math.Abs(float64(*ofLog))))
+		}
+		return text + "."
 	}
 	return ""
 }
@@ -136,7 +159,7 @@ func timesOf(goal tradeoff.Goal, run *analyze.Run) analyze.Stats {
 // tiles are left out of a result that is not trusted, so that it cannot pass
 // for one that is.
 func (e *experiment) tiles() []tile {
-	if !e.Trusted || e.isCrowd() || len(e.compared) == 0 || e.lead.VsBaseline == nil {
+	if !e.Trusted || e.tooFewPeople() || e.isCrowd() || len(e.compared) == 0 || e.lead.VsBaseline == nil {
 		return nil
 	}
 	var tiles []tile

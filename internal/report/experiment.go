@@ -151,7 +151,11 @@ func (e *experiment) subject() string {
 		return ""
 	}
 	first := e.Runs[0]
-	text := fmt.Sprintf("%s from %s, on the %s clock", counted(first.Requests, "request"), counted(first.Clients, "client"), e.Clock)
+	text := counted(first.Requests, "request") + " from " + counted(first.Clients, "client")
+	if e.Audience != nil {
+		text = e.audienceSubject()
+	}
+	text += ", on the " + e.Clock + " clock"
 	if e.Speed != 0 && e.Speed != 1 {
 		text += fmt.Sprintf(" at speed %g", e.Speed)
 	}

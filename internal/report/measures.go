@@ -79,7 +79,20 @@ func pageMeasures(e *experiment) []measure {
 	if !e.hasPages() {
 		return nil
 	}
-	return timeMeasures(tradeoff.PageTime, "Page")
+	list := timeMeasures(tradeoff.PageTime, "Page")
+	if e.Audience == nil {
+		return list
+	}
+	mean := func(times *analyze.Stats) string {
+		if times == nil || times.Count == 0 {
+			return none
+		}
+		return millis(times.Mean)
+	}
+	return slices.Insert(list, len(list)-1,
+		measure{label: "Landings, mean", of: func(r *analyze.Run) string { return mean(r.LandingMs) }},
+		measure{label: "Onward views, mean", of: func(r *analyze.Run) string { return mean(r.OnwardMs) }},
+	)
 }
 
 func timeMeasures(goal tradeoff.Goal, name string) []measure {
@@ -176,11 +189,23 @@ func proxyMeasures(e *experiment) []measure {
 	return list
 }
 
-func requestMeasures(*experiment) []measure {
+func requestMeasures(e *experiment) []measure {
 	return []measure{
 		{label: "Requests", of: func(r *analyze.Run) string { return count(r.Requests) }},
 		{label: "Cache hits", of: func(r *analyze.Run) string { return count(r.CacheHits) }, detail: true},
 		{label: "Server requests", of: func(r *analyze.Run) string { return count(r.ServerRequests) }},
+		{label: "Server requests added", of: func(r *analyze.Run) string {
+			if e.Audience == nil || r.VsBaseline == nil || r.VsBaseline.RequestsAdded == nil {
+				return none
+			}
+			return withMargin(*r.VsBaseline.RequestsAdded)
+		}},
+		{label: "of the whole log", indent: true, of: func(r *analyze.Run) string {
+			if r.VsBaseline == nil || r.VsBaseline.LogRequestsAdded == nil {
+				return none
+			}
+			return percent(*r.VsBaseline.LogRequestsAdded)
+		}},
 		{label: "Errors", of: func(r *analyze.Run) string { return count(r.Errors) }},
 		{label: "Testbed lag, p99", of: func(r *analyze.Run) string {
 			if r.LagMs == nil || r.LagMs.Count == 0 {

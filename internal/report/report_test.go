@@ -174,3 +174,13 @@ func TestAFolderThatCannotBeWrittenIsAnError(t *testing.T) {
 		t.Error("no error")
 	}
 }
+
+func TestTheAudiencesTextStaysText(t *testing.T) {
+	r := analyze.Summarize(baseline(), run("prefetch", 1, 150*time.Millisecond, 1100))
+	pages := []event.PageCount{{From: markup, URL: markup, Views: 1}}
+	r.Audience = &event.Audience{Logs: []string{markup}, Kinds: []event.VisitorKind{{Kind: markup, Requests: 1}}, TopPages: pages, NextSteps: pages}
+	console, html, _ := rendered(t, r)
+	if !strings.Contains(html, "People and pages") || strings.Contains(html, "<script>") || strings.ContainsAny(html+console, "\x1b\u202e") {
+		t.Error(console, html)
+	}
+}

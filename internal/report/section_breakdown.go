@@ -22,7 +22,7 @@ func breakdownSection(e *experiment) *section {
 	}
 	s.tabulate(e.breakdown("Content type", func(r *analyze.Run) []analyze.Group { return r.ContentTypes }))
 	if len(e.lead.Classes) == 0 {
-		s.note("The clients are all of one class. Define `clients.classes` to compare kinds of link or browser.")
+		s.note("The clients are all of one class. To compare kinds of link or browser, add `--set 'clients.classes=[{name: phone, link: slow-4g}, {name: desk, link: cable}]'`.")
 	}
 	return s
 }

@@ -28,7 +28,7 @@ func tradeoffSection(e *experiment) *section {
 	figures[0].Caption = c.caption()
 	s := (&section{Title: "Time against traffic"}).draw(figures...)
 	if len(e.compared) == 1 {
-		return s.note("One setting makes one point. To find the frontier, and the best setting under a budget, add runs under `compare` or use `prefetchlab sweep`.")
+		return s.note("One setting makes one point. To find the frontier, and the best setting under a budget, use `prefetchlab sweep` with, say, `--grid surrogate.predictor=budget,dg,ppm`.")
 	}
 	return s.say("The run that saves most " + string(e.goal) + " time within each budget of added traffic:").tabulate(c.budgets())
 }

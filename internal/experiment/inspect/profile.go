@@ -30,6 +30,8 @@ type Profile struct {
 	Samples  map[string][]Place `json:"skipped_samples"`
 	Statuses map[int]int        `json:"statuses"`
 
+	People
+
 	Visits     int     `json:"visits"`
 	Crawlers   int     `json:"crawler_requests"`
 	Prefetches int     `json:"prefetch_requests"`

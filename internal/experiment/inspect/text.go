@@ -25,6 +25,7 @@ func (t *page) row(label, format string, args ...any) {
 func (p *Profile) WriteText(w io.Writer) error {
 	var t page
 	p.writeAccount(&t)
+	p.writePeople(&t)
 	t.WriteString("\n")
 	p.writeTraffic(&t)
 	if p.Objects > 0 {
@@ -81,13 +82,7 @@ func (p *Profile) places(k trace.Skipped) string {
 
 func (p *Profile) writeTraffic(t *page) {
 	t.row("Span", "%s to %s UTC (%s)", p.first.Format(time.DateTime), p.last.Format(time.DateTime), span(p.last.Sub(p.first)))
-	t.row("Clients", "%s", readable.Count(p.Clients))
-	if p.Visits > 0 {
-		t.row("Visits", "%s, of %.1f requests on average", readable.Count(p.Visits), float64(p.Replayable)/float64(p.Visits))
-	}
-	if p.Crawlers > 0 {
-		t.row("Crawlers", "%s of the replayable requests", readable.Percent(float64(p.Crawlers)/float64(p.Replayable)))
-	}
+	t.row("Clients", "%s addresses, programs' too", readable.Count(p.Clients))
 	t.row("Bytes", "%s, as logged", readable.Size(p.Bytes))
 	statuses := slices.Sorted(maps.Keys(p.Statuses))
 	slices.SortStableFunc(statuses, func(a, b int) int { return p.Statuses[b] - p.Statuses[a] })

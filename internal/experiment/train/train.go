@@ -5,6 +5,7 @@ package train
 import (
 	"context"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/internal/model/content"
@@ -40,8 +41,12 @@ func Run(ctx context.Context, host *predictorhost.Host, w *workload.Workload, si
 		}
 		place := &places[i]
 		r := &w.Clients[i].Requests[place.next]
-		if place.next++; !r.Embedded {
+		if place.next++; r.BeginsPage() {
 			place.pageAt = r.At
+		}
+		at := r.At
+		if r.Embedded {
+			at = place.pageAt
 		}
 		if r.Mode == workload.Head {
 			continue
@@ -49,7 +54,7 @@ func Run(ctx context.Context, host *predictorhost.Host, w *workload.Workload, si
 		reply := site.Answer(r.Object, r.At)
 		status, body := reply.Serve(r.Mode, r.Length, "")
 		a = predictor.Access{
-			Time: w.Start.Add(place.pageAt), Client: w.Clients[i].Name, Method: http.MethodGet, URL: w.Objects[r.Object].URL,
+			Time: w.Start.Add(at), Client: w.Clients[i].Name, Method: http.MethodGet, URL: w.Objects[r.Object].URL,
 			Status: status, Size: int64(body), ContentType: reply.ContentType, Uncacheable: !reply.Storable,
 		}
 		if r.Referer != workload.NoObject {
@@ -58,8 +63,11 @@ func Run(ctx context.Context, host *predictorhost.Host, w *workload.Workload, si
 		if host.WantsLinks() {
 			a.Links = site.Links(r.Object)
 		}
-		guard.Observe(&a, reply.Storable && !reply.Private)
 		host.Update(&a)
+		if w.Audience != nil { // one person's several browsers do not make a URL public
+			a.Client, _, _ = strings.Cut(a.Client, workload.BrowserMark)
+		}
+		guard.Observe(&a, reply.Storable && !reply.Private)
 	}
 	return predictorhost.Proven{MinClients: minClients, URLs: guard.Proven()}, host.Err()
 }
