@@ -39,7 +39,7 @@ func TestAURLIsHintedOnceSeveralClientsHaveHadIt(t *testing.T) {
 }
 
 func TestPrefetchesDoNotTrain(t *testing.T) {
-	for _, mark := range []string{"Sec-Purpose: prefetch", "Purpose: prefetch", "X-moz: prefetch"} {
+	for _, mark := range []string{"Sec-Purpose: prefetch", "Purpose: prefetch", "X-moz: prefetch", "X-Sec-Purpose: prefetch", "Next-Router-Prefetch: 1"} {
 		withSite(t, alone("dg"), pages, func(t *testing.T, s *site) {
 			s.visit(11, 13, "/b")
 			for client := range 3 {

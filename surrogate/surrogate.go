@@ -97,6 +97,8 @@ func (s *Surrogate) standAlone() (forward.Config, error) {
 			RealSite: true, MaxSize: cmp.Or(cfg.MaxHintSize, forward.DefaultMaxHintSize),
 		},
 		Hints: intermediary.HintSettings{NoneOn304: true, MaxHead: cmp.Or(cfg.MaxHead, forward.DefaultMaxHead), AnyPage: cfg.SpeculationRules},
+
+		PeopleOnly: true,
 	}, nil
 }
 

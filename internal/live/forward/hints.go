@@ -10,6 +10,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
+	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/predictor"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
@@ -35,7 +36,7 @@ func (p timedPredictor) Update(a *predictor.Access) {
 func (x *Exchange) ChooseHints(resp *http.Response) (send, own, upstream []string) {
 	role := x.role
 	r := intermediary.Response{Upstream: hint.Parse(nil, resp.Header, x.Name), SavesData: hint.SavesData(x.Asked.Header), Cache: x.Holds}
-	if role.Hinter.Watches(x.Asked.Method) && resp.StatusCode != http.StatusSwitchingProtocols {
+	if role.Hinter.Watches(x.Asked.Method) && resp.StatusCode != http.StatusSwitchingProtocols && !x.fromRobot() {
 		r.Access = x.describe(resp)
 		r.HeadBytes = HeadBytes(resp.StatusCode, resp.Header, false)
 		x.answer = intermediary.ReadAnswer(role.Cache.Rules(), cache.Exchange{
@@ -44,12 +45,16 @@ func (x *Exchange) ChooseHints(resp *http.Response) (send, own, upstream []strin
 		r.Answer = &x.answer
 		if role.Guard.RealSite && x.Marks.Prefetch && x.Asked.Header["Sec-Purpose"] != nil { // frameworks mark theirs otherwise
 			role.Hinter.Lock()
-			x.mayBeOurs = role.Hinter.Guard.MayHaveHinted(r.Access.URL)
+			x.mayBeOurs = role.Hinter.Guard.MayHaveHinted(x.Name) // with its tags, since no hint of ours has any
 			role.Hinter.Unlock()
 		}
 	}
 	send, own = role.Hinter.Hint(&r)
 	return send, own, r.Upstream
+}
+
+func (x *Exchange) fromRobot() bool {
+	return x.role.PeopleOnly && x.role.screen.IsRobot(x.Asked.UserAgent())
 }
 
 // Holds reports whether a fresh copy of a hinted object would suit a client.
@@ -80,6 +85,12 @@ func (x *Exchange) describe(resp *http.Response) *predictor.Access {
 		Status: resp.StatusCode, Size: resp.ContentLength, ContentType: resp.Header.Get("Content-Type"), Prefetch: x.Marks.Prefetch,
 	}
 	a, host := &x.access, x.role.Predictor
+	if x.role.PeopleOnly {
+		a.Referer = workload.WithoutTags(a.Referer)
+		if a.Status == http.StatusOK || a.Status == http.StatusNotModified { // a redirect may be the tags' doing
+			a.URL = workload.WithoutTags(a.URL)
+		}
+	}
 	if host.WantsHeaders() { // a hook that hangs may read on while we write
 		a.RequestHeader, a.ResponseHeader = x.Asked.Header.Clone(), resp.Header.Clone()
 	}

@@ -19,6 +19,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
+	"github.com/prefetchlab/prefetchlab/internal/workload/useragent"
 	"github.com/prefetchlab/prefetchlab/unit"
 	"github.com/rs/zerolog"
 )
@@ -49,6 +50,9 @@ type Config struct {
 	Hosting   predictorhost.Options
 	Guard     hint.Rules
 	Hints     intermediary.HintSettings
+	// PeopleOnly keeps declared robots from the predictor, and shows it pages without
+	// their campaign tags. In an experiment, the workload has decided both.
+	PeopleOnly bool
 }
 
 // GuardMemory bounds what a role that stands alone remembers of URLs.
@@ -73,6 +77,7 @@ type Role struct {
 	answer    http.RoundTripper // the cache, or an assembler above it
 	stop      context.CancelFunc
 	recording sync.Mutex
+	screen    useragent.Screen
 }
 
 // NewRole returns a role with an empty cache. Its errors are mistakes in cfg.

@@ -34,9 +34,12 @@ const MaxReports = 64
 const maxAgo = 365 * 24 * time.Hour
 
 // IsPrefetch reports whether a request is marked as a prefetch, in any of the
-// ways that browsers have used.
+// ways that browsers and the common frameworks have used.
 func IsPrefetch(h http.Header) bool {
-	for _, field := range [...]string{purposeField, "Purpose", "X-Moz", "X-Purpose"} {
+	if h["Next-Router-Prefetch"] != nil || h["X-Middleware-Prefetch"] != nil || h["Hx-Preloaded"] != nil { // Next.js and htmx
+		return true
+	}
+	for _, field := range [...]string{purposeField, "Purpose", "X-Moz", "X-Purpose", "X-Sec-Purpose"} {
 		for _, value := range h[field] {
 			for item := range strings.SplitSeq(value, ",") {
 				if token, _, _ := strings.Cut(item, ";"); strings.EqualFold(strings.TrimSpace(token), purpose) {

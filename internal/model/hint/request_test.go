@@ -15,6 +15,7 @@ func TestIsPrefetch(t *testing.T) {
 	}{
 		{"Sec-Purpose", "prefetch", true}, {"Sec-Purpose", "prefetch;prerender", true}, {"Sec-Purpose", "other, prefetch;anonymous-client-ip", true},
 		{"Purpose", "Prefetch", true}, {"X-moz", "prefetch", true},
+		{"X-Sec-Purpose", "prefetch", true}, {"Next-Router-Prefetch", "2", true}, {"x-middleware-prefetch", "1", true}, {"HX-Preloaded", "true", true},
 		{"Sec-Purpose", "prefetching", false}, {"Sec-Purpose", "other;prefetch", false}, {"Accept", "prefetch", false},
 	} {
 		h := http.Header{}
