@@ -19,7 +19,7 @@ func (b *Builder) Build() (*Workload, error) {
 	if err := cmp.Or(b.err, b.filter.Err()); err != nil {
 		return nil, err
 	}
-	var t tally
+	var t adjustments
 	b.restoreNames()
 	kinds := b.settleObjects(&t)
 	referers := b.resolveReferers(kinds)
@@ -41,7 +41,7 @@ func (b *Builder) Build() (*Workload, error) {
 }
 
 // settleObjects gives each object its status, type and versions.
-func (b *Builder) settleObjects(t *tally) []kind {
+func (b *Builder) settleObjects(t *adjustments) []kind {
 	kinds := make([]kind, len(b.w.Objects))
 	for i := range b.w.Objects {
 		o, h := &b.w.Objects[i], &b.histories[i]
@@ -131,7 +131,7 @@ func (b *Builder) nameObjects() {
 }
 
 // dealRequests settles each request's mode and hands it to its client.
-func (b *Builder) dealRequests(t *tally) {
+func (b *Builder) dealRequests(t *adjustments) {
 	all := make([]Request, b.w.Requests)
 	for i, n := range b.perClient {
 		b.w.Clients[i].Requests, all = all[:0:n], all[n:]
@@ -149,7 +149,7 @@ func (b *Builder) dealRequests(t *tally) {
 	}
 }
 
-func (b *Builder) settleMode(r *Request, t *tally) {
+func (b *Builder) settleMode(r *Request, t *adjustments) {
 	o, short := &b.w.Objects[r.Object], false
 	switch ok := o.Status == http.StatusOK; {
 	case r.Mode == Head:

@@ -5,14 +5,14 @@ import (
 	"strings"
 )
 
-// tally counts where replay has had to read between a log's lines.
-type tally struct {
+// adjustments counts where replay has had to read between a log's lines.
+type adjustments struct {
 	changed, guessed, stripped   int // objects
 	cut, variants, otherStatuses int // requests
 	pages, htmlPages             int
 }
 
-func (t *tally) countPages(w *Workload) {
+func (t *adjustments) countPages(w *Workload) {
 	for _, c := range w.Clients {
 		for _, r := range c.Requests {
 			if !r.Embedded {
@@ -46,7 +46,7 @@ func AboutContent(note string) bool {
 	return false
 }
 
-func (b *Builder) explain(t tally) {
+func (b *Builder) explain(t adjustments) {
 	w := b.w
 	if note := b.filter.Note(); note != "" {
 		w.Notes = append(w.Notes, note)
