@@ -21,8 +21,10 @@ var (
 // Entry is the part of a HAR 1.2 entry that we use. An unknown number is -1.
 type Entry struct {
 	StartedDateTime string
-	Time            float64 // milliseconds
-	FromCache       string  `json:"_fromCache"` // Chromium's
+	Time            float64                // milliseconds
+	FromCache       string                 `json:"_fromCache"` // Chromium's
+	FetchType       string                 `json:"_fetchType"` // Safari's
+	Timings         struct{ Wait float64 } // milliseconds
 	Request         struct {
 		Method, URL string
 		Headers     []Header

@@ -7,30 +7,19 @@ import "strings"
 func init() {
 	register(cutCaddyConsole)
 	registerDialect(dialect{
-		names:  map[string]*field{"ts": caddyTime, "requestclientip": caddyClient, "requestremoteip": caddyPeer, "requestremoteaddr": caddyPeer},
-		settle: settleCaddy,
+		format: "caddy",
+		marks: "ts+request.remote_ip ts+request.client_ip ts+request.remote_addr ts+logger+request.host " +
+			"request.remote_ip+request.proto request.remote_addr+request.proto",
+		names:  map[string]*field{"ts time timestamp": endTime, "duration latency": seconds, "size": bodySize},
+		finish: finishCaddy,
 	})
 }
 
-var (
-	caddyTime   = &field{slot: timeSlot}
-	caddyClient = &field{slot: clientSlot, rank: 1} // found behind its trusted proxies
-	caddyPeer   = &field{slot: clientSlot}
-)
-
-func settleCaddy(e *Entry) (why Reason, mine bool) {
-	name, from := e.text[loggerSlot], e.from[clientSlot]
-	if !strings.HasPrefix(name, "http.") && (e.from[timeSlot] != caddyTime || from != caddyClient && from != caddyPeer) {
-		return "", false
+func finishCaddy(e *Entry) Reason {
+	if name := e.text[loggerSlot]; strings.HasPrefix(name, "http.") && !strings.HasPrefix(name, "http.log.access") { // an error's line repeats its request
+		return OtherMessage
 	}
-	if name != "" && !strings.HasPrefix(name, "http.log.access") { // an error's line repeats its request
-		return OtherMessage, true
-	}
-	e.Kind.Format = "caddy"
-	e.from[timeSlot] = endTime
-	e.retype(someElapsed, seconds)
-	e.retype(someSize, bodySize)
-	return "", true
+	return ""
 }
 
 // cutCaddyConsole reads time, level, logger, message and JSON, parted by tabs.
@@ -39,11 +28,17 @@ func cutCaddyConsole(line string, e *Entry) Reason {
 	_, rest, _ = strings.Cut(rest, "\t")
 	name, rest, _ := strings.Cut(rest, "\t")
 	_, object, _ := strings.Cut(rest, "\t")
-	if !strings.HasPrefix(name, "http.") || !strings.HasPrefix(object, "{") || !e.setJSON(object) {
+	if !strings.HasPrefix(name, "http.") || !strings.HasPrefix(object, "{") {
 		return Unknown
 	}
 	e.set(logger, name)
-	e.set(caddyTime, stamp)
-	why, _ := settleCaddy(e)
-	return why
+	e.set(endTime, stamp)
+	if why := finishCaddy(e); why != "" {
+		return why
+	}
+	d, ok := e.setJSON(`{"ts":"","logger":"",` + object[1:]) // with the keys that the console form leaves out
+	if !ok {
+		return Unknown
+	}
+	return e.finishNamed(d, "caddy")
 }

@@ -1,6 +1,9 @@
 package logformat
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // The Common Log Format and what servers have added to it.
 //
@@ -16,9 +19,12 @@ func cutCommon(line string, e *Entry) Reason {
 		return Unknown
 	}
 	site, from, ok := cutCommonHead(head)
-	if site == "" && rest != "" && rest[0] != '"' {
-		site, rest = word(rest)
-		ok = ok && hostBytes.spans(site)
+	var added string // a field between the time and the request
+	if site == "" && !strings.HasPrefix(rest, `"GET `) {
+		if added, rest = cutBeforeRequest(rest); added != "" && !isBareAddress(added) {
+			site, added = added, ""
+			ok = ok && hostBytes.spans(site) && !slices.Contains(httpMethods, site)
+		}
 	}
 	request, code, size, rest := cutCommonRequest(rest)
 	if !ok || size == "" {
@@ -31,7 +37,7 @@ func cutCommon(line string, e *Entry) Reason {
 		}
 	}
 	if isBareAddress(site) && isAddress(from) && strings.HasPrefix(strings.TrimPrefix(head, `"`), site) { // the peer and X-Forwarded-For, in either order: the whole log shows which
-		e.set(forwarded, from)
+		e.set(someAddress, from)
 		site, from = "", site
 	}
 	if site != "" {
@@ -39,6 +45,11 @@ func cutCommon(line string, e *Entry) Reason {
 		e.set(host, site)
 	}
 	e.set(client, from)
+	if added != "" {
+		e.set(someAddress, added)
+	} else if len(head) > len(site)+len(from)+len("  - -") && !strings.Contains(from, ",") { // there is more than the usual
+		e.findForwarded(head[strings.Index(head, from)+len(from):])
+	}
 	e.set(someTime, stamp)
 	e.set(requestLine, unescape(request))
 	e.set(status, code)
@@ -47,6 +58,17 @@ func cutCommon(line string, e *Entry) Reason {
 		e.Kind.Extra = !e.setCommonTail(rest, size)
 	}
 	return ""
+}
+
+// cutBeforeRequest cuts a host or a list of addresses, bare or in quotes, if one comes before the request.
+func cutBeforeRequest(s string) (added, rest string) {
+	if s != "" && s[0] != '"' {
+		return cutList(s)
+	}
+	if added, rest, ok := quoted(s); ok && strings.HasPrefix(rest, `"`) && (hostBytes.spans(added) || isAddress(added)) {
+		return added, rest
+	}
+	return "", s
 }
 
 // cutBracketedTime cuts a line around its "[time]". The stamp is empty if it has none.
@@ -72,6 +94,12 @@ func cutCommonHead(head string) (site, from string, ok bool) {
 	first, rest := cutList(head)
 	second, rest := cutList(rest)
 	third, rest := word(rest)
+	if strings.HasPrefix(second, "(") {
+		second = strings.Trim(second, "()")
+	}
+	if third != "" && strings.HasPrefix(first, "[") && strings.HasSuffix(first, "]") && !isAddress(first) { // LiteSpeed's ["host"]
+		first = strings.Trim(first, `["]`)
+	}
 	switch {
 	case second == "-" || second == "":
 		return "", first, isClient(first)
@@ -152,6 +180,13 @@ func (e *Entry) cutRefererAndAgent(s string) (rest string, ok bool) {
 			agent, rest = s[1:end], skipSpace(s[end+1:])
 		}
 	}
+	if strings.HasPrefix(rest, `"`) && (isAddress(from) || isAddress(agent)) { // X-Forwarded-For has been put before one of them
+		if isAddress(from) {
+			from, agent = agent, from
+		}
+		e.set(someAddress, agent)
+		agent, rest, ok = quoted(rest)
+	}
 	e.Kind.Format = "combined"
 	e.set(referer, unescape(from))
 	e.set(userAgent, unescape(agent))
@@ -160,9 +195,9 @@ func (e *Entry) cutRefererAndAgent(s string) (rest string, ok bool) {
 
 // setCommonTail reads the endings that servers write by default, and reports whether it knew this one.
 func (e *Entry) setCommonTail(tail, size string) bool {
-	if list, rest, ok := quoted(tail); ok { // nginx's own packages add X-Forwarded-For
+	if list, rest, ok := quoted(tail); ok && rest == "" && (list == "-" || isAddress(list)) { // nginx's own packages add X-Forwarded-For
 		e.set(forwarded, list)
-		return rest == "" && (list == "-" || isAddress(list))
+		return true
 	}
 	first, rest := word(tail)
 	second, rest := word(rest)
@@ -187,6 +222,7 @@ func (e *Entry) setCommonTail(tail, size string) bool {
 		e.set(bodySize, size)
 		e.set(seconds, second)
 	default:
+		e.findForwarded(tail)
 		return false
 	}
 	return true

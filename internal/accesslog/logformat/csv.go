@@ -16,22 +16,40 @@ type table struct {
 	separator byte
 	names     []string
 	columns   []*field
+	dialect   *dialect
 	needed    int // columns that every row must have
 	remark    string
 }
 
-func csvHeading(line string) *format {
+func csvHeading(line string, m *mapping) *format {
+	if t := findTable(line, m); t != nil {
+		return &format{t.cut}
+	}
+	return nil
+}
+
+// Separator gives what parts the cells of the table that line is the heading of, or 0 if it is none.
+func (s Scanner) Separator(line string) byte {
+	if line = trimSpace(line); line != "" && s.given == nil {
+		if t := findTable(line, s.mapping); t != nil {
+			return t.separator
+		}
+	}
+	return 0
+}
+
+func findTable(line string, m *mapping) *table {
 	for _, separator := range []byte("\t,;|") {
 		if n := strings.Count(line, string(separator)); n > 0 && n < maxColumns && line[0] != '{' {
-			if t := newTable(line, separator); t.lacks() == "" {
-				return &format{t.cut}
+			if t := newTable(line, separator, m); t.lacks() == "" {
+				return t
 			}
 		}
 	}
 	return nil
 }
 
-func newTable(heading string, separator byte) *table {
+func newTable(heading string, separator byte, m *mapping) *table {
 	t := &table{separator: separator}
 	heading = strings.Clone(heading) // the table outlasts its line
 	for more := true; more; {
@@ -41,8 +59,9 @@ func newTable(heading string, separator byte) *table {
 		if name != "" && (isDigit(name[0]) && strings.ContainsAny(name, ":.") || name[0] == '/') {
 			return &table{}
 		}
-		t.names, t.columns = append(t.names, name), append(t.columns, named[plainName(name)])
+		t.names = append(t.names, name)
 	}
+	t.columns, t.dialect = columnsOf(t.names, m)
 	if i := slices.Index(t.columns, someHost); i >= 0 && !t.has(clientSlot, forwardedSlot) {
 		t.columns[i] = client // as the Common Log Format names it
 	}
@@ -94,7 +113,7 @@ func (t *table) cut(line string, e *Entry) Reason {
 		if filled = filled || cell != ""; cell != "" && cell[0] == '\'' && LooksLikeFormula(cell[1:]) {
 			cell = cell[1:]
 		}
-		e.set(t.columns[n], cell)
+		e.setNamed(t.names[n], t.columns[n], cell)
 	}
 	switch {
 	case !filled:
@@ -103,7 +122,7 @@ func (t *table) cut(line string, e *Entry) Reason {
 		return badColumns
 	}
 	e.Kind.Remark, e.Kind.Extra = t.remark, more && strings.Trim(line, string(t.separator)) != ""
-	why := e.settleNamed("")
+	why := e.finishNamed(t.dialect, "")
 	if e.Kind.Format = "csv"; t.separator == '\t' {
 		e.Kind.Format = "tsv"
 	}

@@ -20,6 +20,7 @@ var csvExamples = []example{
 	{"time,url,bytes\n1751371200,/a,1.5", string(badSize)},
 	{"time,url,status\n1751371200,/a,b,200", string(badStatus)},
 	{"time,url,status\n1751371200,/a", string(badColumns)},
+	{"time,url,status\n2025-07-01T12:00:00Z,/a,OK", string(badStatus)},
 	{"time,url,status\n,,", string(Blank)},
 	{"time,url,status\ntime,url,status", string(Heading)},
 }

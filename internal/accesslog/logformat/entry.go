@@ -1,7 +1,9 @@
 // Package logformat reads single lines of access logs. It does no I/O.
 //
-// A format is one file, which registers itself. It only cuts a line into
-// fields; what a field's text means is decided once, in Entry.interpret.
+// A format is one file, which registers itself. Most are a dialect: a row of
+// field names or a layout string, for one of the general readers (JSON, tables,
+// W3C, key=value pairs, layouts). A format only cuts a line into fields; what a
+// field's text means is decided once, in Entry.interpret.
 package logformat
 
 import (
@@ -72,31 +74,53 @@ type Entry struct {
 
 	Uncacheable, Aborted, Prefetch bool
 
+	Cache     CacheStatus
+	Unnamed   bool   // Forwarded is an address that the log does not name, and may be something else
+	DroppedID bool   // a platform's request ID was taken off the query
+	RepeatID  string // the same on every line of a request that has several
+	Mapped    uint32 // a bit for each field of the user's mapping that the line has
+
 	text  [slots]string
 	from  [slots]*field
 	order DateOrder // given, or shown by this line's date
+
+	mapping *mapping
+	labels  *[slots]string // set while a line is explained
 }
+
+// CacheStatus says whether the cache that wrote the log had the object.
+type CacheStatus uint8
+
+// The cache statuses.
+const (
+	CacheUnknown CacheStatus = iota
+	CacheHit
+	CacheMiss // the origin was asked, if only to revalidate
+)
 
 // Reason says why a line is not replayed. The empty Reason is no objection.
 type Reason string
 
 // Why a line is not a request.
 const (
-	Blank         Reason = "blank line"
-	Comment       Reason = "comment or title"
-	Generated     Reason = "mark of a generated log"
-	Heading       Reason = "column names"
-	Unknown       Reason = "not in a known format"
-	OtherLayout   Reason = "does not fit the given layout"
-	OtherMessage  Reason = "server message, not a request"
-	CutShort      Reason = "last line cut short"
-	AmbiguousDate Reason = "ambiguous date"
-	badTime       Reason = "unreadable time"
-	badStatus     Reason = "unreadable status"
-	badSize       Reason = "unreadable size"
-	badElapsed    Reason = "unreadable time taken"
-	badJSON       Reason = "broken JSON"
-	badColumns    Reason = "wrong number of columns"
+	Blank          Reason = "blank line"
+	Comment        Reason = "comment or title"
+	Generated      Reason = "mark of a generated log"
+	Heading        Reason = "column names"
+	Unknown        Reason = "not in a known format"
+	OtherLayout    Reason = "does not fit the given layout"
+	OtherMessage   Reason = "server message, not a request"
+	Continued      Reason = "part of a record that spans lines"
+	Repeated       Reason = "another line of the same request"
+	betweenServers Reason = "request between a CDN's own servers"
+	CutShort       Reason = "last line cut short"
+	AmbiguousDate  Reason = "ambiguous date"
+	badTime        Reason = "unreadable time"
+	badStatus      Reason = "unreadable status"
+	badSize        Reason = "unreadable size"
+	badElapsed     Reason = "unreadable time taken"
+	badJSON        Reason = "broken JSON"
+	badColumns     Reason = "wrong number of columns"
 )
 
 // Why a request cannot be replayed.
@@ -113,5 +137,6 @@ const (
 
 // Harmless reports whether a line that is not a request was never meant as one.
 func (r Reason) Harmless() bool {
-	return r == Blank || r == Comment || r == Generated || r == Heading || r == OtherMessage
+	return r == Blank || r == Comment || r == Generated || r == Heading || r == OtherMessage ||
+		r == Continued || r == Repeated || r == betweenServers
 }

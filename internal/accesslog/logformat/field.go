@@ -32,6 +32,8 @@ const (
 	cacheableSlot
 	abortedSlot
 	prefetchSlot
+	cacheSlot  // whether a cache answered
+	repeatSlot // a request's ID, where one request can have several lines
 	loggerSlot // who wrote the line
 	slots
 )
@@ -45,6 +47,20 @@ type field struct {
 	utc    bool   // a time without a zone is known to be UTC
 	layout string // of a time, for package time; empty tries the usual forms
 	sizing Sizing
+	decode func(string) string // undoes the log's own escapes, if it has any
+	mapped uint32              // its bit of Entry.Mapped, if the user named it
+}
+
+// ranked gives a copy of f with another rank.
+func (f field) ranked(rank int8) *field {
+	f.rank = rank
+	return &f
+}
+
+// decoded gives a copy of f whose text goes through decode.
+func (f field) decoded(decode func(string) string) *field {
+	f.decode = decode
+	return &f
 }
 
 // The fields that many formats have.
@@ -63,6 +79,8 @@ var (
 	client      = &field{slot: clientSlot}
 	otherClient = &field{slot: clientSlot, rank: -1}
 	forwarded   = &field{slot: forwardedSlot}
+	// someAddress is an address that the log does not name. The whole log shows whether it is the visitor's.
+	someAddress = &field{slot: forwardedSlot, rank: -2}
 
 	requestLine = &field{slot: requestSlot}
 	method      = &field{slot: methodSlot}
@@ -84,7 +102,11 @@ var (
 	purpose      = &field{slot: purposeSlot}
 	result       = &field{slot: resultSlot}
 	lastModified = &field{slot: modifiedSlot}
-	serverDelay  = &field{slot: delaySlot, unit: time.Millisecond}
+	delaySeconds = &field{slot: delaySlot, unit: time.Second} // to the reply's first byte
+	delayMillis  = &field{slot: delaySlot, unit: time.Millisecond}
+	delayMicros  = &field{slot: delaySlot, unit: time.Microsecond}
+	cacheStatus  = &field{slot: cacheSlot}
+	logger       = &field{slot: loggerSlot}
 	cacheControl = &field{slot: cacheControlSlot}
 	cacheable    = &field{slot: cacheableSlot}
 	aborted      = &field{slot: abortedSlot}
@@ -93,49 +115,64 @@ var (
 
 // requestHeaders and replyHeaders are the headers that matter, by plainName.
 var (
+	lastHop    = forwarded.ranked(-1) // the nearest proxy's own client, which may be another proxy
+	edgeClient = forwarded.ranked(1)  // a CDN sets it, so a visitor cannot
+
 	requestHeaders = map[string]*field{
 		"host": host, "referer": referer, "referrer": referer, "useragent": userAgent,
-		"xforwardedfor": forwarded, "xrealip": {slot: forwardedSlot, rank: -1},
-		"cfconnectingip": {slot: forwardedSlot, rank: 1}, "trueclientip": {slot: forwardedSlot, rank: 1},
-		"secpurpose": purpose, "purpose": purpose, "xmoz": purpose, "xpurpose": purpose,
+		"xforwardedfor": forwarded, "forwarded": forwarded.decoded(forwardedFor),
+		"xrealip": lastHop, "xclientip": lastHop, "xclusterclientip": lastHop, "xenvoyexternaladdress": lastHop, "flyclientip": lastHop,
+		"cfconnectingip": edgeClient, "trueclientip": edgeClient, "fastlyclientip": edgeClient, "xazureclientip": edgeClient,
+		"doconnectingip": edgeClient, "incapclientip": edgeClient, "xsucuriclientip": edgeClient, "xoriginalforwardedfor": edgeClient,
+		"cloudfrontvieweraddress": edgeClient.decoded(withoutPort),
+		"secpurpose":              purpose, "purpose": purpose, "xmoz": purpose, "xpurpose": purpose,
 		"xsecpurpose": purpose, "nextrouterprefetch": prefetched, "xmiddlewareprefetch": prefetched, "hxpreloaded": prefetched, // of frameworks
 	}
-	replyHeaders = map[string]*field{"contenttype": contentType, "lastmodified": lastModified, "cachecontrol": cacheControl}
+	replyHeaders = map[string]*field{
+		"contenttype": contentType, "lastmodified": lastModified, "cachecontrol": cacheControl,
+		"xcache": cacheStatus.ranked(-1), "xcachestatus": cacheStatus.ranked(-1), "cfcachestatus": cacheStatus.ranked(-1),
+	}
 )
 
-// set records a field's text. A nil field is one that does not matter.
-func (e *Entry) set(f *field, text string) {
+// set records a field's text, unless a better field has filled its slot. A nil field is one that does not matter.
+func (e *Entry) set(f *field, text string) (taken bool) {
 	if f == nil {
-		return
+		return false
 	}
 	if text == "-" {
 		text = ""
 	}
-	if old := e.from[f.slot]; old == nil || e.text[f.slot] == "" && (text != "" || f.rank > old.rank) || text != "" && f.rank > old.rank {
+	old := e.from[f.slot]
+	if taken = old == nil || e.text[f.slot] == "" && (text != "" || f.rank > old.rank) || text != "" && f.rank > old.rank; taken {
 		e.text[f.slot], e.from[f.slot] = text, f
 	}
+	return taken
 }
 
-// retype takes what was set as one field for another, once the format is known.
-func (e *Entry) retype(from, to *field) {
-	if e.from[from.slot] == from {
-		text := e.text[from.slot]
-		e.text[from.slot], e.from[from.slot] = "", nil
-		e.set(to, text)
+// setNamed is set for a field that the log or its layout calls label.
+func (e *Entry) setNamed(label string, f *field, text string) {
+	if f == nil {
+		return
+	}
+	if f.decode != nil {
+		text = f.decode(text)
+	}
+	if e.Mapped |= f.mapped; e.set(f, text) && e.labels != nil {
+		e.labels[f.slot] = label
 	}
 }
 
-// appendPlain adds a name in lower case and without punctuation, so that
-// User-Agent, user_agent and userAgent are one.
-func appendPlain(plain []byte, name string) []byte {
-	for i := range len(name) {
-		if c := name[i]; isLetter(c) {
-			plain = append(plain, c|0x20)
-		} else if isDigit(c) {
-			plain = append(plain, c)
-		}
-	}
-	return plain
+// move takes what was set in a slot for another field.
+func (e *Entry) move(from slot, to *field) {
+	text, label := e.text[from], e.label(from)
+	e.text[from], e.from[from] = "", nil
+	e.setNamed(label, to, text)
 }
 
-func plainName(name string) string { return string(appendPlain(nil, name)) }
+// label is the log's name for what is in a slot. It is known only while a line is explained.
+func (e *Entry) label(s slot) string {
+	if e.labels == nil {
+		return ""
+	}
+	return e.labels[s]
+}

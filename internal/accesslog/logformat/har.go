@@ -28,11 +28,27 @@ func (e *Entry) FromHAR(h *har.Entry, browser string) Reason {
 	e.set(contentType, reply.Content.MimeType)
 	why := e.interpret()
 	e.Client = browser
-	nothingSent := reply.TransferSize != nil && *reply.TransferSize == 0 && known(reply.BodySize) == 0
-	if e.Skip == "" && (h.FromCache != "" || nothingSent && reply.Status == http.StatusOK) {
+	if e.Skip == "" && fromCache(h) {
 		e.Skip = NotSent
 	}
 	return why
+}
+
+// fromCache reports whether the browser answered a request itself. Chromium and
+// Safari say so. In Firefox's files it shows only in that nothing was received or waited for.
+func fromCache(h *har.Entry) bool {
+	reply := &h.Response
+	isZero := func(size *float64) bool { return size != nil && *size == 0 }
+	switch {
+	case h.FromCache != "" || strings.HasSuffix(h.FetchType, "Cache"):
+		return true
+	case reply.Status == http.StatusNotModified || known(reply.BodySize) > 0:
+		return false
+	case reply.TransferSize != nil:
+		return *reply.TransferSize == 0 && reply.Status == http.StatusOK
+	}
+	hasBody := reply.Content.Size > 0 && h.Request.Method != http.MethodHead
+	return isZero(reply.BodySize) && h.Timings.Wait <= 0 && (hasBody || isZero(reply.HeadersSize) && h.Time == 0)
 }
 
 func known(size *float64) float64 {

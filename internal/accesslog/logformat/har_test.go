@@ -18,6 +18,9 @@ var harExamples = []example{
 	{harWith("", `"status": 200, "bodySize": -1, "headersSize": -1, "_transferSize": 350, "headers": [{"name": "content-encoding", "value": "br"}], "content": {"size": 900}`), "200 350 from=/p"},
 	{harWith(`"_fromCache": false, `, `"status": 304, "bodySize": 0, "content": {"size": 900}`), "304 0 from=/p"},
 	{harWith(`"_fromCache": "disk", `, `"status": 200, "content": {"size": 900}`), "200 900 from=/p skip: served by the browser's cache"},
+	{harWith(`"timings": {}, `, `"status": 200, "bodySize": 0, "content": {"size": 900}`), "200 900 from=/p skip: served by the browser's cache"},
+	{harWith(`"_fetchType": "Memory Cache", `, `"status": 200, "content": {"size": 900}`), "200 900 from=/p skip: served by the browser's cache"},
+	{harWith(`"timings": {"wait": 9}, `, `"status": 200, "bodySize": 0, "content": {"size": 900}`), "200 900 from=/p"},
 	{harWith("", `"status": 0, "content": {"size": -1}`), "0 0 unsized from=/p skip: no reply"},
 }
 

@@ -23,11 +23,13 @@ func (e *Entry) interpret() Reason {
 	}
 	e.Client = firstAddress(e.text[clientSlot])
 	if list := e.text[forwardedSlot]; list != "" && (e.from[clientSlot] == nil || isAddress(list)) {
-		e.Forwarded = firstAddress(list)
+		e.Forwarded, e.Unnamed = firstAddress(list), e.from[forwardedSlot] == someAddress
 	}
 	e.Client = cmp.Or(e.Client, e.Forwarded)
 	e.ContentType, e.Referer, e.UserAgent = e.text[typeSlot], e.text[refererSlot], e.text[agentSlot]
 	e.readMarks()
+	e.readCache()
+	e.RepeatID = e.text[repeatSlot]
 	e.Skip = cmp.Or(e.Skip, e.readRequest(), e.judgeReply())
 	return ""
 }
@@ -70,9 +72,6 @@ func (e *Entry) readTimes() Reason {
 	}
 	if f.stamp == AtEnd {
 		e.Start -= int64(e.Elapsed)
-	}
-	if delay := e.from[delaySlot]; delay != nil {
-		e.ServerDelay, _ = readDuration(e.text[delaySlot], delay.unit)
 	}
 	if text := e.text[modifiedSlot]; text != "" {
 		order := e.order

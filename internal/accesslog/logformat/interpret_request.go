@@ -1,8 +1,10 @@
 package logformat
 
 import (
+	"bytes"
 	"cmp"
 	"net/http"
+	"slices"
 	"strings"
 )
 
@@ -16,6 +18,41 @@ func (e *Entry) readMarks() {
 	if text := e.text[resultSlot]; text != "" {
 		e.Aborted = e.Aborted || strings.Contains(text, "_ABORTED") || strings.HasPrefix(text, "ClientCommError")
 	}
+}
+
+// readCache reads the cache status and the time to the first byte. The time of
+// a hit is the cache's and says nothing of the origin, so it is not kept.
+func (e *Entry) readCache() {
+	if text := e.text[cacheSlot]; text != "" {
+		var noStore bool
+		e.Cache, noStore = readCacheStatus(text)
+		e.Uncacheable = e.Uncacheable || noStore
+	}
+	if delay := e.from[delaySlot]; delay != nil && e.Cache != CacheHit {
+		e.ServerDelay, _ = readDuration(e.text[delaySlot], delay.unit)
+	}
+}
+
+// readCacheStatus knows the words of CDNs and caching proxies. One that says
+// the cache was passed by, such as PASS or DYNAMIC, is a miss and no more: it
+// tells how the CDN is set up, and not whether a browser may keep the object.
+func readCacheStatus(text string) (status CacheStatus, noStore bool) {
+	var buf [48]byte
+	word := appendPlain(buf[:0], text[:min(len(text), len(buf))])
+	has := func(parts ...string) bool {
+		return slices.ContainsFunc(parts, func(part string) bool { return bytes.Contains(word, []byte(part)) })
+	}
+	switch {
+	case has("nostore", "uncacheable"):
+		return CacheMiss, true
+	case has("pass", "refresh", "revalidated", "expired", "dynamic", "nocache", "pipe"):
+		return CacheMiss, false
+	case has("hit", "stale", "updating", "prerender") || isYes(text):
+		return CacheHit, false
+	case has("miss", "false") || text == "0":
+		return CacheMiss, false
+	}
+	return CacheUnknown, false
 }
 
 // isYes takes X too, which is Apache's mark for an aborted connection.
@@ -42,16 +79,20 @@ func (e *Entry) readRequest() (skip Reason) {
 	if verb == "" && e.from[methodSlot] == nil {
 		verb = http.MethodGet
 	}
-	if !methodBytes.spans(verb) {
-		return Malformed
+	if verb != http.MethodGet && verb != http.MethodPost {
+		if !methodBytes.spans(verb) {
+			return Malformed
+		}
+		verb = strings.ToUpper(verb)
 	}
-	if e.Method = strings.ToUpper(verb); e.Method == http.MethodConnect {
+	if e.Method = verb; verb == http.MethodConnect {
 		e.Host = cleanHost(url)
 		return Tunnel
 	}
 	if q := strings.TrimPrefix(e.text[querySlot], "?"); q != "" && strings.IndexByte(url, '?') < 0 {
 		url += "?" + q
 	}
+	url, e.DroppedID = dropPlatformID(url)
 	if e.Status != http.StatusBadRequest && lacksSlash(url) {
 		url = "/" + url
 	}

@@ -15,6 +15,10 @@ var jsonExamples = []example{
 		"json 12:00:00 0s 192.0.2.1 HEAD /a 200 0"},
 	{`{"timestamp":"2025-07-01T12:00:00Z","httpRequest":{"requestMethod":"GET","requestUrl":"https://a.example/a","status":200,"responseSize":"5","remoteIp":"192.0.2.1","latency":"0.5s"}},`,
 		"json 12:00:00 500ms 192.0.2.1 GET a.example/a 200 5"},
+	{`{"@timestamp":"2025-07-01T12:00:00Z","doc":{"web":{"upstream":{"status":502},"ip":"192.0.2.1","uri":"/a","status":200}}}`, "json 12:00:00 0s 192.0.2.1 GET /a 200 0 unsized"},
+	{`{"time":1751371200,"ip":"10.0.0.1","url":"/a","status":200,"headers":{"Forwarded":"proto=https;For=\"[2001:db8::1]:4711\", for=10.0.0.2"}}`,
+		"json 12:00:00 0s 10.0.0.1 GET /a 200 0 unsized for=2001:db8::1"},
+	{`{"time":1751371200,"list":[{"url":"/a","status":200},{"url":"/b","status":200}]}`, string(Unknown)},
 	{`{"time":"2025-07-01T12:00:00Z","path":"/etc/config","event":"reloaded"}`, string(Unknown)},
 	{`{"time":"2025-07-01T12:00:00Z","url":"/a","status":20`, string(badJSON)},
 }

@@ -12,6 +12,12 @@ import (
 var apacheCodes = map[string]*field{
 	"a": client, "h": otherClient, "r": requestLine, "m": method, "U": pathOnly, "q": query, "V": host, "v": serverName,
 	"s": firstStatus, ">s": status, "b": bodySize, "B": bodySize, "O": sentSize, "D": microseconds, "X": aborted,
+	"^FB": delayMicros,
+}
+
+// varnishFields are the arguments of varnishncsa's %{...}x that matter.
+var varnishFields = map[string]*field{
+	"Varnish:time_firstbyte": delaySeconds, "Varnish:hitmiss": cacheStatus, "Varnish:handling": cacheStatus.ranked(1),
 }
 
 var (
@@ -63,6 +69,8 @@ func (l *layout) addApacheCode(p part, which, argument, letter string) (err erro
 		p.field = map[string]*field{"": seconds, "s": seconds, "ms": milliseconds, "us": microseconds}[argument]
 	case "i":
 		p.field = requestHeaders[plainName(argument)]
+	case "x":
+		p.field = varnishFields[argument]
 	case "o":
 		p.field = replyHeaders[plainName(argument)]
 	default:

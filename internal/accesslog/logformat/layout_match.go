@@ -6,20 +6,21 @@ import "strings"
 const maxTries = 2000
 
 var numberBytes = func() (set byteSet) {
-	for _, c := range "0123456789.-" {
+	for _, c := range "0123456789.-+" {
 		set[c] = true
 	}
 	return set
 }()
 
-func (l *layout) cut(line string, e *Entry) Reason {
-	line, ok := strings.CutPrefix(line, l.prefix)
-	tries := maxTries
-	if !ok || !matchParts(l.parts, line, e, &tries) {
-		return Unknown
+func (all layouts) cut(line string, e *Entry) Reason {
+	for _, l := range all {
+		tries := maxTries
+		if rest, ok := strings.CutPrefix(line, l.prefix); ok && matchParts(l.parts, rest, e, &tries) {
+			e.Kind.Format = l.name
+			return ""
+		}
 	}
-	e.Kind.Format = l.name
-	return ""
+	return Unknown
 }
 
 // matchParts gives the first part the shortest value that suits it and lets the
@@ -40,16 +41,39 @@ func matchParts(parts []part, s string, e *Entry, tries *int) bool {
 		if p.padded {
 			value = trimSpace(value)
 		}
-		if p.suits(value) && matchParts(parts[1:], s[end+len(p.after):], e, tries) {
-			if p.headers != nil {
-				e.setHeaderBlock(value, p.headers)
-			} else if p.field != nil {
-				e.set(p.field, p.decode(value))
-			}
+		if len(parts) > 1 && p.overruns(value) {
+			break
+		}
+		if p.suits(value, s[end:]) && matchParts(parts[1:], s[end+len(p.after):], e, tries) {
+			p.set(e, value)
 			return true
 		}
 	}
 	return false
+}
+
+func (p *part) set(e *Entry, value string) {
+	switch {
+	case p.block != nil:
+		p.block(e, value)
+	case p.field != nil && p.decode != nil:
+		e.setNamed(p.code, p.field, p.decode(value))
+	default:
+		e.setNamed(p.code, p.field, value)
+	}
+}
+
+// overruns reports whether value is too long for the part, as every longer one will be.
+func (p *part) overruns(value string) bool {
+	const longestTime = 64
+	if p.is(timeSlot) {
+		return len(value) > longestTime
+	}
+	at := strings.IndexByte(value, p.stop)
+	if p.stop == 0 || at < 0 {
+		return false
+	}
+	return p.stop != ' ' || !strings.HasSuffix(value[:at], ",") && !strings.HasPrefix(value[at:], " :") // nginx lists upstreams so
 }
 
 // nextEnd gives the first place from from on at which the part's value could end, or -1.
@@ -78,20 +102,25 @@ func (p *part) nextEnd(s string, from int, last bool) int {
 	}
 }
 
-// suits reports whether value has the shape of the part's field.
-func (p *part) suits(value string) bool {
+// suits reports whether value has the shape of the part's field. The line goes on with rest.
+func (p *part) suits(value, rest string) bool {
 	if (strings.HasSuffix(value, ",") || strings.HasSuffix(value, " :")) && strings.HasPrefix(p.after, " ") { // a list goes on
 		return false
+	}
+	if p.number {
+		return numberBytes.spans(value)
 	}
 	if p.field == nil || value == "" || value == "-" {
 		return !p.is(timeSlot)
 	}
 	switch p.field.slot {
 	case timeSlot:
-		order := DayFirst
-		t, why := readTime(value, p.field, &order)
-		return why == "" && (!t.zoneless || p.dated) // else it stops short of its zone
-	case statusSlot, sizeSlot, bodySlot, elapsedSlot, fractionSlot:
+		t, ok := readTimeInAnyOrder(value, p.field)
+		return ok && (p.dated || !t.zoneless || !goesOnWithZone(rest))
+	case elapsedSlot:
+		_, hasUnit := readDuration(value, 0)
+		return numberBytes.spans(value) || hasUnit
+	case statusSlot, sizeSlot, bodySlot, fractionSlot:
 		return numberBytes.spans(value)
 	case clientSlot:
 		return isClient(value)
@@ -99,4 +128,11 @@ func (p *part) suits(value string) bool {
 		return p.after != " " || !strings.Contains(value, " ")
 	}
 	return true
+}
+
+// goesOnWithZone reports whether a time that ends before rest would stop short of its zone, or of AM or PM.
+func goesOnWithZone(rest string) bool {
+	next, _ := word(skipSpace(rest))
+	_, isZone := readZone(next)
+	return next == "AM" || next == "PM" || isZone && len(next) >= len("UTC")
 }

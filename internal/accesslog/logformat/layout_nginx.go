@@ -13,6 +13,7 @@ var nginxVariables = map[string]*field{
 	"request": requestLine, "request_method": method, "request_uri": target, "uri": pathOnly, "document_uri": pathOnly,
 	"args": query, "query_string": query, "host": host, "server_name": serverName,
 	"status": status, "bytes_sent": sentSize, "body_bytes_sent": bodySize,
+	"upstream_cache_status": cacheStatus, "upstream_header_time": delaySeconds,
 }
 
 var (

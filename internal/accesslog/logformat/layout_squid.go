@@ -60,7 +60,7 @@ func (p *part) refineSquid(name, argument string) (err error) {
 	headers := map[string]map[string]*field{">h": requestHeaders, ">ha": requestHeaders, "<h": replyHeaders}[name]
 	switch {
 	case headers != nil && argument == "":
-		p.headers = headers
+		p.block = func(e *Entry, block string) { e.setHeaderBlock(block, headers) }
 	case headers != nil:
 		p.field = headers[plainName(argument)]
 	case (name == "tl" || name == "tg") && argument != "":

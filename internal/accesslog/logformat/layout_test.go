@@ -16,7 +16,7 @@ var layoutExamples = []struct {
 	{`"%r" %h [%{end:%d/%b/%Y %T}t.%{end:msec_frac}t %{%z}t] %!200,304{Referer}i %>s %b %T`, example{
 		`"GET /a HTTP/1.1" 192.0.2.1 [01/Jul/2025 14:00:02.250 +0200] - 200 - 2`, "apache-layout 12:00:00.25 2s 192.0.2.1 GET /a 200 0 unsized"}},
 	{`CustomLog logs/access "%{usec}t\t%a\t\"%r\"\t%>s\t100%%\t%{Varnish:hitmiss}x"`, example{
-		"1751371200250000\t192.0.2.1\t\"GET /a HTTP/1.1\"\t200\t100%\thit", "apache-layout 12:00:00.25 0s 192.0.2.1 GET /a 200 0 unsized"}},
+		"1751371200250000\t192.0.2.1\t\"GET /a HTTP/1.1\"\t200\t100%\thit", "apache-layout 12:00:00.25 0s 192.0.2.1 GET /a 200 0 unsized hit"}},
 	{`%h %t "%r" %>s %b`, example{`web-1  | 192.0.2.1 ` + getA + ` more`, "apache-layout 12:00:00 0s 192.0.2.1 GET /a 200 5 extra"}},
 	{`%h %t "%r" %>s %b`, example{squidExamples[0].lines, string(OtherLayout)}},
 
@@ -35,6 +35,17 @@ var layoutExamples = []struct {
 	{`%tS %tl %tr %>a %http::rm %>ru %>Hs [%>h]`, example{
 		`1751371200.250 01/Jul/2025:12:00:09 +0000 9000 192.0.2.1 GET http://a.example/ 200 [Host: a.example\r\nUser-Agent: A B\r\n]`,
 		"squid-layout 12:00:00.25 9s 192.0.2.1 GET a.example/ 200 0 unsized agent=A B"}},
+
+	{`log-format "%ci [%trg] %HM %HU %ST %B %Ta %{+Q}[req.hdr(user-agent)] %[capture.req.hdr(0)] %hs"`, example{
+		`192.0.2.1 ` + noon + ` GET /a 200 305 45 "A B" a.example {text/css}`, "haproxy-layout 12:00:00 45ms 192.0.2.1 GET a.example/a 200 305 +headers type=text/css agent=A B"}},
+	{`log-format %{+Q}o\ %{-Q}ci\ %Ts.%ms\ %r\ %ST`, example{`192.0.2.1 1751371200.250 "GET /a HTTP/1.1" 200`, "haproxy-layout 12:00:00.25 0s 192.0.2.1 GET /a 200 0 unsized"}},
+	{`%START_TIME(%Y/%m/%dT%H:%M:%S%z)% %DOWNSTREAM_REMOTE_ADDRESS% %REQ(:PATH):256% %RESPONSE_CODE% %BYTES_SENT% \"%RESP(CONTENT-TYPE)%\"\n`, example{
+		`2025/07/01T14:00:00+0200 192.0.2.1:4711 /a 200 5 "text/css"`, "envoy-layout 12:00:00 0s 192.0.2.1 GET /a 200 5 type=text/css"}},
+	{`day-first <end> <_> <client> "<request>" <status> <duration_ms>`, example{
+		`01/07/2025 2:00:01 PM +0200  x 192.0.2.1 "GET /a" 200 250`, "layout 12:00:00.75 250ms 192.0.2.1 GET /a 200 0 unsized"}},
+	{`#Fields: timestamp c-ip sc-status cs-uri-stem x-edge-location time-taken`, example{
+		"1751371200.500\t192.0.2.1\t200\t/a\tFRA56\t0.250", "cloudfront 12:00:00.25 250ms 192.0.2.1 GET /a 200 0 unsized"}},
+	{`time,client,url`, example{"1751371200,192.0.2.1,/a", "csv 12:00:00 0s 192.0.2.1 GET /a 200 0 unsized"}},
 }
 
 func TestPastedLayouts(t *testing.T) {
@@ -52,6 +63,7 @@ func TestLayoutsThatCannotWorkAreRefusedWithTheCause(t *testing.T) {
 		`%{%G-%V}t "%r"`:                  "%G",
 		`log_format main '$remote_addr`:   "never closed",
 		`LogFormat "%h %t "%r" %>s" mine`: `\"`,
+		`<time> <caller> <url>`:           `no field is called "caller"`,
 		`main`:                            "paste the layout",
 		strings.Repeat("%h ", 3000):       "limit of 8 KiB",
 	} {

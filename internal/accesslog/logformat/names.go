@@ -1,80 +1,80 @@
 package logformat
 
 import (
-	"maps"
 	"strings"
 	"time"
+	"unicode"
+	"unicode/utf8"
 )
-
-// dialect is one program's names for fields, where a log names them: in JSON or a heading.
-type dialect struct {
-	names map[string]*field // by plainName
-	// settle reports whether the line is this dialect's. If so, it names the format
-	// and says what the fields mean there, or why the line is no request.
-	settle func(e *Entry) (why Reason, mine bool)
-}
-
-var dialects []dialect
-
-// registerDialect adds names that no other dialect has. Call it from init.
-func registerDialect(d dialect) {
-	dialects = append(dialects, d)
-	maps.Copy(named, d.names)
-}
 
 var (
 	// someElapsed counts only if its value has a unit, as in 12ms.
 	someElapsed = &field{slot: elapsedSlot}
-	// nginxElapsed is nginx's $request_time, which shows that the line's time is the end.
+	// nginxElapsed is nginx's $request_time.
 	nginxElapsed = &field{slot: elapsedSlot, unit: time.Second, rank: 1}
-	// someHost is the client in some tables.
+	// someHost is the client in some logs.
 	someHost = &field{slot: hostSlot}
-	logger   = &field{slot: loggerSlot}
+	// slashlessPath may be logged without its first slash.
+	slashlessPath = pathOnly.decoded(withFirstSlash)
 )
 
-// named has the usual names of fields, by plainName. The keys of nested JSON are joined.
-var named = func() map[string]*field {
-	names := map[string]*field{}
-	for f, spellings := range map[*field]string{
-		someTime:   "time timestamp datetime t when logtime eventtime timegenerated accesstime timeutc timestamputc datetimeutc utc",
-		startTime:  "start starttime started startedat starteddatetime starttimestamp requeststart requesttimestamp edgestarttimestamp",
-		endTime:    "end endtime ended endedat endtimestamp timelocal timeiso8601",
-		exactEnd:   "msec",
-		date:       "date day",
-		client:     "client clientip clientaddr clientaddress clientid clientname clienthostname remoteaddr remoteaddress remoteip remotehost",
-		forwarded:  "xff forwardedfor",
-		method:     "method requestmethod httpmethod verb reqmethod clientrequestmethod",
-		target:     "url requesturl requesturi fullurl urlfull urloriginal requrl clientrequesturi",
-		pathOnly:   "uri path requestpath urlpath uripath uristem resource page object endpoint",
-		query:      "query querystring args urlquery uriquery requestquery",
-		host:       "httphost requesthost vhost virtualhost authority domain site urldomain clientrequesthost",
-		someHost:   "host",
-		serverName: "servername",
-		status: "status statuscode httpstatus httpstatuscode httpcode responsestatus responsecode responsestatuscode resstatuscode " +
-			"edgeresponsestatus elbstatuscode",
-		firstStatus: "code response",
-		someSize: "size bytes sizebytes sizeinbytes length bytessent sentbytes bytesout responsesize responsesizebytes responsebytes responselength " +
-			"replysize edgeresponsebytes",
-		bodySize:    "bodybytes bodybytessent bodysize responsebodybytes responsebodysize objectsize edgeresponsebodybytes",
-		requestLine: "request requestline",
-		contentType: "mime mimetype responsemimetype edgeresponsecontenttype",
-		result:      "result resultcode cacheresult",
-		serverDelay: "serverms", cacheable: "cacheable", aborted: "aborted", prefetched: "prefetch",
-		userAgent: "ua agent useragentoriginal clientrequestuseragent", referer: "clientrequestreferer",
-		nginxElapsed: "requesttime",
-		logger:       "logger",
+// usualNames has the names that mean the same whoever logs them. The keys of nested JSON are joined.
+var usualNames = map[*field]string{
+	someTime:  "time timestamp datetime t ts when logtime eventtime timegenerated accesstime timeutc timestamputc datetimeutc utc timegeneratedutc",
+	startTime: "start starttime started startedat starteddatetime starttimestamp requeststart requesttimestamp edgestarttimestamp timestart startutc startlocal",
+	endTime:   "end endtime ended endedat endtimestamp timeend timelocal timeiso8601",
+	exactEnd:  "msec",
+	date:      "date day",
+	client: "client clientip clientaddr clientaddress clientid clientname clienthostname remoteaddr remoteaddress remoteip remotehost " +
+		"cip requestremoteip requestremoteaddr",
+	forwarded: "xff forwardedfor originalip realip proxyprotocoladdr proxyaddxforwardedfor",
+	method:    "method requestmethod httpmethod verb reqmethod clientrequestmethod csmethod",
+	target:    "url requesturl requesturi fullurl urlfull urloriginal requrl clientrequesturi csuri pathandquery",
+	pathOnly:  "uri path requestpath urlpath uripath uristem resource page object endpoint csuristem",
+	query:     "query querystring args urlquery uriquery requestquery csuriquery",
+	host:      "httphost requesthost vhost virtualhost authority domain site urldomain clientrequesthost",
+	status: "status statuscode httpstatus httpstatuscode httpcode responsestatus responsecode responsestatuscode resstatuscode " +
+		"edgeresponsestatus elbstatuscode scstatus downstreamstatus",
+	someSize: "size bytes sizebytes sizeinbytes length bytessent sentbytes bytesout responsesize responsesizebytes responsebytes responselength " +
+		"replysize edgeresponsebytes",
+	bodySize:     "bodybytes bodybytessent bodysize responsebodybytes responsebodysize objectsize edgeresponsebodybytes downstreamcontentsize sccontentlen",
+	sentSize:     "scbytes bytes_with_headers",
+	serverName:   "servername",
+	firstStatus:  "code response",
+	requestLine:  "request requestline req",
+	contentType:  "mime mimetype responsemimetype edgeresponsecontenttype rscontenttype",
+	result:       "result resultcode cacheresult saction xedgedetailedresulttype",
+	userAgent:    "ua agent useragentoriginal clientrequestuseragent",
+	referer:      "clientrequestreferer",
+	nginxElapsed: "requesttime reqtime",
+	logger:       "logger",
+	cacheable:    "cacheable",
+	aborted:      "aborted",
+	prefetched:   "prefetch",
+	cacheStatus:  "cache cached cachestatus cachehit upstreamcachestatus cachecachestatus xedgeresulttype",
+	delayMillis:  "serverms ttfbms firstbytems timetofirstbytems edgetimetofirstbytems",
+	delaySeconds: "ttfbs firstbytes upstreamheadertime",
 
-		{slot: clientSlot, rank: -1}:         "ip ipaddress address addr remote srcip sourceip visitor",
-		{slot: clientSlot, rank: -2}:         "user userid session sessionid",
-		{slot: sizeSlot, rank: -2}:           "contentlength",
-		{slot: timeSlot, unit: 1e9, rank: 1}: "epoch unixtime times timesec timeseconds timestamps",
-		{slot: timeSlot, unit: 1e6, rank: 1}: "timestampms epochms",
-		{slot: timeSlot, unit: 1e3, rank: 1}: "timestampus",
-		{slot: zoneSlot}:                     "zone timezone tz utcoffset",
-		{slot: modifiedSlot, rank: -1}:       "modified",
-	} {
-		for name := range strings.FieldsSeq(spellings) {
-			names[name] = f
+	slashlessPath:           "reqpath",
+	client.ranked(1):        "clienthost requestclientip", // Traefik and Caddy find these behind the proxies that they trust
+	client.ranked(-1):       "ip ipaddress address addr remote src srcip sourceip visitor cdns",
+	client.ranked(-2):       "user userid session sessionid",
+	someSize.ranked(-2):     "contentlength",
+	lastModified.ranked(-1): "modified",
+
+	{slot: timeSlot, unit: time.Second, rank: 1}:      "epoch unixtime times timesec timeseconds timestamps",
+	{slot: timeSlot, unit: time.Millisecond, rank: 1}: "timestampms epochms",
+	{slot: timeSlot, unit: time.Microsecond, rank: 1}: "timestampus",
+	{slot: zoneSlot}:            "zone timezone tz utcoffset",
+	{slot: delaySlot, rank: -1}: "ttfb timetofirstbyte", // with a unit in the value
+}
+
+// knownNames has every name that means something in some format, by plainName.
+var knownNames = func() map[string]*name {
+	names := map[string]*name{}
+	for f, spellings := range usualNames {
+		for spelling := range strings.FieldsSeq(spellings) {
+			names[plainName(spelling)] = &name{usual: f}
 		}
 	}
 	for stem := range strings.FieldsSeq("elapsed elapsedtime duration latency responsetime requestduration requesttime timetaken") {
@@ -82,46 +82,45 @@ var named = func() map[string]*field {
 			seconds: "s sec secs seconds", milliseconds: "ms msec millis milliseconds", microseconds: "us usec micros microseconds", nanoseconds: "ns nanos",
 		} {
 			for unit := range strings.FieldsSeq(units) {
-				names[stem+unit] = f
+				names[stem+unit] = &name{usual: f}
 			}
 		}
 		if names[stem] == nil {
-			names[stem] = someElapsed
+			names[stem] = &name{usual: someElapsed}
 		}
 	}
 	addHeaders(names, requestHeaders, "", "http", "request", "headers", "requestheaders", "reqheaders", "cs")
 	addHeaders(names, replyHeaders, "", "senthttp", "response", "respheaders", "responseheaders", "downstream", "sc")
-	names["host"] = someHost
+	names["host"] = &name{usual: someHost}
 	return names
 }()
 
-func addHeaders(names, headers map[string]*field, prefixes ...string) {
+func addHeaders(names map[string]*name, headers map[string]*field, prefixes ...string) {
 	for _, prefix := range prefixes {
 		for header, f := range headers {
-			names[prefix+header] = f
+			names[prefix+header] = &name{usual: f}
 		}
 	}
 }
 
-// settleNamed finishes a line whose fields were set by name, in the format called generic if it is no dialect's.
-func (e *Entry) settleNamed(generic string) Reason {
-	for _, d := range dialects {
-		if why, mine := d.settle(e); mine {
-			return why
+// appendPlain adds a name in lower case and without punctuation, so that
+// User-Agent, user_agent and userAgent are one.
+func appendPlain(plain []byte, name string) []byte {
+	for i := range len(name) {
+		switch c := name[i]; {
+		case isLetter(c):
+			plain = append(plain, c|0x20)
+		case isDigit(c):
+			plain = append(plain, c)
+		case c >= utf8.RuneSelf:
+			if r, _ := utf8.DecodeRuneInString(name[i:]); r == 'µ' || r == 'μ' { // as in "duration (µs)"
+				plain = append(plain, 'u')
+			} else if unicode.IsLetter(r) {
+				plain = utf8.AppendRune(plain, unicode.ToLower(r))
+			}
 		}
 	}
-	e.Kind.Format = generic
-	timed := e.from[timeSlot] != nil || e.from[dateSlot] != nil
-	switch {
-	case e.from[elapsedSlot] != nginxElapsed:
-	case !timed: // elsewhere than in nginx, request_time is when
-		e.from[elapsedSlot] = nil
-		e.set(startTime, e.text[elapsedSlot])
-	case e.from[timeSlot] == someTime || e.from[timeSlot] == caddyTime:
-		e.from[timeSlot] = endTime
-	}
-	if e.from[timeSlot] == nil && !timed || e.from[targetSlot] == nil && e.from[requestSlot] == nil {
-		return Unknown
-	}
-	return ""
+	return plain
 }
+
+func plainName(name string) string { return string(appendPlain(nil, name)) }

@@ -53,7 +53,7 @@ func cutNumeric(line string, e *Entry) Reason {
 	if n == 10 {
 		e.set(milliseconds, columns[7])
 		e.set(numericModified, columns[8])
-		e.set(serverDelay, columns[9])
+		e.set(delayMillis, columns[9])
 	}
 	return ""
 }

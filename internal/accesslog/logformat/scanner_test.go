@@ -24,6 +24,7 @@ func describe(e *Entry) string {
 		{e.Referer != "", "from=" + e.Referer}, {e.UserAgent != "", "agent=" + e.UserAgent},
 		{e.LastModified != 0, fmt.Sprint("modified=", e.LastModified/1e9)}, {e.ServerDelay != 0, "delay=" + e.ServerDelay.String()},
 		{e.Uncacheable, "uncacheable"}, {e.Aborted, "aborted"}, {e.Prefetch, "prefetch"}, {e.Kind.Extra, "extra"},
+		{e.Cache == CacheHit, "hit"}, {e.Cache == CacheMiss, "miss"},
 		{e.Skip != "", "skip: " + string(e.Skip)},
 	} {
 		if more.is {
@@ -75,6 +76,9 @@ func checkSound(t *testing.T, s Scanner, lines string) {
 		return
 	}
 	checkEntry(t, &e)
+	if !strings.Contains(lines, "\n") && len(s.Explain(lines)) == 0 {
+		t.Error("no explanation")
+	}
 }
 
 func checkEntry(t *testing.T, e *Entry) {
@@ -90,7 +94,8 @@ func checkEntry(t *testing.T, e *Entry) {
 }
 
 func allExamples() (all []example) {
-	for _, list := range [][]example{squidExamples, commonExamples, numericExamples, w3cExamples, balancerExamples, jsonExamples, caddyExamples, traefikExamples, csvExamples} {
+	for _, list := range [][]example{squidExamples, commonExamples, numericExamples, w3cExamples, balancerExamples, jsonExamples, caddyExamples, traefikExamples, csvExamples,
+		dialectExamples, pairsExamples} {
 		all = append(all, list...)
 	}
 	return all

@@ -5,17 +5,51 @@ import "strings"
 // Squid's native format. Its time is the end, and its size counts headers.
 //
 //	time elapsed client result/status bytes method URL user hierarchy/peer type
-func init() { register(cutSquid) }
+func init() {
+	register(cutSquid)
+	register(cutSquidWithDate)
+}
 
 func cutSquid(line string, e *Entry) Reason {
 	end, rest := word(skipSpace(line))
+	if end == "" || !isDigit(end[0]) || strings.IndexByte(end, ':') >= 0 {
+		return Unknown
+	}
+	e.set(squidTime, end)
+	return cutSquidAfterTime(rest, e)
+}
+
+// cutSquidWithDate reads the same lines with a date for a time, as %tl or %tg gives it.
+func cutSquidWithDate(line string, e *Entry) Reason {
+	const mostWords = 6
+	line = skipSpace(line)
+	_, rest := word(line)
+	for range mostWords {
+		if why := cutSquidAfterTime(rest, e); why != Unknown {
+			stamp := strings.Trim(line[:len(line)-len(rest)], " \t")
+			if at := strings.LastIndexByte(stamp, '.'); at > 0 && len(stamp)-at == len(".000") && isWhole(stamp[at+1:]) { // .%03tu
+				e.set(squidFields["tu"], stamp[at+1:])
+				stamp = stamp[:at]
+			}
+			if !strings.Contains(stamp, ":") {
+				return Unknown
+			}
+			e.set(endTime, stamp)
+			return why
+		}
+		_, rest = word(rest)
+	}
+	return Unknown
+}
+
+func cutSquidAfterTime(rest string, e *Entry) Reason {
 	elapsed, rest := word(rest)
 	from, rest := word(rest)
 	outcome, rest := word(rest)
 	size, rest := word(rest)
 	verb, rest := word(rest)
 	code, number, ok := strings.Cut(outcome, "/")
-	if !ok || !isDigit(end[0]) || !methodBytes.spans(code) || !isWhole(number) {
+	if !ok || !methodBytes.spans(code) || !isWhole(number) {
 		return Unknown
 	}
 	url, rest := cutSquidURL(rest)
@@ -24,7 +58,6 @@ func cutSquid(line string, e *Entry) Reason {
 		return badColumns
 	}
 	e.Kind.Format = "squid"
-	e.set(squidTime, end)
 	e.set(milliseconds, elapsed)
 	e.set(client, from)
 	e.set(result, code)
@@ -50,7 +83,7 @@ func cutSquidURL(s string) (url, rest string) {
 	previous, rest := word(rest)
 	for before := len(url); rest != ""; {
 		next, after := word(rest)
-		if code, _, ok := strings.Cut(next, "/"); ok && (code == "-" || methodBytes.spans(code) && code == strings.ToUpper(code)) {
+		if code, _, ok := strings.Cut(next, "/"); ok && (strings.HasPrefix(code, "HIER_") || code == "-" || methodBytes.spans(code) && code == strings.ToUpper(code)) {
 			if previous == "-" { // no user, so the other words are the URL's
 				url = s[:before]
 			}

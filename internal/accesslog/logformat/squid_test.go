@@ -26,6 +26,11 @@ var squidExamples = []example{
 	{`1751371200.000 0 192.0.2.2 UDP_MISS/000 9 ICP_QUERY http://a.example/ - HIER_NONE/- -`,
 		"squid 12:00:00 0s 192.0.2.2 ICP_QUERY a.example/ 0 9 +headers skip: method other than GET or HEAD"},
 	{`1751371200.000 0 192.0.2.1 TCP_MISS/200 9 GET http://a.exa`, string(badColumns)},
+
+	// A date for a time.
+	{`01/Jul/2025:14:00:00 +0200.500    250 192.0.2.1 TCP_MISS/200 305 GET http://a.example/ - HIER_NONE/- -`, "squid 12:00:00.25 250ms 192.0.2.1 GET a.example/ 200 305 +headers"},
+	{`[Tue Jul  1 12:00:01 2025] 250 192.0.2.1 TCP_MISS/200 305 GET http://a.example/ - HIER_NONE/- -`, "squid 12:00:00.75 250ms 192.0.2.1 GET a.example/ 200 305 +headers"},
+	{`2025-07-01T12:00:00.500 250 192.0.2.1 TCP_MISS/200 305 GET http://a.example/ - HIER_NONE/- -`, "squid 12:00:00.25 250ms 192.0.2.1 GET a.example/ 200 305 +headers"},
 }
 
 func TestSquid(t *testing.T) { check(t, "", squidExamples...) }

@@ -28,7 +28,7 @@ func trimSpace(s string) string {
 // word cuts s after its first word, and drops the white space that follows.
 func word(s string) (first, rest string) {
 	i := 0
-	for i < len(s) && !isSpace(s[i]) {
+	for i < len(s) && (s[i] > ' ' || !isSpace(s[i])) { // the first test spares most bytes the second
 		i++
 	}
 	return s[:i], skipSpace(s[i:])
@@ -45,7 +45,7 @@ func digits(s string) (leading, rest string) {
 
 // whole reads a number made of digits alone.
 func whole(s string) (n int64, ok bool) {
-	if s == "" || len(s) > 18 {
+	if s == "" || len(s) > 19 || len(s) == 19 && s[0] == '9' {
 		return 0, false
 	}
 	for i := range len(s) {
@@ -139,14 +139,17 @@ func unescape(s string) string {
 }
 
 // unpercent undoes percent escapes, and leaves a stray % alone.
-func unpercent(s string) string {
-	if strings.IndexByte(s, '%') < 0 {
+func unpercent(s string) string { return unescapeHex(s, '%') }
+
+// unescapeHex undoes escapes made of a sign and two hex digits.
+func unescapeHex(s string, sign byte) string {
+	if strings.IndexByte(s, sign) < 0 {
 		return s
 	}
 	out := make([]byte, 0, len(s))
 	for i := 0; i < len(s); i++ {
 		c := s[i]
-		if c == '%' && isHexPair(s[i+1:]) {
+		if c == sign && isHexPair(s[i+1:]) {
 			c, i = hexPair(s[i+1:]), i+2
 		}
 		out = append(out, c)

@@ -37,6 +37,9 @@ func readTime(text string, f *field, order *DateOrder) (moment, Reason) {
 		}
 		text = t.Format("2006-01-02 15:04:05.999999999 MST") // package time knows only the machine's own zone by name
 	}
+	if t, ok := readCommonTime(text); ok && f.unit == 0 {
+		return t, ""
+	}
 	if len(text) > 2 && text[0] == '[' && text[len(text)-1] == ']' {
 		text = text[1 : len(text)-1]
 	}
@@ -51,6 +54,39 @@ func readTime(text string, f *field, order *DateOrder) (moment, Reason) {
 		return moment{}, why
 	}
 	return c.withTimeOfDay(rest)
+}
+
+// readCommonTime reads 02/Jan/2006:15:04:05 -0700 by the places of its digits.
+// Most logs have that form, and the general reader takes a twentieth of their whole time.
+func readCommonTime(s string) (t moment, ok bool) {
+	if len(s) != len("02/Jan/2006:15:04:05 -0700") || s[2] != '/' || s[6] != '/' || s[11] != ':' || s[14] != ':' || s[17] != ':' || s[20] != ' ' {
+		return t, false
+	}
+	ok = s[21] == '+' || s[21] == '-'
+	two := func(at int) int {
+		ok = ok && isDigit(s[at]) && isDigit(s[at+1])
+		return int(s[at]-'0')*10 + int(s[at+1]-'0')
+	}
+	c := civil{year: 100*two(7) + two(9), month: monthNamed(s[3:6]), day: two(0)}
+	hour, minute, second, zoneHours, zoneMinutes := two(12), two(15), two(18), two(22), two(24)
+	if !ok || !c.valid() || hour > 23 || minute > 59 || second > 60 || zoneHours > 14 || zoneMinutes > 59 {
+		return t, false
+	}
+	offset := zoneHours*3600 + zoneMinutes*60
+	if s[21] == '-' {
+		offset = -offset
+	}
+	return moment{unixNano: (c.days()*86400 + int64(hour*3600+minute*60+second-offset)) * 1e9}, true
+}
+
+// readTimeInAnyOrder is for telling whether text is a time, whichever of day and month comes first.
+func readTimeInAnyOrder(text string, f *field) (moment, bool) {
+	for _, order := range [...]DateOrder{DayFirst, MonthFirst} {
+		if t, why := readTime(text, f, &order); why == "" {
+			return t, true
+		}
+	}
+	return moment{}, false
 }
 
 // readEpoch tells seconds from their thousandths and so on by the count of digits.

@@ -46,3 +46,17 @@ func TestAmbiguousDateFollowsTheOrderGiven(t *testing.T) {
 		}
 	}
 }
+
+// The general reader is the twin. Brackets make readTime pass the short cut by.
+func FuzzCommonTime(f *testing.F) {
+	for _, seed := range []string{"29/Feb/2024:23:59:60 -0930", "31/Dec/1999:00:00:00 +1400", "29/Feb/2025:12:00:00 +0000", "01/Jul/2025:24:00:00 +0000", "01/Jul/2025:12:00:0x +0000"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		if got, ok := readCommonTime(text); ok {
+			if want, why := readTime("["+text+"]", someTime, new(DateOrder)); got != want || why != "" {
+				t.Errorf("%s: got %v, want %v %s", text, got, want, why)
+			}
+		}
+	})
+}

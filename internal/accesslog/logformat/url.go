@@ -1,7 +1,7 @@
 package logformat
 
 import (
-	"net/netip"
+	"slices"
 	"strings"
 )
 
@@ -50,7 +50,7 @@ func splitTarget(url string) (host, path string, skip Reason) {
 
 // lacksSlash reports whether url is a path but for its first slash, which some servers allow.
 func lacksSlash(url string) bool {
-	if url == "" || url[0] == '/' {
+	if url == "" || url[0] == '/' || strings.HasPrefix(url, "http:") || strings.HasPrefix(url, "https:") {
 		return false
 	}
 	scheme, _, hasScheme := strings.Cut(url, ":")
@@ -104,31 +104,24 @@ func splitRequest(line string) (method, url string) {
 	return method, url
 }
 
-// firstAddress gives the client of a forwarded list, without its port.
-func firstAddress(list string) string {
-	first, rest, more := strings.Cut(list, ",")
-	for first = trimSpace(first); more && (first == "unknown" || first == "-" || first == ""); first = trimSpace(first) {
-		first, rest, more = strings.Cut(rest, ",")
-	}
-	if strings.IndexByte(first, ':') < 0 {
-		return first
-	}
-	if inner, _, closed := strings.Cut(first, "]"); closed && first[0] == '[' {
-		first = inner[1:]
-	} else if name, port, _ := strings.Cut(first, ":"); isWhole(port) && name != "" {
-		return name
-	}
-	if mapped, ok := strings.CutPrefix(first, "::ffff:"); ok && strings.Contains(mapped, ".") {
-		return mapped
-	}
-	return strings.ToLower(first)
+// platformParameters are what Azure's gateways and IIS's router add to the query that they log.
+var platformParameters = []string{
+	"X-ARR-LOG-ID", "X-ARR-CACHE-HIT", "X-AzureApplicationGateway-LOG-ID", "X-AzureApplicationGateway-CACHE-HIT", "SERVER-ROUTED", "SERVER-STATUS",
 }
 
-// isAddress reports whether s is an IP address, or a list that begins with one.
-func isAddress(s string) bool {
-	if s == "" || !isHex(s[0]) && s[0] != ':' && s[0] != '[' && s[0] != 'u' {
-		return false
+// dropPlatformID gives the URL that the visitor asked for.
+func dropPlatformID(url string) (asked string, dropped bool) {
+	at := strings.IndexByte(url, '?')
+	if at < 0 || !strings.Contains(url[at:], "X-A") {
+		return url, false
 	}
-	_, err := netip.ParseAddr(firstAddress(s))
-	return err == nil
+	parameters := strings.Split(url[at+1:], "&")
+	own := slices.DeleteFunc(parameters, func(parameter string) bool {
+		key, _, _ := strings.Cut(parameter, "=")
+		return slices.Contains(platformParameters, key)
+	})
+	if len(own) == 0 {
+		return url[:at], true
+	}
+	return url[:at+1] + strings.Join(own, "&"), len(own) < len(parameters)
 }

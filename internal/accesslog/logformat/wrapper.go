@@ -4,7 +4,7 @@ import "strings"
 
 // wrappers each take off one thing that a collector puts around a server's line.
 var wrappers = []func(line string) (inner string, ok bool){
-	cutEnvelope, cutServiceName, cutPodName, cutSyslog5424, cutSyslog, cutContainerTime, cutFileName,
+	cutEnvelope, cutServiceName, cutPodName, cutSyslog5424, cutSyslog, cutContainerTime, cutFileName, cutOuterQuotes,
 }
 
 func unwrap(line string) (inner string, ok bool) {
@@ -114,7 +114,7 @@ func beginsWithISODate(s string) bool {
 // cutContainerTime takes off the time of docker logs -t, and the "stdout F" that Kubernetes' own files add.
 func cutContainerTime(line string) (string, bool) {
 	stamp, rest := word(line)
-	if !beginsWithISODate(stamp) || !strings.Contains(stamp, "T") {
+	if !beginsWithISODate(stamp) || !strings.Contains(stamp, "T") || strings.ContainsAny(stamp, ",;|") { // a table's row is one word
 		return "", false
 	}
 	return strings.TrimPrefix(strings.TrimPrefix(rest, "stdout F "), "stderr F "), true
@@ -124,4 +124,18 @@ func cutContainerTime(line string) (string, bool) {
 func cutFileName(line string) (string, bool) {
 	name, rest, ok := strings.Cut(line, ":")
 	return rest, ok && (strings.Contains(name, ".log") || strings.Contains(name, "_log")) && addressBytes.spans(name)
+}
+
+// cutOuterQuotes takes off the quotes that LiteSpeed puts around a whole line. A
+// spreadsheet does the same, and doubles those within.
+func cutOuterQuotes(line string) (string, bool) {
+	if len(line) < 2 || line[0] != '"' && line[0] != '\'' || line[len(line)-1] != line[0] {
+		return "", false
+	}
+	inner := line[1 : len(line)-1]
+	head, rest, found := strings.Cut(inner, `] "`)
+	if strings.HasPrefix(rest, `"`) && !strings.HasPrefix(rest, `" `) {
+		inner = strings.ReplaceAll(inner, `""`, `"`)
+	}
+	return inner, found && strings.IndexByte(head, line[0]) < 0
 }
