@@ -22,6 +22,7 @@ type Account struct {
 	Crawlers   int       // replayable requests from crawlers and monitors
 	Prefetches int       // replayable requests that were prefetches
 	Skipped    []Skipped // commonest first
+	Example    *Example  // a line in the format of most requests; nil if there is none
 
 	Notes    []string // how the log was read, in whole sentences
 	Warnings []string // what undermines results drawn from it

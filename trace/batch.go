@@ -16,7 +16,7 @@ type batch struct {
 	lines   int
 	skipped skips
 	sources []*source // by the source number in its records
-	clients clientCounts
+	findings
 
 	// The first line that was meant as a request and is not one, and the first with an ambiguous date.
 	unread, ambiguous sample
@@ -27,13 +27,44 @@ type batch struct {
 	index   []indexEntry
 	entry   logformat.Entry
 	crawler map[string]bool // by User-Agent; it outlasts the batch
+
+	lastAgent     string // it shares the memory of the batch's block
+	lastIsCrawler bool
+}
+
+// findings are counts over requests that do not depend on their source.
+type findings struct {
+	clients    clientCounts
+	ids        idCounts
+	droppedIDs int    // requests whose query had a request ID of a known platform
+	mapped     uint32 // the user's names that were seen
+}
+
+func (f *findings) count(e *logformat.Entry) {
+	f.clients.count(e)
+	f.ids.count(e)
+	f.mapped |= e.Mapped
+	if e.DroppedID {
+		f.droppedIDs++
+	}
+}
+
+func (f *findings) merge(other findings) {
+	f.clients.merge(other.clients)
+	f.ids.merge(other.ids)
+	f.mapped |= other.mapped
+	f.droppedIDs += other.droppedIDs
 }
 
 type sample struct {
-	line int
-	text string
-	why  logformat.Reason
+	line      int
+	text      string
+	why       logformat.Reason
+	following []string // the next few that were not read either, from which a layout can be worked out
 }
+
+// Bounds on a sample's following lines.
+const mostFollowing, longestFollowing = 50, 4 << 10
 
 type indexEntry struct {
 	start    int64
@@ -53,14 +84,19 @@ func scanBlock(block logfile.Block, scanner *logformat.Scanner) *batch {
 	b := newBatch()
 	for line, ended := range block.Lines() {
 		fresh := scanner.Fresh()
-		why := scanner.Scan(line, &b.entry)
+		why := logformat.Continued
+		if line != logfile.Continuation {
+			why = scanner.Scan(line, &b.entry)
+		}
 		if why == logformat.Heading && fresh && b.lines <= maxTitleLines {
 			b.forgiveTitle()
 		}
 		if !ended && b.cutShort(why) {
 			why = logformat.CutShort
 		}
-		b.add(&b.entry, why, line)
+		if s := b.add(&b.entry, why, line); s != nil {
+			s.example = newExample(b.lines, line, scanner.Explain(line))
+		}
 	}
 	b.sort()
 	return b
@@ -91,17 +127,20 @@ func (b *batch) cutShort(why logformat.Reason) bool {
 }
 
 // add takes the next line, which is the request e unless there is a reason why not.
-func (b *batch) add(e *logformat.Entry, why logformat.Reason, line string) {
+// If the line is the best example of its source so far, it gives that source.
+func (b *batch) add(e *logformat.Entry, why logformat.Reason, line string) (exampleOf *source) {
 	b.lines++
 	if why != "" {
 		b.skipped.add(string(why), 1, Place{Line: b.lines})
 		if b.unread.line == 0 && !why.Harmless() {
-			b.unread = sample{b.lines, strings.Clone(line), why}
+			b.unread = sample{line: b.lines, text: strings.Clone(line), why: why}
+		} else if why == b.unread.why && len(b.unread.following) < mostFollowing && len(line) <= longestFollowing {
+			b.unread.following = append(b.unread.following, strings.Clone(line))
 		}
 		if b.ambiguous.line == 0 && why == logformat.AmbiguousDate {
-			b.ambiguous = sample{b.lines, strings.Clone(line), why}
+			b.ambiguous = sample{line: b.lines, text: strings.Clone(line), why: why}
 		}
-		return
+		return nil
 	}
 	if e.Skip != "" {
 		b.skipped.add(string(e.Skip), 1, Place{Line: b.lines})
@@ -109,10 +148,15 @@ func (b *batch) add(e *logformat.Entry, why logformat.Reason, line string) {
 	b.lastKind = e.Kind
 	n := findSource(&b.sources, e.Kind)
 	b.sources[n].count(e)
-	b.clients.count(e)
+	b.count(e)
 	from := len(b.packed)
 	b.packed = appendRecord(b.packed, e, n, b.isCrawler(e.UserAgent))
 	b.index = append(b.index, indexEntry{e.Start, uint32(from), uint32(len(b.packed))})
+	if score := telling(e); score > b.sources[n].telling {
+		b.sources[n].telling = score
+		return b.sources[n]
+	}
+	return nil
 }
 
 func (b *batch) isCrawler(agent string) bool {
@@ -121,6 +165,9 @@ func (b *batch) isCrawler(agent string) bool {
 		return false
 	}
 	agent = agent[:min(len(agent), longestAgent)]
+	if agent == b.lastAgent { // a page's requests come together
+		return b.lastIsCrawler
+	}
 	is, known := b.crawler[agent]
 	if !known {
 		if len(b.crawler) == mostAgents {
@@ -129,6 +176,7 @@ func (b *batch) isCrawler(agent string) bool {
 		is = logformat.IsCrawler(agent)
 		b.crawler[strings.Clone(agent)] = is
 	}
+	b.lastAgent, b.lastIsCrawler = agent, is
 	return is
 }
 

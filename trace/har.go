@@ -21,7 +21,9 @@ func scanHAR(r io.Reader, name string, take func(*batch) error) error {
 		return takeErr
 	}
 	err := har.Read(r, func(h *har.Entry) error {
-		b.add(&b.entry, b.entry.FromHAR(h, browser), h.StartedDateTime)
+		if s := b.add(&b.entry, b.entry.FromHAR(h, browser), h.StartedDateTime); s != nil {
+			s.example = newExample(b.lines, "", b.entry.Readings())
+		}
 		if b.lines == harBatch {
 			return flush()
 		}

@@ -19,6 +19,7 @@ func (r *reading) explain() {
 		return
 	}
 	r.noteFormats()
+	r.chooseExample()
 	for _, s := range r.sources[:min(len(r.sources), 10)] {
 		if s.kind.Remark != "" {
 			r.note("%s", s.kind.Remark)
@@ -29,8 +30,11 @@ func (r *reading) explain() {
 	}
 	r.noteTimes()
 	r.noteSizes()
-	if r.clients.useForwarded(a.Parsed) {
-		r.note("Clients are taken from X-Forwarded-For, which tells more of them apart than the connecting address.")
+	r.noteClients()
+	r.noteObjects()
+	r.noteCache()
+	if r.split {
+		r.note("The JSON does not have one request on each line, so lines are counted and numbered by its records.")
 	}
 	if 2*r.requestsOf(func(s *source) bool { return s.kind.Extra }) > a.Parsed {
 		r.note("Lines end in extra fields, which are ignored. To use a duration or a host among them, give the server's layout with --log-format.")
@@ -39,6 +43,7 @@ func (r *reading) explain() {
 		r.note("%d logged requests were themselves prefetches; workload.exclude: [prefetches] leaves them out.", a.Prefetches)
 	}
 	r.warnOfReading()
+	r.warnOfClients()
 	r.warnOfTraffic()
 }
 
@@ -86,6 +91,41 @@ func (r *reading) listSkipped() string {
 		parts = append(parts, fmt.Sprintf("%s (%d)", k.Reason, k.Count))
 	}
 	return listFew(parts)
+}
+
+func (r *reading) noteClients() {
+	switch unnamed := 2*r.clients.unnamed >= r.clients.forwarded; {
+	case r.forwarded && unnamed:
+		r.note("Lines have two addresses. The first behaves like a proxy's, so clients are taken from the second, as from X-Forwarded-For.")
+	case r.forwarded:
+		r.note("Clients are taken from X-Forwarded-For or a header like it, since the connecting addresses are those of proxies.")
+	case r.clients.oftenForwarded(r.account.Parsed):
+		r.note("%s of the lines have a second address. It does not behave like a visitor's, so clients are taken from the first. "+
+			"If that is wrong, say which is the client with --log-format.", percent(r.clients.forwarded, r.account.Parsed))
+	}
+}
+
+func (r *reading) noteObjects() {
+	if r.droppedIDs > 0 {
+		r.note("The request ID that the platform added to %d queries is taken off, so that it does not make each a new object.", r.droppedIDs)
+	}
+	if r.requestID != "" {
+		r.note("Nearly every query ends in %s, each time with a new value. That is taken for a request ID, and taken off.", excerpt(r.requestID))
+	}
+	if r.hosts.filled > 0 {
+		r.note("%d requests name no host, and are taken to be for %s, as most others are.", r.hosts.filled, r.hosts.host)
+	}
+}
+
+func (r *reading) noteCache() {
+	t := &r.traits
+	if t.hits+t.misses > 0 {
+		r.note("The cache that wrote the log answered %s of the %d requests that have a cache status.", percent(t.hits, t.hits+t.misses), t.hits+t.misses)
+	}
+	if t.delayed > 0 {
+		r.note("The log gives the server's time to the first byte for %d requests; those that a cache answered do not count. "+
+			"--set origin.logged_delay=true adds each object's mean to the origin's delay.", t.delayed)
+	}
 }
 
 func (r *reading) noteTimes() {
@@ -141,14 +181,11 @@ func (r *reading) aboutUnread() string {
 	if r.unread.line == 0 {
 		return ""
 	}
-	return fmt.Sprintf(" The first unreadable line is %v: %s. %s", r.unreadAt, excerpt(r.unread.text), r.scanner.Advise(r.unread.text, r.unread.why))
+	return fmt.Sprintf(" The first unreadable line is %v: %s. %s", r.unreadAt, excerpt(r.unread.text), r.scanner.Advise(r.unread.text, r.unread.why, r.unread.following...))
 }
 
 // excerpt quotes the beginning of a line.
 func excerpt(line string) string {
 	const most = 160
-	if line = strings.TrimSpace(line); len(line) > most {
-		line = strings.ToValidUTF8(line[:most], "") + "..."
-	}
-	return fmt.Sprintf("%#q", line)
+	return fmt.Sprintf("%#q", shortened(line, most))
 }

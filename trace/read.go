@@ -22,9 +22,10 @@ func badLogf(format string, args ...any) error { return badLog{fmt.Errorf(format
 
 // Options are the settings of Read. The zero value suits most logs.
 type Options struct {
-	// Layout is a Squid logformat, Apache LogFormat or nginx log_format string,
-	// or "day-first" or "month-first" for dates that could be either. If it is
-	// empty, the format is detected.
+	// Layout is a layout string of Apache, nginx, Squid, HAProxy or Envoy, or one
+	// such as "<time> <client> <url>". For a log that names its fields, it is a
+	// mapping such as "time=at,url=link". It may be, or begin with, "day-first" or
+	// "month-first" for dates that could be either. If it is empty, the format is detected.
 	Layout string
 	// Stdin is read for the path "-". If it is nil, os.Stdin is.
 	Stdin io.Reader
@@ -40,7 +41,7 @@ type Options struct {
 	memory int // for sorting, in bytes, if not sortMemory
 }
 
-// Read reads the logs at paths, which may be files, folders, globs or "-", and
+// Read reads the logs at paths, which may be files, archives, folders, globs or "-", and
 // calls each with every request in order of start until it returns false. The
 // Request is reused, and its strings keep large buffers alive: clone those that
 // are kept.

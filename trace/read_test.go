@@ -243,17 +243,30 @@ func FuzzRead(f *testing.F) {
 	for _, seed := range []string{line, gzipped(line), "\xff\xfe1\x00 \x00", "time,url\n1751371200,/a\n", `{"log":{"entries":[{}]}}`} {
 		f.Add(seed)
 	}
-	f.Fuzz(func(t *testing.T, text string) {
-		var last time.Time
-		_, err := Read(t.Context(), []string{"-"}, Options{Stdin: strings.NewReader(text)}, func(r *Request) bool {
-			if r.Start.Before(last) || r.Size < 0 || r.Size > r.Logged {
-				t.Errorf("after %v: %+v", last, r)
-			}
-			last = r.Start
-			return true
-		})
-		if err != nil && !errors.Is(err, ErrBadLog) {
-			t.Error(err)
+	f.Fuzz(checkRead)
+}
+
+// checkRead holds for any text: it is refused as a bad log, or its requests are sound and every line is accounted for.
+func checkRead(t *testing.T, text string) {
+	var last time.Time
+	account, err := Read(t.Context(), []string{"-"}, Options{Stdin: strings.NewReader(text)}, func(r *Request) bool {
+		if r.Start.Before(last) || r.Size < 0 || r.Size > r.Logged {
+			t.Errorf("after %v: %+v", last, r)
 		}
+		last = r.Start
+		return true
 	})
+	if err != nil && !errors.Is(err, ErrBadLog) {
+		t.Error(err)
+	}
+	if account == nil {
+		return
+	}
+	accounted := account.Replayable
+	for _, k := range account.Skipped {
+		accounted += k.Count
+	}
+	if accounted != account.Lines {
+		t.Errorf("the lines do not add up: %+v", account)
+	}
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/prefetchlab/prefetchlab/internal/accesslog/logfile"
 	"github.com/prefetchlab/prefetchlab/internal/accesslog/logformat"
 )
 
@@ -20,8 +21,14 @@ type reading struct {
 
 	skipped skips
 	sources []*source
-	clients clientCounts
-	traits  traits
+	findings
+	traits traits
+
+	// What the whole log has shown.
+	forwarded bool   // the clients are the forwarded addresses
+	requestID string // the name of a parameter that is taken off queries
+	hosts     hostFilling
+	split     bool // some file's lines are counted by its JSON records
 
 	unread      sample // the first line that was meant as a request and is not one
 	unreadAt    Place
@@ -30,7 +37,7 @@ type reading struct {
 }
 
 func newReading(scanner logformat.Scanner, opts Options) *reading {
-	return &reading{opts: opts, scanner: scanner, sorter: sorter{memory: cmp.Or(opts.memory, sortMemory)}}
+	return &reading{opts: opts, scanner: scanner, sorter: sorter{memory: cmp.Or(opts.memory, sortMemory())}}
 }
 
 func (r *reading) readFiles(ctx context.Context, files []file) error {
@@ -42,23 +49,38 @@ func (r *reading) readFiles(ctx context.Context, files []file) error {
 		}
 	}
 	for _, f := range files {
-		r.account.Files = append(r.account.Files, f.name)
-		fr := fileReading{reading: r, name: f.name, firstSource: len(r.sources)}
 		var consumed int64
-		err := scanFile(ctx, f, r.scanner, func(b *batch, read int64) error {
-			if consumed = read; r.opts.Progress != nil {
-				r.opts.Progress(done+consumed, total)
-			}
-			return fr.take(b)
+		err := eachText(ctx, f, func(name string, text *logfile.Text) error {
+			return r.readText(ctx, name, text, func() {
+				if consumed = text.Consumed(); r.opts.Progress != nil {
+					r.opts.Progress(done+consumed, total)
+				}
+			})
 		})
 		if err != nil {
 			return err
 		}
-		if done += consumed; len(r.sources) == fr.firstSource && fr.unreadable {
-			r.barrenFiles = append(r.barrenFiles, f.name)
-		}
+		done += consumed
+	}
+	if len(r.account.Files) == 0 {
+		return badLogf("%s: the archive holds no log", files[0].name)
 	}
 	return nil
+}
+
+// readText reads a file, or a member of an archive.
+func (r *reading) readText(ctx context.Context, name string, text *logfile.Text, progress func()) error {
+	r.account.Files = append(r.account.Files, name)
+	fr := fileReading{reading: r, name: name, firstSource: len(r.sources)}
+	r.split = arrange(text, r.scanner) || r.split
+	err := scanFile(ctx, name, text, r.scanner, func(b *batch) error {
+		progress()
+		return fr.take(b)
+	})
+	if len(r.sources) == fr.firstSource && fr.unreadable {
+		r.barrenFiles = append(r.barrenFiles, name)
+	}
+	return err
 }
 
 // fileReading adds one file's batches to a reading.
@@ -89,7 +111,7 @@ func (f *fileReading) take(b *batch) error {
 	f.lines += b.lines
 	f.account.Lines += b.lines
 	f.account.Parsed += len(b.index)
-	f.clients.merge(b.clients)
+	f.merge(b.findings)
 	if f.barren += b.lines; len(b.index) > 0 {
 		f.barren = 0
 	} else if f.barren > maxBarrenLines {
@@ -99,6 +121,7 @@ func (f *fileReading) take(b *batch) error {
 	own := f.sources[f.firstSource:]
 	numbers := make([]int, len(b.sources))
 	for i, s := range b.sources {
+		s.example.Place = Place{f.name, f.lines - b.lines + s.example.Line}
 		n := findSource(&own, s.kind)
 		own[n].merge(s)
 		numbers[i] = f.firstSource + n
@@ -109,30 +132,3 @@ func (f *fileReading) take(b *batch) error {
 
 // place is that of a line of the batch in hand.
 func (f *fileReading) place(line int) Place { return Place{f.name, f.lines + line} }
-
-// deliver finishes each request with what the whole log has shown, and hands it over.
-func (r *reading) deliver(ctx context.Context, each func(*Request) bool) error {
-	settleSources(r.sources)
-	useForwarded := r.clients.useForwarded(r.account.Parsed)
-	var req Request
-	more, n := true, 0
-	return r.sorter.drain(func(rec record) error {
-		forwarded, hasBody := rec.unpack(&req)
-		s := r.sources[rec.source()]
-		if !hasBody {
-			req.Size = s.bodySize(&req)
-		}
-		if useForwarded && forwarded != "" {
-			req.Client = forwarded
-		}
-		if s.dropHosts && req.Path != "" {
-			req.Host = ""
-		}
-		r.traits.count(&req)
-		more = more && each(&req)
-		if n++; n%4096 == 0 {
-			return ctx.Err()
-		}
-		return nil
-	})
-}

@@ -25,6 +25,9 @@ const (
 	prefetchBit
 	crawlerBit
 	hasBodyBit
+	hitBit
+	missBit
+	repeatBit // an ID follows the strings
 )
 
 func bit(set bool, value int64) int64 {
@@ -40,7 +43,8 @@ func appendRecord(b []byte, e *logformat.Entry, source int, crawler bool) []byte
 	b = binary.LittleEndian.AppendUint64(b, uint64(e.Start))
 	b = binary.LittleEndian.AppendUint32(b, uint32(source))
 	flags := bit(e.SizeLeft, sizeLeftBit) | bit(e.Uncacheable, uncacheableBit) | bit(e.Aborted, abortedBit) |
-		bit(e.Prefetch, prefetchBit) | bit(crawler, crawlerBit) | bit(e.HasBody, hasBodyBit)
+		bit(e.Prefetch, prefetchBit) | bit(crawler, crawlerBit) | bit(e.HasBody, hasBodyBit) |
+		bit(e.Cache == logformat.CacheHit, hitBit) | bit(e.Cache == logformat.CacheMiss, missBit) | bit(e.RepeatID != "", repeatBit)
 	for _, n := range [...]int64{flags, int64(e.Status), int64(e.Elapsed), int64(e.ServerDelay), int64(e.Logged), int64(e.Body), e.LastModified} {
 		b = binary.AppendUvarint(b, uint64(n))
 	}
@@ -48,6 +52,9 @@ func appendRecord(b []byte, e *logformat.Entry, source int, crawler bool) []byte
 		if b = binary.AppendUvarint(b, uint64(len(s))); s != "" {
 			b = append(b, s...)
 		}
+	}
+	if e.RepeatID != "" {
+		b = binary.AppendUvarint(b, hash(e.RepeatID)|1)
 	}
 	binary.LittleEndian.PutUint32(b[at:], uint32(len(b)-at))
 	return b
@@ -65,8 +72,15 @@ func (r record) length() int  { return int(r.uint32At(0)) }
 func (r record) source() int  { return int(r.uint32At(sourceAt)) }
 func (r record) start() int64 { return int64(r.uint32At(startAt)) | int64(r.uint32At(startAt+4))<<32 }
 
-// unpack fills req, whose Size is the body's only if hasBody.
-func (r record) unpack(req *Request) (forwarded string, hasBody bool) {
+// extras is what a record has besides its Request.
+type extras struct {
+	forwarded string
+	hasBody   bool // the Request's Size is the body's
+	cache     logformat.CacheStatus
+	repeatID  uint64 // or 0
+}
+
+func (r record) unpack(req *Request) (x extras) {
 	c := cursor{string(r), recordHead}
 	flags := c.number()
 	req.Start = time.Unix(0, r.start()).UTC()
@@ -75,11 +89,20 @@ func (r record) unpack(req *Request) (forwarded string, hasBody bool) {
 	if modified := c.number(); modified != 0 {
 		req.LastModified = time.Unix(0, modified).UTC()
 	}
-	req.Client, forwarded, req.Method, req.Host, req.Path = c.text(), c.text(), c.text(), c.text(), c.text()
+	req.Client, x.forwarded, req.Method, req.Host, req.Path = c.text(), c.text(), c.text(), c.text(), c.text()
 	req.ContentType, req.Referer, req.UserAgent, req.Skip = c.text(), c.text(), c.text(), c.text()
 	req.SizeLeft, req.Uncacheable, req.Aborted = flags&sizeLeftBit != 0, flags&uncacheableBit != 0, flags&abortedBit != 0
 	req.Prefetch, req.Crawler = flags&prefetchBit != 0, flags&crawlerBit != 0
-	return forwarded, flags&hasBodyBit != 0
+	x.hasBody = flags&hasBodyBit != 0
+	if flags&hitBit != 0 {
+		x.cache = logformat.CacheHit
+	} else if flags&missBit != 0 {
+		x.cache = logformat.CacheMiss
+	}
+	if flags&repeatBit != 0 {
+		x.repeatID = uint64(c.number())
+	}
+	return x
 }
 
 type cursor struct {

@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/prefetchlab/prefetchlab/internal/accesslog/logfile"
 )
 
 var errEnough = errors.New("the first batch is enough")
@@ -27,14 +29,13 @@ func (r *reading) putOldestFirst(ctx context.Context, files []file) {
 		o := opening{start: math.MaxInt64}
 		if f.regular() {
 			// What is wrong with the file is told when it is read in earnest.
-			_ = scanFile(ctx, f, r.scanner, func(b *batch, _ int64) error {
+			_ = r.scanBeginning(ctx, f, func(b *batch) {
 				if len(b.index) > 0 {
 					o.start = b.index[0].start
 				}
 				if len(b.index) >= telling {
 					o.records = string(b.packed[:min(len(b.packed), 1024)])
 				}
-				return errEnough
 			})
 		}
 		if twin, ok := seen[o]; ok && o.records != "" {
@@ -44,5 +45,16 @@ func (r *reading) putOldestFirst(ctx context.Context, files []file) {
 	}
 	slices.SortFunc(files, func(a, b file) int {
 		return cmp.Or(cmp.Compare(openings[a.name].start, openings[b.name].start), strings.Compare(a.name, b.name))
+	})
+}
+
+// scanBeginning gives take a file's first batch.
+func (r *reading) scanBeginning(ctx context.Context, f file, take func(*batch)) error {
+	return eachText(ctx, f, func(name string, text *logfile.Text) error {
+		arrange(text, r.scanner)
+		return scanFile(ctx, name, text, r.scanner, func(b *batch) error {
+			take(b)
+			return errEnough
+		})
 	})
 }

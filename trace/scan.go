@@ -3,7 +3,9 @@ package trace
 import (
 	"cmp"
 	"context"
+	"errors"
 	"runtime"
+	"strings"
 	"sync/atomic"
 
 	"github.com/prefetchlab/prefetchlab/internal/accesslog/har"
@@ -23,29 +25,53 @@ type scanJob struct {
 	done          chan struct{}
 }
 
-// scanFile gives take the file's batches, each with the count of its bytes read so far.
-func scanFile(ctx context.Context, f file, scanner logformat.Scanner, take func(b *batch, read int64) error) error {
+// eachText calls visit with the text of a file, or with that of each of its members if it is an archive.
+func eachText(ctx context.Context, f file, visit func(name string, text *logfile.Text) error) error {
 	in, err := f.open(ctx)
 	if err != nil {
 		return fileError(f.name, err)
 	}
 	defer in.Close()
-	text, err := logfile.Open(in)
-	if err != nil {
-		return cmp.Or(ctx.Err(), fileError(f.name, err))
+	err = logfile.Walk(f.name, in, visit)
+	if bad, ok := errors.AsType[*logfile.Error](err); ok {
+		return cmp.Or(ctx.Err(), fileError(bad.Name, bad.Err))
 	}
+	return err
+}
+
+// arrange has text give one record a line, if its beginning shows that it does
+// not. It reports whether the lines are then no longer the file's own.
+func arrange(text *logfile.Text, scanner logformat.Scanner) (split bool) {
+	head, _ := text.Head() // Walk has met any error in it
+	if har.Begins(head) || text.JoinContainerLines(head) {
+		return false
+	}
+	if text.SplitJSON(head) {
+		return true
+	}
+	lines := strings.FieldsFunc(string(head), func(c rune) bool { return c == '\n' || c == '\r' })
+	for _, line := range lines[:min(len(lines), maxTitleLines+1)] {
+		if separator := scanner.Separator(line); separator != 0 {
+			text.JoinCells(separator)
+			break
+		}
+	}
+	return false
+}
+
+// scanFile gives take the batches of a text that has been arranged.
+func scanFile(ctx context.Context, name string, text *logfile.Text, scanner logformat.Scanner, take func(*batch) error) error {
 	lines := 0
 	count := func(b *batch) error {
 		lines += b.lines
 		defer batches.Put(b)
-		return take(b, text.Consumed())
+		return take(b)
 	}
-	if head, _ := text.Head(); har.Begins(head) { // Open has met any error in it
-		defer text.Close()
-		err := scanHAR(text.Whole(), f.name, func(b *batch) error { return cmp.Or(ctx.Err(), count(b)) })
+	if head, _ := text.Head(); har.Begins(head) {
+		err := scanHAR(text.Whole(), name, func(b *batch) error { return cmp.Or(ctx.Err(), count(b)) })
 		return cmp.Or(ctx.Err(), err)
 	}
-	fail := func(err error) error { return fileError(Place{f.name, lines + 1}.String(), err) }
+	fail := func(err error) error { return fileError(Place{name, lines + 1}.String(), err) }
 	return scanText(ctx, text, scanner, count, fail)
 }
 
@@ -59,7 +85,6 @@ func scanText(ctx context.Context, text *logfile.Text, scanner logformat.Scanner
 	guess.Store(new(scanner))
 	jobs := make(chan *scanJob, 2*min(runtime.GOMAXPROCS(0), mostWorkers))
 	go func() {
-		defer text.Close()
 		defer close(jobs)
 		for block, err := range text.Blocks() {
 			job := &scanJob{block: block, err: err, done: make(chan struct{})}

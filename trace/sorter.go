@@ -5,17 +5,17 @@ import (
 	"container/heap"
 	"fmt"
 	"os"
+	"runtime/debug"
 	"slices"
 
 	"github.com/klauspost/compress/s2"
 )
 
-const (
-	// sortMemory is how many bytes of records are held before they go to disk.
-	sortMemory = 96 << 20
-	// pageBytes is how much of a run on disk is in memory while it is merged.
-	pageBytes = 64 << 10
-)
+// pageBytes is how much of a run on disk is in memory while it is merged.
+const pageBytes = 64 << 10
+
+// sortMemory is how many bytes of records are held before they go to disk. It is less if the process has a low memory limit.
+func sortMemory() int { return int(min(96<<20, debug.SetMemoryLimit(-1)/16)) }
 
 // run is records in order of start: some in memory, and then some on disk.
 type run struct {

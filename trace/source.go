@@ -1,7 +1,6 @@
 package trace
 
 import (
-	"hash/maphash"
 	"maps"
 	"net/http"
 	"slices"
@@ -34,6 +33,10 @@ type source struct {
 	first, last int64 // times as written, in the file's order
 	stepsBack   int
 
+	hosts   hostVote
+	example *Example
+	telling int // how much the example shows
+
 	// Settled once all is read.
 	headerBytes unit.Bytes
 	dropHosts   bool
@@ -59,6 +62,7 @@ func (s *source) count(e *logformat.Entry) {
 	s.requests++
 	if e.Host != "" {
 		s.hosted++
+		s.hosts.add(e.Host, 1)
 	}
 	if e.Written%int64(time.Second) != 0 {
 		s.exact++
@@ -92,6 +96,12 @@ func (s *source) merge(next *source) {
 	s.requests += next.requests
 	s.hosted += next.hosted
 	s.exact += next.exact
+	if next.hosted > 0 {
+		s.hosts.add(string(next.hosts.host), next.hosts.lead+1) // one more, so that a tie still names a host
+	}
+	if next.telling > s.telling {
+		s.example, s.telling = next.example, next.telling
+	}
 	s.bodies += next.bodies
 	s.stepsBack += next.stepsBack
 	s.smallest = min(s.smallest, next.smallest)
@@ -156,48 +166,4 @@ func (s *source) bodySize(r *Request) unit.Bytes {
 		return 1
 	}
 	return max(r.Logged-s.headerBytes, 0)
-}
-
-// clientCounts shows whether X-Forwarded-For tells more clients apart than the
-// connecting address does, as it does behind a load balancer.
-type clientCounts struct {
-	forwarded     int // requests
-	peers, behind map[uint64]struct{}
-}
-
-// mostCounted bounds each set of a clientCounts.
-const mostCounted = 1 << 16
-
-var clientSeed = maphash.MakeSeed()
-
-func (c *clientCounts) count(e *logformat.Entry) {
-	if e.Forwarded != "" && e.Forwarded != e.Client {
-		c.forwarded++
-		include(&c.peers, maphash.String(clientSeed, e.Client))
-		include(&c.behind, maphash.String(clientSeed, e.Forwarded))
-	}
-}
-
-func (c *clientCounts) merge(other clientCounts) {
-	c.forwarded += other.forwarded
-	for hash := range other.peers {
-		include(&c.peers, hash)
-	}
-	for hash := range other.behind {
-		include(&c.behind, hash)
-	}
-}
-
-func include(set *map[uint64]struct{}, hash uint64) {
-	if *set == nil {
-		*set = map[uint64]struct{}{}
-	}
-	if len(*set) < mostCounted {
-		(*set)[hash] = struct{}{}
-	}
-}
-
-// useForwarded allows for health checks, which reach a server without the header.
-func (c *clientCounts) useForwarded(requests int) bool {
-	return 10*c.forwarded >= requests && len(c.behind) > len(c.peers)
 }

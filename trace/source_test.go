@@ -33,20 +33,6 @@ func TestHeadersAreTakenOffWhereTheyAreCounted(t *testing.T) {
 	}
 }
 
-func TestForwardedClientsAreUsedOnlyBehindABalancer(t *testing.T) {
-	log := func(peers, behind int) string {
-		return lines(6, func(i int) string {
-			return strings.TrimSpace(commonLine(fmt.Sprint("10.0.0.", i%peers), 0, "GET /", 200, 1)) + fmt.Sprintf(` "-" "-" "192.0.2.%d"`+"\n", i%behind)
-		})
-	}
-	if all, _ := readText(t, log(2, 6)); all[5].Client != "192.0.2.5" {
-		t.Errorf("behind a balancer: %s", all[5].Client)
-	}
-	if all, _ := readText(t, log(6, 2)); all[5].Client != "10.0.0.5" {
-		t.Errorf("without one: %s", all[5].Client)
-	}
-}
-
 func TestProxyProbeDoesNotMakeASecondSite(t *testing.T) {
 	own := commonLine("a", 0, "GET /", 200, 1)
 	if all, _ := readText(t, own+own+commonLine("b", 1, "GET http://other.example/x", 404, 1)); all[2].Host != "" || all[2].Path != "/x" {
@@ -70,9 +56,12 @@ func TestEachWarningComesAlone(t *testing.T) {
 		"one-second":                        commonLine("a", 0, "GET /", 200, 1),
 		"from one address":                  strings.Repeat(usual(0), 40),
 		"from four addresses or fewer":      lines(1000, func(i int) string { return usual(i % 3) }),
-		"clock change":                      "time,url,status\n2025-10-26 02:59:58.5,/a,200\n2025-10-26 02:00:01.5,/a,200\n",
-		"1 of the 2 rows have more cells":   "time,url,status,bytes\n1751371200.5,/a,200,9\n1751371200.5,/a?w=1,404,200,9\n",
-		"no status":                         "time,url,outcome\n1751371200.5,/a,404\n",
+		"clock change":                      "time,url,status,ip\n2025-10-26 02:59:58.5,/a,200,a\n2025-10-26 02:00:01.5,/a,200,a\n",
+		"1 of the 2 rows have more cells":   "ip,time,url,status,bytes\na,1751371200.5,/a,200,9\na,1751371200.5,/a?w=1,404,200,9\n",
+		"no status":                         "ip,time,url,outcome\na,1751371200.5,/a,404\n",
+		"have no client":                    "time,url,status\n" + strings.Repeat("1751371200.5,/a,200\n", 40),
+		"Cloudflare's proxies":              lines(40, func(i int) string { return squidLine(fmt.Sprint("172.68.0.", i), 200, 500, "GET", "http://a.example/") }),
+		"router and the application":        usual(0) + "2025-07-01T12:00:00.5Z heroku[router]: path=/ host=a.example fwd=192.0.2.1 dyno=web.1 status=200\n",
 	} {
 		_, account := readText(t, log)
 		if got := account.Warnings; len(got) != min(len(want), 1) || !strings.Contains(strings.Join(got, ""), want) {

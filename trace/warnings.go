@@ -17,11 +17,13 @@ const watchedClients = 64
 type traits struct {
 	replayable, crawlers, prefetches int
 	stripped                         int // their URL ends at the "?"
-	unsized                          int
+	unsized, nameless                int
+	hits, misses                     int // by the log's own cache status
+	delayed                          int // those with a time to the first byte
 	byClient                         map[string]*int
 }
 
-func (t *traits) count(r *Request) {
+func (t *traits) count(r *Request, cache logformat.CacheStatus) {
 	if r.Skip != "" {
 		return
 	}
@@ -31,6 +33,18 @@ func (t *traits) count(r *Request) {
 	}
 	if r.SizeLeft {
 		t.unsized++
+	}
+	if r.Client == "" {
+		t.nameless++
+	}
+	if r.ServerDelay > 0 {
+		t.delayed++
+	}
+	switch cache {
+	case logformat.CacheHit:
+		t.hits++
+	case logformat.CacheMiss:
+		t.misses++
 	}
 	if r.Prefetch {
 		t.prefetches++
@@ -57,6 +71,17 @@ func (t *traits) busiest(n int) (requests int) {
 	return requests
 }
 
+// mostlyCloudflare reports whether most of the first clients are that CDN's proxies.
+func (t *traits) mostlyCloudflare() bool {
+	edges := 0
+	for client := range t.byClient {
+		if isCloudflare(client) {
+			edges++
+		}
+	}
+	return 2*edges > len(t.byClient)
+}
+
 func (r *reading) warnIf(is bool, format string, args ...any) {
 	if is {
 		r.account.Warnings = append(r.account.Warnings, fmt.Sprintf(format, args...))
@@ -80,7 +105,22 @@ func (r *reading) warnOfReading() {
 	r.warnIf(r.twins != nil, "%s begin with the same requests. If one is a copy of the other, those are counted twice.", strings.Join(r.twins, " and "))
 	r.warnIf(r.requestsOf(func(s *source) bool { return s.kind.Zoneless && s.stepsBack > 0 }) > 0,
 		"The times name no zone and step back by about an hour, as at a clock change. The two hours are replayed as one: log the zone, or use UTC.")
+	unseen := r.scanner.Unseen(r.mapped)
+	r.warnIf(unseen != nil, "--log-format names fields that no request has: %s.", strings.Join(unseen, ", "))
+	r.warnIf(r.hosts.filled > 0 && 10*r.hosts.others > r.hosts.named,
+		"%d requests name no host and are taken to be for %s, but %s of the others are for other hosts. Some objects may be counted twice.",
+		r.hosts.filled, r.hosts.host, percent(r.hosts.others, r.hosts.named))
+	routed := r.requestsOf(func(s *source) bool { return s.kind.Format == "heroku" })
+	r.warnIf(routed > 0 && routed < a.Parsed, "Heroku's router and the application both log requests, so those are counted twice. Keep the lines of heroku[router] only.")
 	r.warnIf(r.requestsOf(func(s *source) bool { return s.kind.NoStatus }) > 0, "The log has no status that could be recognised, so its requests are taken as successful.")
+}
+
+// warnOfClients tells of clients that are plainly not the visitors.
+func (r *reading) warnOfClients() {
+	t := &r.traits
+	r.warnIf(2*t.nameless > t.replayable, "%s of the requests have no client that could be recognised, so their visitors cannot be told apart. "+
+		"Log the address, or name its field with --log-format client=NAME.", percent(t.nameless, t.replayable))
+	r.warnIf(t.mostlyCloudflare(), "The clients are Cloudflare's proxies, not the visitors, so visits are torn apart and mixed. Log the header CF-Connecting-IP.")
 }
 
 // warnOfTraffic tells of what was read well and still makes a poor workload.
@@ -106,6 +146,7 @@ func (r *reading) warnOfTraffic() {
 	const advice = "as behind a load balancer. Different users then share one cache and one history: log X-Forwarded-For."
 	one, few := t.busiest(1), t.busiest(4)
 	switch {
+	case 2*t.nameless > t.replayable: // warnOfClients has told of that
 	case t.replayable < enough || a.Format == "har" || r.opts.PeopleOnly:
 	case 10*one >= 8*t.replayable:
 		r.warnIf(true, "%s of the requests come from one address, %s", percent(one, t.replayable), advice)

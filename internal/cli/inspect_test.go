@@ -50,6 +50,10 @@ func TestInspectNamesLinesAndKeepsTextAsText(t *testing.T) {
 	if status != exitDone || !strings.Contains(stdout, "2 not in a known format (lines 1, 8)") || strings.Contains(stdout, "\x1b") {
 		t.Errorf("status %d:\n%s", status, stdout)
 	}
+	stdout, _, _ = withLog(t, "at,url,agent\n1751371200,/a,\x1b[2J\n", "inspect", "-", "--log-format", "start=at,client=who")
+	if !strings.Contains(stdout, "start       at     2025-07-01 12:00:00 UTC") || !strings.Contains(stdout, "no request has: who") || strings.Contains(stdout, "\x1b") {
+		t.Errorf("with a mapping:\n%s", stdout)
+	}
 }
 
 func TestInspectDescribesAndRefusesALogWithNothingToReplay(t *testing.T) {

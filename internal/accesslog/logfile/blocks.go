@@ -47,23 +47,26 @@ func newBuffer(begun []byte) []byte {
 
 // Blocks gives the text in blocks. An error concerns the line after those given so far.
 func (t *Text) Blocks() iter.Seq2[Block, error] {
+	if t.joiner != nil {
+		return joined(t.wholeLines(), t.joiner)
+	}
+	return t.wholeLines()
+}
+
+func (t *Text) wholeLines() iter.Seq2[Block, error] {
 	return func(yield func(Block, error) bool) {
 		buf := newBuffer(nil)
-		for {
+		for first, oldMac := true, false; ; first = false {
 			var err error
 			for len(buf) < cap(buf) && err == nil {
 				var n int
 				n, err = t.Read(buf[len(buf):cap(buf)])
 				buf = buf[:len(buf)+n]
 			}
-			end := bytes.LastIndexByte(buf, '\n') + 1
-			if end == 0 { // old Macs end lines with a carriage return alone
-				for i := range max(len(buf)-1, 0) {
-					if buf[i] == '\r' {
-						buf[i], end = '\n', i+1
-					}
-				}
+			if oldMac = oldMac || first && endsWithReturn(buf); oldMac || bytes.IndexByte(buf, '\n') < 0 {
+				replaceReturns(buf)
 			}
+			end := bytes.LastIndexByte(buf, '\n') + 1
 			if end == 0 && len(buf) > MaxLine {
 				err = errLongLine
 			} else if errors.Is(err, io.EOF) {
@@ -79,6 +82,22 @@ func (t *Text) Blocks() iter.Seq2[Block, error] {
 				}
 				return
 			}
+		}
+	}
+}
+
+// endsWithReturn reports whether the first line ends with a carriage return alone,
+// as on old Macs. Their spreadsheets still put line feeds within cells.
+func endsWithReturn(text []byte) bool {
+	at := bytes.IndexAny(text, "\r\n")
+	return at >= 0 && text[at] == '\r' && at+1 < len(text) && text[at+1] != '\n' && text[at+1] != '\r'
+}
+
+// replaceReturns makes a line feed of each carriage return that none follows.
+func replaceReturns(text []byte) {
+	for i := range max(len(text)-1, 0) {
+		if text[i] == '\r' && text[i+1] != '\n' {
+			text[i] = '\n'
 		}
 	}
 }

@@ -1,5 +1,6 @@
 // Package logfile turns a file's bytes into UTF-8 text in whole lines, whatever
-// its compression and encoding, within stated limits.
+// its compression and encoding, within stated limits. It opens archives, and
+// gives records that do not stand one to a line a line each.
 package logfile
 
 import (
@@ -32,36 +33,74 @@ const peekBytes = 4096
 var errBomb = fmt.Errorf("it expands past the limit of %d MiB plus %d times its size, as a decompression bomb does; if it is a real log, decompress it first",
 	freeExpansion>>20, maxExpansion)
 
-// Text is the decoded content of a file.
+// Text is the decoded content of a file, or of one member of an archive.
 type Text struct {
 	*bufio.Reader
-	raw     counter
-	closers []func()
+	input  *input
+	layers int // of compression, taken off so far
+	joiner joiner
 }
 
-// Open finds r's compression and encoding from its content.
+// input is a file as it is stored, with what has been made of it.
+type input struct {
+	counter
+	// given is the bytes that each layer of compression has given, over all the members of an archive.
+	given    [maxLayers]atomic.Int64
+	unpacked [maxArchives]atomic.Int64 // likewise for each tar within another
+	members  int
+}
+
+// Open finds r's compression and encoding from its content. It refuses an archive.
 func Open(r io.Reader) (*Text, error) {
-	t := &Text{raw: counter{r: r}}
-	t.Reader = bufio.NewReaderSize(&t.raw, 64<<10)
-	for layers := 0; ; layers++ {
-		head, err := t.Head()
-		var inner io.Reader
-		if err == nil {
-			inner, err = t.decompress(head)
-		}
-		if inner != nil && layers == maxLayers {
-			err = fmt.Errorf("it is compressed more than the limit of %d times over", maxLayers)
-		}
-		if err != nil {
-			t.Close()
+	t := newText(r)
+	head, err := t.decompressAll()
+	if err == nil {
+		err = t.begin(head)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return t, nil
+}
+
+func newText(r io.Reader) *Text {
+	in := &input{counter: counter{r: r}}
+	return &Text{Reader: bufio.NewReaderSize(in, 64<<10), input: in}
+}
+
+// decompressAll takes off each layer of compression, and gives the head of what is within.
+func (t *Text) decompressAll() (head []byte, err error) {
+	for {
+		if head, err = t.Head(); err != nil {
 			return nil, err
 		}
-		if inner == nil {
-			t.decode(head)
-			return t, nil
+		inner, err := t.decompress(head)
+		if inner == nil || err != nil {
+			return head, err
 		}
-		t.Reader = bufio.NewReaderSize(&bombGuard{r: inner, raw: &t.raw}, peekBytes)
+		if err := t.addLayer(inner); err != nil {
+			return nil, err
+		}
 	}
+}
+
+// addLayer goes on with what a decompressor gives.
+func (t *Text) addLayer(inner io.Reader) error {
+	if t.layers == maxLayers {
+		return fmt.Errorf("it is compressed more than the limit of %d times over", maxLayers)
+	}
+	t.Reader = bufio.NewReaderSize(&bombGuard{r: inner, raw: &t.input.counter, given: &t.input.given[t.layers]}, peekBytes)
+	t.layers++
+	return nil
+}
+
+// begin readies the text that begins with head for reading.
+func (t *Text) begin(head []byte) error {
+	if err := refuseBinary(head); err != nil {
+		return err
+	}
+	t.decode(head)
+	return nil
 }
 
 // Head gives the next few thousand bytes without taking them.
@@ -74,14 +113,7 @@ func (t *Text) Head() ([]byte, error) {
 }
 
 // Consumed is how many of the file's own bytes have been read. It is safe for concurrent use.
-func (t *Text) Consumed() int64 { return t.raw.n.Load() }
-
-// Close frees the decoders. It does not close the file.
-func (t *Text) Close() {
-	for _, closer := range t.closers {
-		closer()
-	}
-}
+func (t *Text) Consumed() int64 { return t.input.n.Load() }
 
 // decompress gives nil for what is not compressed.
 func (t *Text) decompress(head []byte) (io.Reader, error) {
@@ -92,10 +124,7 @@ func (t *Text) decompress(head []byte) (io.Reader, error) {
 		return r, explain(err)
 	case begins("\x28\xb5\x2f\xfd") || len(head) > 4 && head[0]&0xf0 == 0x50 && string(head[1:4]) == "\x2a\x4d\x18":
 		r, err := zstd.NewReader(t.Reader, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow), zstd.WithDecoderMaxMemory(maxWindow))
-		if err == nil {
-			t.closers = append(t.closers, r.Close)
-		}
-		return r, err
+		return r, err // with a concurrency of 1 it starts no goroutine, and needs no Close
 	case begins("BZh") && len(head) > 4 && (head[4] == 0x31 || head[4] == 0x17):
 		return bzip2.NewReader(t.Reader), nil
 	case begins("\xfd7zXZ\x00"):
@@ -105,7 +134,7 @@ func (t *Text) decompress(head []byte) (io.Reader, error) {
 		r, err := xz.NewReader(t.Reader)
 		return r, explain(err)
 	}
-	return nil, refuseBinary(head)
+	return nil, nil
 }
 
 // xzWindow is the dictionary size that the first block asks for, which package xz would allocate unasked.
@@ -127,9 +156,9 @@ func refuseBinary(head []byte) error {
 		at            int
 		magic, advice string
 	}{
-		{0, "PK\x03\x04", "a zip archive or a spreadsheet: unpack it, or save it as CSV"},
+		{0, zipMagic, "a zip archive or a spreadsheet: unpack it, or save it as CSV"},
 		{0, "\xd0\xcf\x11\xe0", "a spreadsheet: save it as CSV"},
-		{257, "ustar", "a tar archive: unpack it first"},
+		{tarMagicAt, tarMagic, "a tar archive: unpack it first"},
 		{0, "7z\xbc\xaf", "a 7z archive: unpack it first"},
 		{0, "\x04\x22\x4d\x18", "compressed with lz4: decompress it first"},
 		{0, "\x1f\x9d", "compressed with compress (.Z): decompress it first"},
@@ -197,14 +226,14 @@ func (c *counter) Read(p []byte) (int, error) {
 type bombGuard struct {
 	r     io.Reader
 	raw   *counter
-	given int64
+	given *atomic.Int64
 }
 
 func (g *bombGuard) Read(p []byte) (int, error) {
-	if g.given > freeExpansion+maxExpansion*g.raw.n.Load() {
+	if g.given.Load() > freeExpansion+maxExpansion*g.raw.n.Load() {
 		return 0, errBomb
 	}
 	n, err := g.r.Read(p)
-	g.given += int64(n)
+	g.given.Add(int64(n))
 	return n, err
 }

@@ -46,6 +46,8 @@ type Profile struct {
 	BestHitRatio     *float64 `json:"best_hit_ratio"`
 	BestByteHitRatio *float64 `json:"best_byte_hit_ratio"`
 
+	Example *Example `json:"example"`
+
 	Notes    []string `json:"notes"`
 	Warnings []string `json:"warnings"`
 
@@ -96,6 +98,7 @@ func (s *Survey) Profile(account *trace.Account) *Profile {
 			p.Statuses[status] = n
 		}
 	}
+	p.Example = exampleOf(account.Example)
 	s.describeHosts(p)
 	s.describePopularity(p)
 	p.Sizes = sizesOf(s.objects)
@@ -112,10 +115,11 @@ func (s *Survey) describeHosts(p *Profile) {
 }
 
 func (s *Survey) describePopularity(p *Profile) {
-	slices.SortFunc(s.objects, func(a, b object) int { return cmp.Or(b.requests-a.requests, strings.Compare(a.name, b.name)) })
+	objects := slices.AppendSeq(make([]*object, 0, len(s.objects)), maps.Values(s.objects))
+	slices.SortFunc(objects, func(a, b *object) int { return cmp.Or(b.requests-a.requests, strings.Compare(a.name, b.name)) })
 	p.Objects, p.TopObjects = len(s.objects), []Count{}
 	once, topTenth := 0, 0
-	for i, o := range s.objects {
+	for i, o := range objects {
 		if o.requests == 1 {
 			once++
 		} else if i < topCount {
@@ -129,15 +133,15 @@ func (s *Survey) describePopularity(p *Profile) {
 }
 
 // sizesOf is nil if no object was logged whole.
-func sizesOf(objects []object) *Sizes {
-	var sizes []int64
+func sizesOf(objects map[uint64]*object) *Sizes {
+	sizes := make([]int64, 0, len(objects))
 	var sum int64
 	for _, o := range objects {
 		if o.size >= 0 {
 			sizes, sum = append(sizes, int64(o.size)), sum+int64(o.size)
 		}
 	}
-	if sizes == nil {
+	if len(sizes) == 0 {
 		return nil
 	}
 	slices.Sort(sizes)

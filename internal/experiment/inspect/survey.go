@@ -27,8 +27,7 @@ type Survey struct {
 	visitEnds []int64 // by client: when its visit is over, in Unix nanoseconds
 	visits    int
 	hosts     map[string]*int
-	objects   []object
-	objectAt  map[uint64]int
+	objects   map[uint64]*object // not a slice, whose growth would need its size again in one piece
 
 	gets, repeats          int
 	getBytes, repeatsBytes unit.Bytes
@@ -43,7 +42,7 @@ type object struct {
 
 // NewSurvey starts an empty survey.
 func NewSurvey() *Survey {
-	return &Survey{seed: maphash.MakeSeed(), clientAt: map[uint64]int{}, hosts: map[string]*int{}, objectAt: map[uint64]int{}}
+	return &Survey{seed: maphash.MakeSeed(), clientAt: map[uint64]int{}, hosts: map[string]*int{}, objects: map[uint64]*object{}}
 }
 
 // Add takes the next request, of any kind, in order of start.
@@ -80,12 +79,11 @@ func (s *Survey) Add(r *trace.Request) {
 
 func (s *Survey) addGet(r *trace.Request) {
 	key := maphash.String(s.seed, r.Path) + 31*maphash.String(s.seed, r.Host)
-	i, known := s.objectAt[key]
+	o, known := s.objects[key]
 	if !known {
-		i, s.objectAt[key] = len(s.objects), len(s.objects)
-		s.objects = append(s.objects, object{size: -1})
+		o = &object{size: -1}
+		s.objects[key] = o
 	}
-	o := &s.objects[i]
 	if o.requests++; o.requests == 2 {
 		o.name = strings.Clone(r.Host + r.Path)
 	}

@@ -26,6 +26,7 @@ func (p *Profile) WriteText(w io.Writer) error {
 	var t page
 	p.writeAccount(&t)
 	p.writePeople(&t)
+	p.writeExample(&t)
 	t.WriteString("\n")
 	p.writeTraffic(&t)
 	if p.Objects > 0 {
@@ -54,7 +55,11 @@ func (p *Profile) writeAccount(t *page) {
 	t.row("Lines", "%s, of which %s are requests", lines, readable.Count(p.Parsed))
 	t.row("", "%*s replayable", len(lines), readable.Count(p.Replayable))
 	for _, k := range p.skipped {
-		t.row("", "%*s %s (%s)", len(lines), readable.Count(k.Count), k.Reason, p.places(k))
+		if len(k.Samples) == 0 {
+			t.row("", "%*s %s", len(lines), readable.Count(k.Count), k.Reason)
+		} else {
+			t.row("", "%*s %s (%s)", len(lines), readable.Count(k.Count), k.Reason, p.places(k))
+		}
 	}
 }
 

@@ -36,7 +36,6 @@ func (s *Store) parseHAR(r io.Reader) error {
 	if err != nil {
 		return err
 	}
-	defer text.Close()
 	limited := &io.LimitedReader{R: text.Whole(), N: int64(maxHAR)}
 	bodies := false
 	err = har.Read(limited, func(e *har.Entry) error {

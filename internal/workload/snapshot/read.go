@@ -74,7 +74,6 @@ func readFile(path string) ([]block, unit.Bytes, error) {
 	if err != nil {
 		return nil, 0, err
 	}
-	defer text.Close()
 	page, err := io.ReadAll(io.LimitReader(text, maxFileBytes+1))
 	switch {
 	case err != nil:
