@@ -10,7 +10,7 @@ import (
 
 // layoutFlag is the same on every command that reads access logs.
 var layoutFlag = keyFlag{"log-format", "workload.log_format",
-	"the server's Squid logformat, Apache LogFormat or nginx log_format `string` (default: detected)"}
+	"the server's own layout `string`, or a mapping of fields such as time=at,url=link (default: detected)"}
 
 // readLogs calls each with every request of the logs, in order of start. The
 // account comes with the error if there is nothing to replay.
@@ -18,7 +18,11 @@ func readLogs(cmd *cobra.Command, paths []string, o trace.Options, each func(*tr
 	progress := startProgress(cmd, "reading", 0)
 	defer progress.Close()
 	o.Layout, o.Stdin, o.Progress = flagText(cmd, layoutFlag.name), cmd.InOrStdin(), progress.Update
-	account, err := trace.Read(cmd.Context(), paths, o, each)
+	var full error
+	account, err := trace.Read(cmd.Context(), paths, o, whileRoom(&full, each))
+	if full != nil {
+		return nil, badInput(full)
+	}
 	if errors.Is(err, trace.ErrBadLog) {
 		err = badInput(err)
 	}

@@ -38,6 +38,8 @@ func register(group string, build func() *cobra.Command) {
 		cmd := build()
 		if cmd.GroupID = group; group == roleGroup {
 			addJoinFlags(cmd)
+		} else {
+			guardMemory(cmd)
 		}
 		return cmd
 	})

@@ -59,6 +59,7 @@ func (w Watcher) start(stage string, total int64) Progress {
 func Load(ctx context.Context, plan *scenario.Plan, o source.Options) (*Experiment, error) {
 	x := &Experiment{Plan: plan}
 	loaded := map[string]Job{}
+	o.Runs = min(len(plan.Runs), runtime.GOMAXPROCS(0)+1) // no more are under way at once
 	for order, run := range plan.Runs {
 		sc, key := run.Scenario, source.Key(run.Scenario)
 		job, found := loaded[key]

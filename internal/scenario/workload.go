@@ -15,6 +15,8 @@ type Workload struct {
 	LogFormat string    `yaml:"log_format,omitempty"` // the server's own layout string; empty detects the format
 	Generate  *Generate `yaml:"generate,omitempty" oneof:"source"`
 
+	Sample Share `yaml:"sample,omitempty"` // of the clients, chosen by the seed
+
 	Host    string      `yaml:"host,omitempty"` // the one site of a log of many
 	From    Moment      `yaml:"from,omitempty"`
 	To      Moment      `yaml:"to,omitempty"` // not included
@@ -57,6 +59,8 @@ func (w *Workload) Check() (key string, err error) {
 		return "", errors.New("needs trace: [LOG] or generate: {}")
 	case len(w.Trace) > 0 && w.Generate != nil:
 		return "generate", errors.New("give trace or generate, not both")
+	case w.Sample != 0 && w.Generate != nil:
+		return "sample", errors.New("is for trace only")
 	case w.LogFormat != "" && w.Generate != nil:
 		return "log_format", errors.New("is for trace only")
 	case strings.ContainsAny(w.Host, "/ "):

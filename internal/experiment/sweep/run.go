@@ -96,7 +96,7 @@ func (j *Job) tasks(ctx context.Context) []task {
 		key := source.Key(sc)
 		if _, found := workloads[key]; !found {
 			workloads[key] = shared{order: len(workloads), load: sync.OnceValues(func() (loaded, error) {
-				w, site, err := source.Load(ctx, sc, source.Options{})
+				w, site, err := source.Load(ctx, sc, source.Options{Runs: 2}) // at least a setting and its baseline
 				if err != nil {
 					err = InputError{err}
 				}

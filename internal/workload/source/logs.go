@@ -25,7 +25,7 @@ func readingOf(o scenario.Origin) logReading {
 
 func fromLogs(ctx context.Context, spec scenario.Workload, reading logReading, o Options) (*workload.Workload, error) {
 	read := func(each func(*trace.Request) bool) (*trace.Account, error) {
-		return trace.Read(ctx, spec.Trace, trace.Options{
+		return o.intake.read(ctx, spec.Trace, trace.Options{
 			Layout: spec.LogFormat, Stdin: o.Stdin, Progress: o.Progress,
 			CrawlersLeftOut: spec.Excludes(scenario.Crawlers), PeopleOnly: spec.Visitors == scenario.People,
 		}, each)

@@ -11,6 +11,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/model/content"
 	"github.com/prefetchlab/prefetchlab/internal/model/pseudoserve"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
+	"github.com/prefetchlab/prefetchlab/internal/support/memory"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/internal/workload/generate"
 )
@@ -22,6 +23,11 @@ const checkEvery = 1 << 12
 type Options struct {
 	Stdin    io.Reader               // the log named "-"
 	Progress func(done, total int64) // in no fixed unit; a total of 0 is unknown
+	// Runs is how many runs of the workload will be in memory at once. A log is refused if they would not fit.
+	Runs int
+
+	limit  memory.Limit // if not the one that is found
+	intake *intake
 }
 
 func (o Options) report(done, total int64) {
@@ -42,6 +48,7 @@ func Load(ctx context.Context, sc *scenario.Scenario, o Options) (*workload.Work
 	} else if err != nil {
 		return nil, nil, fmt.Errorf("workload.%s: %w", key, err)
 	}
+	o.intake = newIntake(sc, o)
 	var w *workload.Workload
 	var err error
 	traffic := trafficOf(sc)
@@ -49,6 +56,9 @@ func Load(ctx context.Context, sc *scenario.Scenario, o Options) (*workload.Work
 		w, err = fromGenerator(ctx, sc.Workload, traffic, o)
 	} else {
 		w, err = fromLogs(ctx, sc.Workload, readingOf(sc.Origin), o)
+	}
+	if err == nil && traffic == nil {
+		err = o.intake.finish(w)
 	}
 	if err != nil {
 		return nil, nil, err
@@ -85,7 +95,7 @@ func Key(sc *scenario.Scenario) string {
 	}
 	spec, seed := sc.Workload, sc.Seed
 	spec.Pacing = ""
-	if spec.Generate == nil {
+	if spec.Generate == nil && spec.Sample == 0 {
 		seed = 0
 	}
 	text, _ := json.Marshal(spec) // fails only on a number that Check refuses
