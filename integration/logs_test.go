@@ -98,6 +98,7 @@ func sendKnownTraffic(t *testing.T, server, prefix string) []knownRequest {
 type realLog struct {
 	name, layout, format            string
 	exactTimes, exactSizes, headers bool
+	delays                          bool // it gives the time to the first byte
 }
 
 // readKnown waits until the server has written the traffic, and reads it.
@@ -136,6 +137,9 @@ func (l realLog) check(t *testing.T, dir, host string, traffic []knownRequest) {
 		}
 		if l.headers && (r.Referer != knownReferer || r.UserAgent != knownAgent) {
 			t.Errorf("%s: Referer %q, User-Agent %q", want.path, r.Referer, r.UserAgent)
+		}
+		if l.delays && want.path == "/slow" && (r.ServerDelay < slowReply || r.ServerDelay > r.Elapsed) {
+			t.Errorf("%s: the first byte came after %v of %v", want.path, r.ServerDelay, r.Elapsed)
 		}
 		earliest, latest := want.sent.Add(-time.Second-timeSlack), time.Now()
 		if l.exactTimes {
