@@ -20,7 +20,7 @@ const module = "github.com/prefetchlab/prefetchlab/"
 // it. docs/architecture.md draws the same.
 var layers = []struct{ name, folders string }{
 	{"decision code", "internal/model internal/workload internal/accesslog predictor unit " +
-		"internal/predictorhost/registry internal/support/eventqueue internal/support/freelist internal/support/stats internal/support/suggest"},
+		"internal/predictorhost/registry internal/support/eventqueue internal/support/freelist internal/support/memo internal/support/stats internal/support/suggest"},
 	{"files and formats", "event trace analyze internal/scenario internal/predictorhost internal/support predictor/predictortest internal/accesslog/logfile " +
 		"internal/workload/audience internal/workload/mirror internal/workload/snapshot internal/workload/source internal/report/chart internal/report/tradeoff"},
 	{"roles", "clientemu proxy shaper surrogate internal/live/*"},

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/prefetchlab/prefetchlab/event"
+	"github.com/prefetchlab/prefetchlab/internal/support/memo"
 	"github.com/prefetchlab/prefetchlab/internal/support/stats"
 )
 
@@ -21,16 +22,17 @@ type client struct {
 type clients struct {
 	all    stats.Array[client]
 	index  map[string]int32
-	last   int32     // of the latest event, whose client mostly has the next too
-	byName []*client // replaces index once the run has ended
+	recent memo.Table[int32] // of index
+	byName []*client         // replaces index once the run has ended
 }
 
 func (c *Collector) client(e *event.Event) (int32, *client) {
 	t := &c.clients
+	if i, ok := t.recent.Get(e.Client); ok {
+		return i, t.all.At(int(i))
+	}
 	if t.index == nil {
 		t.index = map[string]int32{}
-	} else if last := t.all.At(int(t.last)); last.name == e.Client {
-		return t.last, last
 	}
 	i, known := t.index[e.Client]
 	if !known {
@@ -38,7 +40,7 @@ func (c *Collector) client(e *event.Event) (int32, *client) {
 		t.index[e.Client] = i
 		t.all.Append(client{name: e.Client, sampled: c.drawing.Sample.Admit(e.Client)})
 	}
-	t.last = i
+	t.recent.Put(e.Client, i)
 	return i, t.all.At(int(i))
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/prefetchlab/prefetchlab/internal/support/memo"
 	"github.com/prefetchlab/prefetchlab/internal/support/stats"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
@@ -15,6 +16,7 @@ const maxContentTypes = 12
 type groups struct {
 	rename  func(label string) string // nil keeps labels as they are
 	byLabel map[string]*group
+	recent  memo.Table[*group] // of byLabel
 }
 
 type group struct {
@@ -23,13 +25,16 @@ type group struct {
 }
 
 func (g *groups) add(label string, a stats.Activity, bytes unit.Bytes) {
-	if g.byLabel == nil {
-		g.byLabel = map[string]*group{}
-	}
-	to := g.byLabel[label]
-	if to == nil {
-		to = &group{}
-		g.byLabel[label] = to
+	to, ok := g.recent.Get(label)
+	if !ok {
+		if g.byLabel == nil {
+			g.byLabel = map[string]*group{}
+		}
+		if to = g.byLabel[label]; to == nil {
+			to = &group{}
+			g.byLabel[label] = to
+		}
+		g.recent.Put(label, to)
 	}
 	*to = to.plus(group{a, int64(bytes)})
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"net/http"
 
+	"github.com/prefetchlab/prefetchlab/internal/support/memo"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
 
@@ -33,6 +34,7 @@ type oracle struct {
 	atClient   bool
 
 	scripts map[string]*script
+	recent  memo.Table[*script]            // of scripts
 	asked   map[workload.ObjectID]struct{} // scratch
 	hints   []Hint
 }
@@ -75,7 +77,11 @@ func (o *oracle) PrefetchInit(env Env) error {
 func (o *oracle) UpdateStats(Access) {}
 
 func (o *oracle) GetHints(a Access) []Hint {
-	s := o.scripts[a.Client]
+	s, ok := o.recent.Get(a.Client)
+	if !ok {
+		s = o.scripts[a.Client]
+		o.recent.Put(a.Client, s)
+	}
 	if s == nil {
 		return nil
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/support/freelist"
+	"github.com/prefetchlab/prefetchlab/internal/support/memo"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
 
@@ -44,6 +45,7 @@ type run struct {
 
 	judged     map[content.CachingKind]*judged
 	lastJudged *judged
+	found      memo.Table[workload.ObjectID]
 	scratch    event.Event
 	hinted     []workload.ObjectID
 }
@@ -153,7 +155,13 @@ func (r *run) url(id workload.ObjectID) string {
 func (r *run) find(hints []string, from workload.ObjectID) []workload.ObjectID {
 	r.hinted = r.hinted[:0]
 	for _, url := range hints {
-		if id := r.names.Find(url, r.names.Object(from).Host); id != workload.NoObject {
+		id, known := r.found.Get(url)
+		if !known {
+			if id = r.names.Find(url, r.names.Object(from).Host); r.url(id) == url { // a whole name means the same from any host
+				r.found.Put(url, id)
+			}
+		}
+		if id != workload.NoObject {
 			r.hinted = append(r.hinted, id)
 		}
 	}

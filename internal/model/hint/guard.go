@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/prefetchlab/prefetchlab/internal/model/random"
+	"github.com/prefetchlab/prefetchlab/internal/support/memo"
 	"github.com/prefetchlab/prefetchlab/predictor"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
@@ -81,6 +82,7 @@ type Guard struct {
 	rules       Rules
 	recent, old map[string]*record // old is dropped when recent fills half of Memory
 	recentBytes unit.Bytes
+	memo        memo.Table[*record] // of recent
 	backoff     backoff
 }
 
@@ -183,7 +185,7 @@ func (g *Guard) SelectFor(to *Recipient, dst []string, a *predictor.Access, hint
 	room := min(g.rules.MaxBytes, to.Room) - fieldBytes(linkField, -len(separator))
 	for i := range hints {
 		name := hints[i].URL
-		r := g.recent[name]
+		r := g.findRecent(name)
 		if r == nil || site != "" && isPath(name) {
 			name = Resolve(a.URL, name)
 			r = g.find(name)

@@ -31,7 +31,7 @@ type record struct {
 const recordBytes = 160
 
 func (g *Guard) find(name string) *record {
-	if r := g.recent[name]; r != nil {
+	if r := g.findRecent(name); r != nil {
 		return r
 	}
 	return g.old[name]
@@ -39,7 +39,7 @@ func (g *Guard) find(name string) *record {
 
 // record finds or makes a name's record, and keeps it from being forgotten next.
 func (g *Guard) record(name string) *record {
-	if r := g.recent[name]; r != nil {
+	if r := g.findRecent(name); r != nil {
 		return r
 	}
 	r := g.old[name]
@@ -52,6 +52,18 @@ func (g *Guard) record(name string) *record {
 	}
 	g.recent[r.name] = r
 	g.recentBytes += unit.Bytes(recordBytes + len(name) + 8*(g.rules.MinClients+cap(r.needs)))
+	return r
+}
+
+// findRecent uses the memo only where nothing is ever forgotten.
+func (g *Guard) findRecent(name string) *record {
+	if r, ok := g.memo.Get(name); ok {
+		return r
+	}
+	r := g.recent[name]
+	if r != nil && g.rules.Memory == 0 {
+		g.memo.Put(name, r)
+	}
 	return r
 }
 
