@@ -6,17 +6,25 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"sync"
 	"syscall"
 	"testing"
 	"time"
 )
 
-// Root is the checkout's top folder.
+// startDir is the folder of the package under test, read before any test can leave it.
+var startDir, _ = os.Getwd()
+
+// Root is the checkout's top folder: the nearest one above the package under
+// test that holds this package. A source file's own path would not do, since
+// -trimpath removes it.
 func Root() string {
-	_, file, _, _ := runtime.Caller(0)
-	return filepath.Join(filepath.Dir(file), "..", "..")
+	for dir := startDir; dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		if _, err := os.Stat(filepath.Join(dir, "internal", "testkit")); err == nil {
+			return dir
+		}
+	}
+	panic("testkit: " + startDir + " is not inside a checkout")
 }
 
 // Shared is the path of a file of real traffic, which is kept outside the
