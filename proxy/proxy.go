@@ -7,23 +7,17 @@
 package proxy
 
 import (
-	"cmp"
-	"crypto/rand"
 	"errors"
 	"io"
 	stdlog "log"
 	"net/http"
-	"strings"
 	"sync"
 	"time"
 
 	"github.com/elazarl/goproxy"
 
 	"github.com/prefetchlab/prefetchlab/internal/live/forward"
-	"github.com/prefetchlab/prefetchlab/internal/live/httpcache"
-	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
-	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/predictor"
 )
 
@@ -92,7 +86,6 @@ func (p *Proxy) standAlone() (_ forward.Config, err error) {
 	if p.tunnels, err = parseAllowList(cfg.AllowConnect, "443"); err != nil {
 		return forward.Config{}, err
 	}
-	p.loopMark = intermediary.Name + "-" + strings.ToLower(rand.Text()[:6])
 	p.delay = func(string, string) time.Duration { return 0 }
 	if p.router = (forwardRouter{p.allow, cfg.Parent != nil}); cfg.Upstream != nil {
 		p.router = reverseRouter{cfg.Upstream}
@@ -101,17 +94,11 @@ func (p *Proxy) standAlone() (_ forward.Config, err error) {
 	if cfg.Parent != nil {
 		transport.Proxy = http.ProxyURL(cfg.Parent)
 	}
-	return forward.Config{
-		Via: p.loopMark, QuietUpstream: cfg.Upstream != nil && !cfg.RFCLatitude,
-		Peers: forward.Strangers(cfg.Trust), Upstream: transport,
-		Cache:   httpcache.Config{CDN: cfg.Upstream != nil, Grace: cfg.ServeStale, MaxObject: cfg.MaxObject, Lenient: cfg.RFCLatitude, Standalone: true},
-		Hosting: predictorhost.Options{Standalone: true},
-		Guard: hint.Rules{
-			CrossSite: cfg.Upstream == nil, MinClients: cfg.MinClients, Memory: forward.GuardMemory,
-			RealSite: true, MaxSize: cmp.Or(cfg.MaxHintSize, forward.DefaultMaxHintSize),
-		},
-		Hints: intermediary.HintSettings{MaxHead: cmp.Or(cfg.MaxHead, forward.DefaultMaxHead)},
-	}, nil
+	role := forward.Alone{Trust: cfg.Trust, MinClients: cfg.MinClients, MaxHead: cfg.MaxHead, MaxHintSize: cfg.MaxHintSize}.Config()
+	p.loopMark, role.Upstream = role.Via, transport
+	role.QuietUpstream, role.Guard.CrossSite = cfg.Upstream != nil && !cfg.RFCLatitude, cfg.Upstream == nil
+	role.Cache.CDN, role.Cache.Grace, role.Cache.MaxObject, role.Cache.Lenient = cfg.Upstream != nil, cfg.ServeStale, cfg.MaxObject, cfg.RFCLatitude
+	return role, nil
 }
 
 // newFront leaves goproxy only the moving of messages. It is built without its

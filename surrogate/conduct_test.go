@@ -70,6 +70,18 @@ func TestAPrefetchNeverSetsACookie(t *testing.T) {
 	})
 }
 
+func TestTheHintsOfARefusedPrefetchAreNotCounted(t *testing.T) {
+	withSite(t, eager(), func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Set-Cookie", "seen=1")
+		pages(w, r)
+	}, func(t *testing.T, s *site) {
+		s.expectLink("", "/a~b", asPrefetch)
+		s.expectMetric(0, "hints_total")
+		s.expectLink(hintB, "/a~b")
+		s.expectMetric(1, "hints_total")
+	})
+}
+
 func TestAChangeToTheSiteDropsWhatRulesPrefetched(t *testing.T) {
 	cfg := eager()
 	cfg.SpeculationRules = true

@@ -29,11 +29,15 @@ func (s *Surrogate) hint(x *forward.Exchange, resp *http.Response) {
 	if len(hints) == 0 {
 		return
 	}
-	s.explain.hinted(x.Name, len(hints))
-	if s.cfg.SpeculationRules && hint.IsPage(resp.Header.Get("Content-Type")) {
-		x.Hints = s.addRules(resp.Header, hints)
-		return
+	x.Gate(resp.Header, func(h http.Header) {
+		if s.cfg.SpeculationRules && hint.IsPage(h.Get("Content-Type")) {
+			x.Hints = s.addRules(h, hints)
+			return
+		}
+		x.Hints = hints
+		hint.Add(h, hints)
+	})
+	if len(x.Hints) > 0 {
+		s.explain.hinted(x.Name, len(x.Hints))
 	}
-	x.Hints = hints
-	hint.Add(resp.Header, hints)
 }

@@ -34,17 +34,13 @@ func (s *Surrogate) route(x *forward.Exchange, out *http.Request) error {
 }
 
 // siteRouter stands before one real site.
-type siteRouter struct {
-	s        *Surrogate
-	loopMark string // its value of CDN-Loop
-}
+type siteRouter struct{ s *Surrogate }
 
 func (r *siteRouter) route(x *forward.Exchange, out *http.Request) error {
 	s := r.s
-	if forward.Looped(out.Header, r.loopMark) {
+	if forward.Looped(out.Header, s.role.Via) {
 		return &forward.Refusal{Status: http.StatusLoopDetected, Text: "The request has come back to this surrogate, which is its own upstream."}
 	}
-	out.Header[forward.LoopField] = append([]string{r.loopMark}, out.Header[forward.LoopField]...) // and no Via, which makes nginx stop compressing
 	// There is one site, whatever the client calls it: or the origin's other
 	// sites could be reached through here, and their URLs hinted to this one's users.
 	// Its name with or without www is let through, since one mostly redirects to the other.

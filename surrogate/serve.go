@@ -39,7 +39,8 @@ func (s *Surrogate) fetch(x *forward.Exchange, out *http.Request) (*http.Respons
 		return nil, err
 	}
 	s.router.routeBack(out, resp.Header)
-	if s.hint(x, resp); s.cfg.SpeculationRules {
+	s.hint(x, resp)
+	if s.cfg.SpeculationRules && !x.Muted {
 		dropSpeculations(out.Method, resp)
 	}
 	return resp, x.VetPrefetch(resp)

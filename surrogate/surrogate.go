@@ -9,7 +9,6 @@ package surrogate
 
 import (
 	"cmp"
-	"crypto/rand"
 	"crypto/tls"
 	"errors"
 	"net"
@@ -17,10 +16,7 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/internal/live/forward"
-	"github.com/prefetchlab/prefetchlab/internal/live/httpcache"
-	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
-	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/predictor"
 )
@@ -89,17 +85,11 @@ func (s *Surrogate) standAlone() (forward.Config, error) {
 	}
 	cfg.Settings.MaxHints = max(cmp.Or(cfg.Settings.MaxHints, scenario.Default().Surrogate.MaxHints), 0)
 	s.explain.log, s.explain.minClients = cfg.Log, cfg.MinClients
-	s.router = &siteRouter{s, "prefetchlab-" + rand.Text()[:8]}
-	return forward.Config{
-		Peers: forward.Strangers(cfg.Trust), Cache: httpcache.Config{Standalone: true}, Hosting: predictorhost.Options{Standalone: true},
-		Guard: hint.Rules{
-			MinClients: cfg.MinClients, Deny: cfg.Deny, Memory: forward.GuardMemory,
-			RealSite: true, MaxSize: cmp.Or(cfg.MaxHintSize, forward.DefaultMaxHintSize),
-		},
-		Hints: intermediary.HintSettings{NoneOn304: true, MaxHead: cmp.Or(cfg.MaxHead, forward.DefaultMaxHead), AnyPage: cfg.SpeculationRules},
-
-		PeopleOnly: true,
-	}, nil
+	s.router = &siteRouter{s}
+	role := forward.Alone{Trust: cfg.Trust, MinClients: cfg.MinClients, MaxHead: cfg.MaxHead, MaxHintSize: cfg.MaxHintSize}.Config()
+	role.QuietUpstream, role.NoVia, role.PeopleOnly, role.Guard.Deny = true, true, true, cfg.Deny
+	role.Hints.NoneOn304, role.Hints.AnyPage = true, cfg.SpeculationRules
+	return role, nil
 }
 
 // Err is the first fault of its predictor, or nil.

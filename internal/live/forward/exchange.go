@@ -27,6 +27,8 @@ type Exchange struct {
 	Hints   []string // sent on
 	Failure error    // upstream's, or a Refusal
 
+	// Muted, set before Fetch, keeps every hint of the role's own from this client. See Gate.
+	Muted bool
 	Holds Holds // set by a role that hints only what it holds
 
 	delivery
@@ -90,7 +92,7 @@ func (x *Exchange) Responder() http.ResponseWriter { return (*responder)(x) }
 // Fail notes err, and returns the role's own page for it. If the client has
 // left, that page is neither sent nor counted.
 func (x *Exchange) Fail(err error) *http.Response {
-	x.Failure, x.abandoned = err, x.Asked.Context().Err() != nil
+	x.Failure, x.abandoned, x.Hints = err, x.Asked.Context().Err() != nil, nil
 	return refusalFor(err).response()
 }
 

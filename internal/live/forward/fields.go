@@ -53,7 +53,7 @@ func isWebSocket(h http.Header) bool {
 
 // AddVia notes this hop in a message that arrived in the given version of HTTP.
 func (r *Role) AddVia(h http.Header, major, minor int) {
-	if r.Via == "" {
+	if r.Via == "" || r.NoVia {
 		return
 	}
 	version := "1.1 "

@@ -71,7 +71,7 @@ var errChangesState = &Refusal{http.StatusServiceUnavailable, "This page is not 
 // rule has seen. A URL may do so for some visitors only, so no guard can know beforehand.
 func (x *Exchange) VetPrefetch(resp *http.Response) error {
 	redirects := resp.StatusCode/100 == 3 && resp.Header["Location"] != nil
-	if !x.mayBeOurs || !x.answer.Personal && !redirects {
+	if x.Muted || !x.mayBeOurs || !x.answer.Personal && !redirects {
 		return nil
 	}
 	resp.Body.Close()

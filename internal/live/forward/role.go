@@ -20,7 +20,6 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/workload/useragent"
-	"github.com/prefetchlab/prefetchlab/unit"
 	"github.com/rs/zerolog"
 )
 
@@ -31,6 +30,7 @@ type Config struct {
 	// QuietUpstream puts that name in a request's CDN-Loop (RFC 8586) instead, which
 	// finds loops as well. Via makes nginx stop compressing.
 	QuietUpstream bool
+	NoVia         bool // its name is in no response either
 	Clock         tracetime.Clock
 	Peers         Peers
 	Upstream      http.RoundTripper // a NewTransport, or a scenario's connections
@@ -54,15 +54,6 @@ type Config struct {
 	// their campaign tags. In an experiment, the workload has decided both.
 	PeopleOnly bool
 }
-
-// GuardMemory bounds what a role that stands alone remembers of URLs.
-const GuardMemory = 16 << 20
-
-// The defaults of a role that stands alone. nginx takes 4 kB of head from upstream, and answers 502 to more.
-const (
-	DefaultMaxHead     unit.Bytes = 4096
-	DefaultMaxHintSize unit.Bytes = 2_000_000
-)
 
 // Role is the part of a proxy or a surrogate that both have.
 type Role struct {
