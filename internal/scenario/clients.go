@@ -23,7 +23,8 @@ type Class struct {
 
 // Browser is the settings of one client.
 type Browser struct {
-	Link           link.Spec `yaml:"link"`
+	Kind           BrowserKind `yaml:"browser"`
+	Link           link.Spec   `yaml:"link"`
 	Dialing        `yaml:",inline"`
 	MaxConnections int           `yaml:"max_connections"` // over all hosts; 0 has no limit
 	Timeout        time.Duration `yaml:"timeout"`         // live: a fetch fails after this long without a byte, in wall time
@@ -32,15 +33,26 @@ type Browser struct {
 	CachePolicy string        `yaml:"cache_policy"`
 	CacheMaxAge time.Duration `yaml:"cache_max_age,omitempty"` // caps every lifetime; 0 leaves them
 
-	Prefetch            PrefetchMode `yaml:"prefetch"`
+	Prefetch            PrefetchMode `yaml:"prefetch,omitempty"`      // empty: the browser's habit
 	StopPrefetch        *bool        `yaml:"stop_prefetch,omitempty"` // nil: only when Prefetch is idle
 	PrefetchConnections int          `yaml:"prefetch_connections"`    // prefetches at once; 0: as many as Connections
 	PrefetchedHints     HintMoment   `yaml:"prefetched_hints"`
-	ClearHints          bool         `yaml:"clear_hints"`
-	MaxHints            int          `yaml:"max_hints"` // length of the hint list
+	ClearHints          *bool        `yaml:"clear_hints,omitempty"` // nil: the browser's habit
+	MaxHints            int          `yaml:"max_hints"`             // length of the hint list
 	ReportHits          bool         `yaml:"report_hits"`
 	Predictor           Predictor    `yaml:"predictor,omitempty"`
 }
+
+// BrowserKind names a browser's table of habits, which is in package browser.
+type BrowserKind string
+
+// The kinds of browser.
+const (
+	Classic BrowserKind = "classic"
+)
+
+// BrowserKinds lists them.
+func BrowserKinds() []BrowserKind { return []BrowserKind{Classic} }
 
 // PrefetchMode is when a client acts on hints.
 type PrefetchMode string

@@ -40,10 +40,11 @@ func (c *Clients) newClass() Class { return Class{Share: 1, Browser: c.Browser} 
 
 func defaultBrowser() Browser {
 	return Browser{
+		Kind:    Classic,
 		Dialing: Dialing{Protocol: HTTP11, Connections: 6, IdleTimeout: time.Minute, DNS: defaultDNS()},
 		Timeout: 30 * time.Second,
 		Cache:   unit.Unlimited, CachePolicy: defaultPolicy,
-		Prefetch: PrefetchIdle, PrefetchedHints: OnUse, ClearHints: true, MaxHints: 64,
+		PrefetchedHints: OnUse, MaxHints: 64,
 	}
 }
 

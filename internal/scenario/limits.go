@@ -108,7 +108,10 @@ func (p *Proxy) check(c checker) {
 
 func (b *Browser) check(c checker) {
 	oneOf(c, "protocol", b.Protocol, HTTP10, HTTP11, Pipelined, H2)
-	oneOf(c, "prefetch", b.Prefetch, PrefetchNone, PrefetchAlways, PrefetchIdle)
+	oneOf(c, "browser", b.Kind, BrowserKinds()...)
+	if b.Prefetch != "" {
+		oneOf(c, "prefetch", b.Prefetch, PrefetchNone, PrefetchAlways, PrefetchIdle)
+	}
 	oneOf(c, "prefetched_hints", b.PrefetchedHints, OnReceipt, OnUse)
 	checkPolicy(c, "cache_policy", b.CachePolicy)
 	within(c, "connections", b.Connections, 0, maxConnections)

@@ -43,6 +43,7 @@ type Config struct {
 // Browser is one client of the workload.
 type Browser struct {
 	settings  *scenario.Browser
+	habits    Habits
 	class     string
 	client    *workload.Client
 	catalog   *Catalog
@@ -83,6 +84,7 @@ func (b *Browser) Reset(c Config) {
 		b.inFlight = map[workload.ObjectID]*Fetch{}
 	}
 	b.class, b.settings = c.Scenario.Clients.Of(c.Scenario.Seed, c.Client.Name)
+	b.habits = HabitsOf(b.settings)
 	b.pool = NewPool(c.Dialer, c.Driver, b.settings.MaxConnections)
 	b.cache = b.newCache()
 	b.cache.Inherit(old.cache)

@@ -42,7 +42,7 @@ type unreportedHit struct {
 // addHints appends hints to the list while it has room. It skips what is already
 // listed, fresh in the cache or being fetched.
 func (b *Browser) addHints(now time.Duration, hints []workload.ObjectID, from workload.ObjectID) {
-	if b.settings.Prefetch == scenario.PrefetchNone {
+	if b.habits.Prefetch == scenario.PrefetchNone {
 		return
 	}
 	for _, id := range hints {
@@ -59,7 +59,7 @@ func (b *Browser) addHints(now time.Duration, hints []workload.ObjectID, from wo
 // startPrefetches sends prefetches from the front of the hint list. A hint that
 // finds no connection stays there, and those behind it wait.
 func (b *Browser) startPrefetches(now time.Duration) {
-	if len(b.hints) == 0 || b.settings.Prefetch == scenario.PrefetchIdle && b.waiting > 0 {
+	if len(b.hints) == 0 || b.habits.Prefetch == scenario.PrefetchIdle && b.waiting > 0 {
 		return
 	}
 	limit := b.settings.PrefetchConnections
@@ -97,7 +97,7 @@ func (b *Browser) startPrefetches(now time.Duration) {
 // user's request does so. Their hints do not return to the list.
 func (b *Browser) stopPrefetches(now time.Duration) {
 	b.networkNeeded = false
-	stops := b.settings.Prefetch == scenario.PrefetchIdle
+	stops := b.habits.Prefetch == scenario.PrefetchIdle
 	if b.settings.StopPrefetch != nil {
 		stops = *b.settings.StopPrefetch
 	}

@@ -98,7 +98,7 @@ func (b *Browser) startNextRequest(now time.Duration) {
 	}
 	b.next++
 	// A request made at the instant when another ends follows no idleness.
-	if b.waiting == 0 && now > b.idleSince && b.settings.ClearHints {
+	if b.waiting == 0 && now > b.idleSince && b.habits.ClearHints {
 		b.hints = b.hints[:0]
 	}
 	b.waiting++
