@@ -31,6 +31,7 @@ func (b *Builder) Build() (*Workload, error) {
 		t.countPages(b.w)
 	}
 	nameReferers(b.w, referers)
+	inferStructure(b.w)
 	if err := b.markWarmup(); err != nil {
 		return nil, err
 	}

@@ -129,12 +129,9 @@ func groupOf(o *Object) group {
 // and each client holds what its log lacks. With inferLifetimes it also fills in
 // Lifetimes; without, the content is taken to know its own.
 func (w *Workload) FollowLog(inferLifetimes bool) {
-	kinds := make([]kind, len(w.Objects))
-	for i := range w.Objects {
-		kinds[i] = kindOf(w.Objects[i].ContentType)
-	}
+	kinds := w.kindsByType()
 	cw := cacheWatcher{
-		usual: usualObjects(w, kinds), kinds: kinds,
+		usual: w.Structure.Usual, kinds: kinds,
 		evidence: make([]evidence, len(w.Objects)), copies: make([]copyState, len(w.Objects)),
 	}
 	for i := range w.Clients {

@@ -23,7 +23,8 @@ type Workload struct {
 	Notes    []string // what a reader of the results should know about the log
 	Warnings []string // what undermines the results
 
-	ByURL map[string]ObjectID
+	ByURL     map[string]ObjectID
+	Structure Structure // read it with PartOf and PartsOf
 
 	Audience  *event.Audience // nil unless people were picked from a log
 	AsLogged  bool            // each request is sent, unless a prefetch has answered it

@@ -16,7 +16,7 @@ const maxZstdWindow = 8 << 20
 
 // CodedPageLinks are the links of a page that may be compressed, with this name at this host, in the form of its name.
 func CodedPageLinks(name, host string, page *bytes.Buffer, coding string) []string {
-	links := PageLinks(name, decode(page, coding))
+	links := PageLinks(name, Decode(page, coding))
 	for i, link := range links {
 		if OnSite(name, host, link) {
 			links[i] = link[len(Site(link)):]
@@ -25,8 +25,8 @@ func CodedPageLinks(name, host string, page *bytes.Buffer, coding string) []stri
 	return links
 }
 
-// decode gives as much of a page as can be read, up to MaxPage.
-func decode(page *bytes.Buffer, coding string) []byte {
+// Decode gives as much of a page as can be read, up to MaxPage.
+func Decode(page *bytes.Buffer, coding string) []byte {
 	var plain io.Reader
 	var err error
 	switch strings.ToLower(coding) {

@@ -38,7 +38,7 @@ func fromGenerator(ctx context.Context, spec scenario.Workload, traffic *generat
 	if err != nil {
 		return nil, err
 	}
-	w.Notes = append(w.Notes, generatedNote)
+	w.Notes, w.Structure.Named = append(w.Notes, generatedNote), traffic.Parts(w.ByURL)
 	return w, nil
 }
 

@@ -30,10 +30,12 @@ func (m *mirrored) followLinks(ctx context.Context) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		links, err := m.readLinks(&w.Objects[i])
+		o := &w.Objects[i]
+		page, coding, err := m.readBody(o)
 		if err != nil {
-			return fmt.Errorf("mirror: %s: %w", w.Objects[i].URL, err)
+			return fmt.Errorf("mirror: %s: %w", o.URL, err)
 		}
+		links := hint.CodedPageLinks(o.URL, w.Hosts[o.Host], page, coding)
 		m.copies[i].Links = links
 		for _, link := range links {
 			if _, known := w.ByURL[link]; !known && len(w.Objects) < logged+maxLinked {
@@ -44,27 +46,25 @@ func (m *mirrored) followLinks(ctx context.Context) error {
 	return nil
 }
 
-func (m *mirrored) readLinks(o *workload.Object) ([]string, error) {
+// readBody gives the first hint.MaxPage bytes of an object, and their Content-Encoding.
+func (m *mirrored) readBody(o *workload.Object) (text *bytes.Buffer, coding string, _ error) {
 	found := m.find(o)
 	if found == nil {
-		return nil, fs.ErrNotExist
+		return nil, "", fs.ErrNotExist
 	}
 	body, err := found.Open()
 	if err != nil {
-		return nil, err
+		return nil, "", err
 	}
 	defer body.Close()
-	var page bytes.Buffer
-	if _, err := page.ReadFrom(io.LimitReader(body, hint.MaxPage)); err != nil {
-		return nil, err
-	}
-	coding := ""
 	for _, f := range found.Fields {
 		if f.Name == "Content-Encoding" {
 			coding = f.Value
 		}
 	}
-	return hint.CodedPageLinks(o.URL, m.w.Hosts[o.Host], &page, coding), nil
+	text = new(bytes.Buffer)
+	_, err = text.ReadFrom(io.LimitReader(body, hint.MaxPage))
+	return text, coding, err
 }
 
 // adopt adds the object of this name, if it is on one of the workload's hosts and the mirror has it.

@@ -40,6 +40,9 @@ func withMirror(ctx context.Context, path string, w *workload.Workload, site *co
 		if err := m.followLinks(ctx); err != nil {
 			return nil, err
 		}
+		if err := m.readStructure(ctx); err != nil {
+			return nil, err
+		}
 	}
 	return site.Mirrored(m.copies), nil
 }
