@@ -95,7 +95,7 @@ func (p *Proxy) standAlone() (_ forward.Config, err error) {
 		transport.Proxy = http.ProxyURL(cfg.Parent)
 	}
 	role := forward.Alone{Trust: cfg.Trust, MinClients: cfg.MinClients, MaxHead: cfg.MaxHead, MaxHintSize: cfg.MaxHintSize}.Config()
-	p.loopMark, role.Upstream = role.Via, transport
+	p.loopMark, role.Upstream, role.PerHost = role.Via, transport, cfg.Upstream != nil
 	role.QuietUpstream, role.Guard.CrossSite = cfg.Upstream != nil && !cfg.RFCLatitude, cfg.Upstream == nil
 	role.Cache.CDN, role.Cache.Grace, role.Cache.MaxObject, role.Cache.Lenient = cfg.Upstream != nil, cfg.ServeStale, cfg.MaxObject, cfg.RFCLatitude
 	return role, nil

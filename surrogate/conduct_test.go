@@ -103,11 +103,15 @@ func TestWhatAnAnswerShowsToBeUnfitIsNotHinted(t *testing.T) {
 		chunked           bool
 		reason            string
 	}{
-		"a pixel":          {kind: "image/gif", size: 43, reason: "beacon"},
-		"an attachment":    {kind: "application/pdf", disposition: `Attachment; filename="a.pdf"`, size: 5000, reason: "download"},
-		"a large file":     {kind: "video/mp4", size: 2_000_001, reason: "download"},
-		"one of no length": {kind: "video/mp4", size: 2_000_001, chunked: true, reason: "download"},
-		"an image":         {kind: "image/gif", size: 2_000_000},
+		"a pixel":                {kind: "image/gif", size: 43, reason: "beacon"},
+		"a pixel of no length":   {kind: "image/gif", size: 43, chunked: true, reason: "beacon"},
+		"a pixel in PNG":         {kind: "image/png", size: 68, reason: "beacon"},
+		"an unknown disposition": {kind: "text/csv", disposition: "download; filename=a.csv", size: 5000, reason: "download"},
+		"an inline file":         {kind: "application/pdf", disposition: "INLINE; filename=a.pdf", size: 5000},
+		"an attachment":          {kind: "application/pdf", disposition: `Attachment; filename="a.pdf"`, size: 5000, reason: "download"},
+		"a large file":           {kind: "video/mp4", size: 2_000_001, reason: "download"},
+		"one of no length":       {kind: "video/mp4", size: 2_000_001, chunked: true, reason: "download"},
+		"an image":               {kind: "image/gif", size: 2_000_000},
 	} {
 		t.Run(name, func(t *testing.T) {
 			withSite(t, eager(), except(func(w http.ResponseWriter, _ *http.Request) bool {
@@ -115,6 +119,7 @@ func TestWhatAnAnswerShowsToBeUnfitIsNotHinted(t *testing.T) {
 				if !c.chunked {
 					w.Header().Set("Content-Length", strconv.Itoa(c.size))
 				}
+				w.(http.Flusher).Flush()
 				_, _ = w.Write(make([]byte, c.size))
 				return true
 			}), func(t *testing.T, s *site) {

@@ -33,21 +33,7 @@ func (e *explainer) started() {
 
 func (e *explainer) withheld(url string, why hint.Reason) {
 	e.firstWithheld[why].Do(func() {
-		cause := map[hint.Reason]string{
-			hint.Malformed:    "the URL cannot safely stand in a header",
-			hint.OtherSite:    "the URL is on another site",
-			hint.Denied:       "the URL looks like an action, or matches --deny",
-			hint.NotPublic:    "the URL's last response was a redirect or a refusal, or was not publicly cacheable, or none has been seen yet",
-			hint.FewClients:   fmt.Sprintf("fewer than %d different addresses have fetched the URL (see --min-clients and --trust)", e.minClients),
-			hint.OverCap:      "the response has no room for more (see --max-hints and --max-head)",
-			hint.ChangesState: "the URL has answered a prefetch with a cookie",
-			hint.Beacon:       "the URL answers like a beacon, which would count a prefetch as a visit",
-			hint.Download:     "the URL is an attachment, or is large (see --max-hint-size)",
-			hint.Retyped:      "the URL is a file's, but now answers with a page",
-			hint.CannotKeep:   "this visitor's pages may not be stored, so a prefetched one would be wasted (see --hints rules)",
-			hint.BackingOff:   "the origin has been refusing prefetches",
-		}[why]
-		e.log.Info().Str("path", pathOf(url)).Stringer("reason", why).Msg("a hint was withheld: " + cause + "; --log-level debug shows each one")
+		e.log.Info().Str("path", pathOf(url)).Stringer("reason", why).Msg("a hint was withheld: " + why.Cause() + "; --log-level debug shows each one")
 	})
 }
 

@@ -95,6 +95,7 @@ func pages(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Cache-Control", "private, max-age=600")
 	case r.URL.Path == "/pic":
 		w.Header().Set("Content-Type", "image/png")
+		r.URL.Path += strings.Repeat(" ", 200) // or it would pass for a beacon
 	}
 	http.ServeContent(w, r, "page.html", time.Time{}, strings.NewReader("this is "+r.URL.Path))
 }

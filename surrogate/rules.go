@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/prefetchlab/prefetchlab/internal/live/forward"
-	"github.com/prefetchlab/prefetchlab/internal/model/cache"
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
@@ -56,10 +55,8 @@ func (s *Surrogate) addRules(h http.Header, hints []string) []string {
 // dropSpeculations has the browser drop the pages that rules made it fetch, if
 // this request has changed the site. It keeps them whatever their headers say,
 // and they may show what has just changed, such as a basket.
-func dropSpeculations(method string, resp *http.Response) {
-	if cache.Invalidates(method, resp.StatusCode) {
-		resp.Header["Clear-Site-Data"] = append(slices.Clip(resp.Header["Clear-Site-Data"]), `"prefetchCache", "prerenderCache"`)
-	}
+func dropSpeculations(resp *http.Response) {
+	resp.Header["Clear-Site-Data"] = append(slices.Clip(resp.Header["Clear-Site-Data"]), `"prefetchCache", "prerenderCache"`)
 }
 
 type ruleSet struct {

@@ -40,8 +40,8 @@ func (s *Surrogate) fetch(x *forward.Exchange, out *http.Request) (*http.Respons
 	}
 	s.router.routeBack(out, resp.Header)
 	s.hint(x, resp)
-	if s.cfg.SpeculationRules && !x.Muted {
-		dropSpeculations(out.Method, resp)
+	if s.cfg.SpeculationRules && !x.Muted && x.Changed(resp) {
+		dropSpeculations(resp)
 	}
 	return resp, x.VetPrefetch(resp)
 }

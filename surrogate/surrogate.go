@@ -88,7 +88,6 @@ func (s *Surrogate) standAlone() (forward.Config, error) {
 	s.router = &siteRouter{s}
 	role := forward.Alone{Trust: cfg.Trust, MinClients: cfg.MinClients, MaxHead: cfg.MaxHead, MaxHintSize: cfg.MaxHintSize}.Config()
 	role.QuietUpstream, role.NoVia, role.PeopleOnly, role.Guard.Deny = true, true, true, cfg.Deny
-	role.Hints.NoneOn304, role.Hints.AnyPage = true, cfg.SpeculationRules
 	return role, nil
 }
 

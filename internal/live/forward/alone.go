@@ -37,6 +37,6 @@ func (a Alone) Config() Config {
 		Cache:   httpcache.Config{Standalone: true},
 		Hosting: predictorhost.Options{Standalone: true},
 		Guard:   hint.Rules{MinClients: a.MinClients, Memory: GuardMemory, RealSite: true, MaxSize: cmp.Or(a.MaxHintSize, DefaultMaxHintSize)},
-		Hints:   intermediary.HintSettings{MaxHead: cmp.Or(a.MaxHead, DefaultMaxHead)},
+		Hints:   intermediary.HintSettings{NoneOn304: true, MaxHead: cmp.Or(a.MaxHead, DefaultMaxHead)},
 	}
 }

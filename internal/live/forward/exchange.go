@@ -11,6 +11,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/live/httpcache"
 	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
+	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 	"github.com/prefetchlab/prefetchlab/predictor"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
@@ -32,13 +33,14 @@ type Exchange struct {
 	Holds Holds // set by a role that hints only what it holds
 
 	delivery
-	role      *Role
-	client    http.ResponseWriter
-	upload    *upload
-	takes     string           // its hint.TakesField
-	access    predictor.Access // has a Method if the predictor has seen the request
-	answer    hint.Answer
-	mayBeOurs bool // it is a browser's prefetch, which a hint of ours may have caused
+	role   *Role
+	client http.ResponseWriter
+	upload *upload
+	takes  string           // its hint.TakesField
+	access predictor.Access // has a Method if the predictor has seen the request
+	answer hint.Answer
+	host   string               // its publicHost, on a real site whose objects are named by path
+	hinter *intermediary.Hinter // that of its host
 }
 
 type exchangeKey struct{}
@@ -55,7 +57,7 @@ func (r *Role) Begin(ctx context.Context, x *Exchange, w http.ResponseWriter, re
 	peer, _ := netip.ParseAddrPort(req.RemoteAddr) // without one, the peer is nobody we trust
 	x.role, x.Asked, x.client, x.Peer, x.Start = r, req, w, peer.Addr().Unmap(), r.Clock.Since()
 	r.Peers.identify(x)
-	x.Note.Client = x
+	x.Note.Client, x.hinter = x, &r.Hinter
 	out := req.WithContext(httpcache.WithNote(context.WithValue(ctx, exchangeKey{}, x), &x.Note))
 	return x.watchUpload(out)
 }
@@ -63,7 +65,13 @@ func (r *Role) Begin(ctx context.Context, x *Exchange, w http.ResponseWriter, re
 // Fetch waits for delay, and then answers out from the cache or from upstream.
 func (x *Exchange) Fetch(out *http.Request, delay time.Duration) (*http.Response, error) {
 	r := x.role
-	r.Hinter.Arrived(&x.Marks, r.Clock.Start(), x.Start)
+	if r.Guard.RealSite && r.Predictor != nil && hint.Site(x.Name) == "" {
+		x.host = publicHost(out)
+	}
+	if r.hosts != nil {
+		x.hinter = r.hosts.find(x.host)
+	}
+	x.hinter.Arrived(&x.Marks, r.Clock.Start(), x.Start)
 	if err := r.Clock.Sleep(out.Context(), delay); err != nil {
 		return nil, err
 	}

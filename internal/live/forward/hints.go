@@ -36,21 +36,25 @@ func (p timedPredictor) Update(a *predictor.Access) {
 func (x *Exchange) ChooseHints(resp *http.Response) (send, own, upstream []string) {
 	role := x.role
 	r := intermediary.Response{Upstream: hint.Parse(nil, resp.Header, x.Name), SavesData: hint.SavesData(x.Asked.Header), Cache: x.Holds}
-	if role.Hinter.Watches(x.Asked.Method) && resp.StatusCode != http.StatusSwitchingProtocols && !x.fromRobot() {
-		r.Access = x.describe(resp)
-		r.HeadBytes = HeadBytes(resp.StatusCode, resp.Header, false)
+	if x.hinter.Watches(x.Asked.Method) && resp.StatusCode != http.StatusSwitchingProtocols && !x.fromRobot() {
 		x.answer = intermediary.ReadAnswer(role.Cache.Rules(), cache.Exchange{
 			Request: x.Asked.Header, Status: resp.StatusCode, Response: resp.Header, Asked: x.Start, Received: x.Start,
 		})
-		r.Answer = &x.answer
-		if role.Guard.RealSite && x.Marks.Prefetch && x.Asked.Header["Sec-Purpose"] != nil { // frameworks mark theirs otherwise
-			role.Hinter.Lock()
-			x.mayBeOurs = role.Hinter.Guard.MayHaveHinted(x.Name) // with its tags, since no hint of ours has any
-			role.Hinter.Unlock()
+		x.answer.Host, x.answer.Hinted = x.host, x.mayBeHinted()
+		if !x.movedToOtherHost(resp) {
+			r.Access, r.Answer, r.HeadBytes = x.describe(resp), &x.answer, HeadBytes(resp.StatusCode, resp.Header, false)
 		}
 	}
-	send, own = role.Hinter.Hint(&r)
+	send, own = x.hinter.Hint(&r)
 	return send, own, r.Upstream
+}
+
+// movedToOtherHost reports a real site's redirect to the same path under its proper
+// name or scheme, as from http to https. That says nothing of the path.
+func (x *Exchange) movedToOtherHost(resp *http.Response) bool {
+	location := resp.Header.Get("Location")
+	site := hint.Site(location)
+	return x.role.Guard.RealSite && resp.StatusCode/100 == 3 && site != "" && location[len(site):] == x.Name
 }
 
 func (x *Exchange) fromRobot() bool {
@@ -62,21 +66,6 @@ type Holds func(name string) bool
 
 // Cached calls h.
 func (h Holds) Cached(name string) bool { return h(name) }
-
-// errChangesState answers a prefetch in the origin's place. A browser drops it, and asks again at the click.
-var errChangesState = &Refusal{http.StatusServiceUnavailable, "This page is not prefetched, because its answer would set a cookie or redirect."}
-
-// VetPrefetch follows ChooseHints. It refuses to pass on the answer to a browser's
-// prefetch if that would change the browser's state, or lead it to a URL that no
-// rule has seen. A URL may do so for some visitors only, so no guard can know beforehand.
-func (x *Exchange) VetPrefetch(resp *http.Response) error {
-	redirects := resp.StatusCode/100 == 3 && resp.Header["Location"] != nil
-	if x.Muted || !x.mayBeOurs || !x.answer.Personal && !redirects {
-		return nil
-	}
-	resp.Body.Close()
-	return errChangesState
-}
 
 // describe gives x as a predictor sees it.
 func (x *Exchange) describe(resp *http.Response) *predictor.Access {
@@ -129,5 +118,11 @@ func (x *Exchange) learn() {
 		taken = x.Sent
 	}
 	x.access.Links = x.links()
-	x.role.Hinter.Learn(&x.access, unit.Bytes(x.Size()), unit.Bytes(taken))
+	size, unsized := unit.Bytes(x.Size()), x.access.Size < 0 && x.access.Status == http.StatusOK
+	x.hinter.Learn(&x.access, size, unit.Bytes(taken))
+	if unsized && (!x.abandoned || x.hinter.Guard.TooLarge(size)) {
+		x.hinter.Lock()
+		defer x.hinter.Unlock()
+		x.hinter.Guard.NoteSize(x.access.URL, size)
+	}
 }

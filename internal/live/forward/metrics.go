@@ -77,7 +77,7 @@ func (r *Role) Register(registry prometheus.Registerer) error {
 	m.collectors = append(m.collectors, m.duration,
 		gauge("cache_bytes", "Body bytes stored.", func() float64 { return float64(cache.Stats().Bytes) }),
 		gauge("cache_objects", "Responses stored.", func() float64 { return float64(cache.Stats().Objects) }),
-		gauge("predictor_objects", "Objects that the predictor knows.", func() float64 { return float64(r.Predictor.Len()) }),
+		gauge("predictor_objects", "Objects that the predictor knows.", r.predictorObjects),
 	)
 	return admin.Register(registry, func(to prometheus.Registerer) { to.MustRegister(m.collectors...) })
 }

@@ -53,6 +53,7 @@ type Config struct {
 	// PeopleOnly keeps declared robots from the predictor, and shows it pages without
 	// their campaign tags. In an experiment, the workload has decided both.
 	PeopleOnly bool
+	PerHost    bool // each host has a predictor of its own
 }
 
 // Role is the part of a proxy or a surrogate that both have.
@@ -69,6 +70,7 @@ type Role struct {
 	stop      context.CancelFunc
 	recording sync.Mutex
 	screen    useragent.Screen
+	hosts     *hostHinters // nil unless it has a predictor PerHost
 }
 
 // NewRole returns a role with an empty cache. Its errors are mistakes in cfg.
@@ -93,6 +95,9 @@ func NewRole(cfg Config) (_ *Role, err error) {
 	}
 	if r.Hinter.HintSettings, r.Hinter.Guard = cfg.Hints, hint.NewGuard(cfg.Guard); r.Predictor != nil {
 		r.Hinter.Predictor = timedPredictor{r.Predictor, r.Metrics}
+	}
+	if r.Hosting, r.Guard = cfg.Hosting, cfg.Guard; cfg.PerHost && r.Predictor != nil {
+		r.hosts = &hostHinters{role: r}
 	}
 	r.Life, r.stop = context.WithCancel(context.Background())
 	return r, nil
@@ -123,6 +128,7 @@ func (r *Role) Stop() { r.stop() }
 func (r *Role) Close() error {
 	r.stop()
 	r.Cache.Close()
+	r.hosts.close()
 	if pool, ok := r.Upstream.(interface{ CloseIdleConnections() }); ok {
 		pool.CloseIdleConnections()
 	}

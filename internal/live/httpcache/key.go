@@ -51,6 +51,18 @@ func (f Front) AddTo(h http.Header) {
 	}
 }
 
+// ForwardedHost is the host that a front says the client asked for, or else req's own.
+func ForwardedHost(req *http.Request) string {
+	host, _, _ := strings.Cut(req.Header.Get("X-Forwarded-Host"), ",")
+	element, _, _ := strings.Cut(req.Header.Get("Forwarded"), ",")
+	for pair := range strings.SplitSeq(element, ";") {
+		if name, value, _ := strings.Cut(strings.TrimSpace(pair), "="); host == "" && strings.EqualFold(name, "host") {
+			host = strings.Trim(value, `"`)
+		}
+	}
+	return cmp.Or(strings.TrimSpace(host), req.Host)
+}
+
 // Key is the name under which the cache holds what req asks for.
 func Key(req *http.Request) string { return URL(req) + string(FrontOf(req.Header)) }
 

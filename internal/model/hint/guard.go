@@ -38,35 +38,6 @@ type Rules struct {
 	MaxSize  unit.Bytes // with RealSite, larger objects are not hinted; 0 has no limit
 }
 
-// Reason is why a hint was withheld.
-type Reason uint8
-
-// The reasons.
-const (
-	Allowed Reason = iota
-	Malformed
-	OtherSite
-	Denied
-	NotPublic
-	FewClients
-	OverCap
-	ChangesState
-	Beacon
-	Download
-	Retyped
-	CannotKeep
-	BackingOff
-	Reasons // their number
-)
-
-// String gives the reason as a metric's label.
-func (r Reason) String() string {
-	return [...]string{
-		"allowed", "malformed", "other_site", "denied", "not_public", "few_clients", "over_cap",
-		"changes_state", "beacon", "download", "retyped", "cannot_keep", "backing_off",
-	}[r]
-}
-
 // Guard stands between a predictor and the users: it watches responses, and
 // passes only the hints that can neither leak nor do harm. It is not safe for
 // concurrent use.
@@ -83,7 +54,8 @@ type Guard struct {
 	recent, old map[string]*record // old is dropped when recent fills half of Memory
 	recentBytes unit.Bytes
 	memo        memo.Table[*record] // of recent
-	backoff     backoff
+	backoff     Backoff
+	members     memberMarks
 }
 
 // NewGuard makes a guard that has seen nothing.
@@ -111,25 +83,31 @@ type Answer struct {
 	// It is then Public among those who have them.
 	Guarded    bool
 	Attachment bool
-	Personal   bool // it sets a cookie, or changes a browser's state in some other way
+	Personal   bool // it gives or alters a cookie, or changes a browser's state in some other way
+	// Gives are the cookies that it sets and Clears those that it deletes, of those that the request lacked.
+	Gives, Clears []string
+	Greets        bool   // only the cookies that it Gives keep it from being Public
+	Hinted        bool   // the request is a prefetch that a hint of ours may have caused
+	Host          string // the name under which the site was asked for, if it may have several
 }
 
 // ObserveAnswer is Observe for one who has seen the headers.
 func (g *Guard) ObserveAnswer(a *predictor.Access, answer *Answer) {
 	if g.rules.RealSite && a.Prefetch {
-		g.backoff.observe(a)
+		g.backoff.Observe(a.Time, a.Status)
 	}
 	switch s := a.Status; {
 	case len(a.URL) > MaxURL:
 	case s == http.StatusOK, s == http.StatusNonAuthoritativeInfo:
 		r := g.record(a.URL)
 		if g.rules.RealSite {
-			r.noteConduct(a, answer, g.TooLarge(unit.Bytes(a.Size)))
+			g.noteConduct(r, a, answer)
 		}
 		r.page = IsPage(a.ContentType)
-		if g.noteAudience(r, answer); answer.Public {
+		if answer.Public {
+			g.notePublic(r, answer)
 			g.count(r, a)
-		} else if r.private && g.Private != nil {
+		} else if g.notePrivate(r, answer); r.private && g.Private != nil {
 			g.Private(a.URL)
 		}
 	case s == http.StatusNotModified, s == http.StatusPartialContent:
@@ -137,9 +115,10 @@ func (g *Guard) ObserveAnswer(a *predictor.Access, answer *Answer) {
 		if r := g.find(a.URL); r != nil && len(r.clients) > 0 {
 			g.count(g.record(a.URL), a)
 		}
-	case s < http.StatusBadRequest, s == http.StatusUnauthorized, s == http.StatusForbidden,
-		s == http.StatusNotFound, s == http.StatusGone:
+	case s < http.StatusBadRequest, s == http.StatusUnauthorized, s == http.StatusForbidden:
 		// A browser would follow a redirect to a URL that no rule has seen.
+		g.notePrivate(g.record(a.URL), &Answer{Credentials: answer.Credentials})
+	case s == http.StatusNotFound, s == http.StatusGone:
 		g.record(a.URL).private = true
 	}
 	// Other statuses tell of the request or the moment, not of the URL.
@@ -170,10 +149,13 @@ func (g *Guard) Select(dst []string, a *predictor.Access, hints []predictor.Hint
 
 // Recipient is the request and the response that hints are to go out with.
 type Recipient struct {
-	Credentials []string
+	Credentials []string   // those that it will have after this response
+	Host        string     // as in Answer
 	Room        unit.Bytes // in the response's head
-	// NoPages says that the visitor's browser would not keep a prefetched page.
-	NoPages bool
+	// Private says that the response is a page that may not be stored, as a member's often is.
+	Private bool
+	// Withheld, if set, is told what Guard.Withheld is.
+	Withheld func(url string, why Reason)
 }
 
 // SelectFor is Select for one who has seen the headers.
@@ -181,7 +163,7 @@ func (g *Guard) SelectFor(to *Recipient, dst []string, a *predictor.Access, hint
 	if len(hints) == 0 || a.Status >= http.StatusBadRequest {
 		return dst
 	}
-	first, site := len(dst), Site(a.URL)
+	first, site, credentials := len(dst), Site(a.URL), keysOf(to.Credentials)
 	room := min(g.rules.MaxBytes, to.Room) - fieldBytes(linkField, -len(separator))
 	for i := range hints {
 		name := hints[i].URL
@@ -194,11 +176,11 @@ func (g *Guard) SelectFor(to *Recipient, dst []string, a *predictor.Access, hint
 			continue
 		}
 		why, cost := g.judge(r, name, site), unit.Bytes(linkLen(name)+len(separator))
-		if why == Allowed && r != nil && !r.admits(to.Credentials) {
-			why = NotPublic
+		if why == Allowed && r != nil {
+			why = g.judgeAudience(r, to, credentials)
 		}
 		if why == Allowed && g.rules.RealSite {
-			why = g.judgeConduct(r, to, a.Time)
+			why = g.judgeConduct(r, a.Time)
 		}
 		if why == Allowed && (len(dst)-first >= g.rules.MaxHints || cost > room) {
 			why = OverCap
@@ -207,8 +189,13 @@ func (g *Guard) SelectFor(to *Recipient, dst []string, a *predictor.Access, hint
 			if dst, room = append(dst, name), room-cost; r != nil && r.stalePage && g.Stale != nil {
 				g.Stale(name)
 			}
-		} else if g.Withheld != nil {
+			continue
+		}
+		if g.Withheld != nil {
 			g.Withheld(hints[i].URL, why)
+		}
+		if to.Withheld != nil {
+			to.Withheld(hints[i].URL, why)
 		}
 	}
 	return dst

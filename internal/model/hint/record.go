@@ -18,17 +18,18 @@ type record struct {
 	vouched bool
 	clients []random.Key // at most MinClients
 
-	answered   bool         // it has had a public response
-	needs      []random.Key // the credentials that came with every such response
-	publicWith uint64       // a bit for each credential that came with any
+	answered bool // it has had a public response
+	audience
 
-	conduct   Reason // why the origin's answers bar it, if they do
-	wasObject bool   // it is named, or was once answered, as a style, script, image or font
-	stalePage bool
+	conduct    Reason // why the origin's answers bar it, if they do
+	wasObject  bool   // it is named, or was once answered, as a style, script, image or font
+	stalePage  bool
+	attachment bool
+	beaconUpTo int64 // a body of at most this size would make it a beacon; -1 if none would
 }
 
 // recordBytes is about what a record costs beside its name and clients.
-const recordBytes = 160
+const recordBytes = 224
 
 func (g *Guard) find(name string) *record {
 	if r := g.findRecent(name); r != nil {
@@ -51,7 +52,7 @@ func (g *Guard) record(name string) *record {
 		g.recent, g.old, g.recentBytes = map[string]*record{}, g.recent, 0
 	}
 	g.recent[r.name] = r
-	g.recentBytes += unit.Bytes(recordBytes + len(name) + 8*(g.rules.MinClients+cap(r.needs)))
+	g.recentBytes += unit.Bytes(recordBytes+len(name)+8*g.rules.MinClients) + r.bytes()
 	return r
 }
 

@@ -3,11 +3,9 @@ package intermediary
 import (
 	"net/http"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/model/cache"
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/predictor"
@@ -35,8 +33,6 @@ type HintSettings struct {
 	NoneOn304 bool
 	// MaxHead is the size within which its own hints must leave a response's head; 0 has no limit.
 	MaxHead unit.Bytes
-	// AnyPage says that hints for pages go out in a way that lets a browser use even one that it may not store.
-	AnyPage bool
 }
 
 // Hinter shows a predictor each request, and chooses the hints that go out.
@@ -57,6 +53,7 @@ type Response struct {
 	Upstream  []string          // the hints that it came with
 	SavesData bool
 	Cache     interface{ Cached(url string) bool } // whether a fresh copy would suit this client; for OnlyCached
+	Withheld  func(url string, why hint.Reason)    // may be nil
 }
 
 // Watches reports whether the predictor is to see a request with this method.
@@ -83,8 +80,11 @@ func (h *Hinter) Hint(r *Response) (send, own []string) {
 	if r.SavesData {
 		send = send[:min(len(send), h.SaveDataHints)]
 	}
+	if h.NoneOn304 && r.Access != nil && r.Access.Status == http.StatusNotModified {
+		send = nil
+	}
 	switch {
-	case len(send)+len(r.Upstream) == 0, h.NoneOn304 && r.Access != nil && r.Access.Status == http.StatusNotModified:
+	case len(send)+len(r.Upstream) == 0:
 		return nil, own
 	case h.Rule == AddHints:
 		return send, own
@@ -106,9 +106,13 @@ func (h *Hinter) predict(r *Response) []string {
 	if h.Guard.ObserveAnswer(a, r.Answer); len(hints) == 0 {
 		return nil
 	}
-	// A member whose page may not be stored will be given the next one on the same terms.
-	member := r.Answer.Credentials != nil && !r.Answer.Reusable && hint.IsPage(a.ContentType)
-	to := hint.Recipient{Credentials: r.Answer.Credentials, Room: h.Room(r.HeadBytes), NoPages: member && !h.AnyPage}
+	to := hint.Recipient{
+		Credentials: r.Answer.Credentials, Host: r.Answer.Host, Room: h.Room(r.HeadBytes),
+		Private: !r.Answer.Reusable && hint.IsPage(a.ContentType), Withheld: r.Withheld,
+	}
+	if r.Answer.Gives != nil {
+		to.Credentials = slices.Concat(to.Credentials, r.Answer.Gives)
+	}
 	return h.Guard.SelectFor(&to, make([]string, 0, min(len(hints), h.MaxHints)), a, hints)
 }
 
@@ -128,31 +132,4 @@ func (s *HintSettings) Room(head unit.Bytes) unit.Bytes {
 func (h *Hinter) Learn(a *predictor.Access, size, taken unit.Bytes) {
 	a.Size, a.Unsent = int64(size), int64(max(size-taken, 0))
 	h.Predictor.Update(a)
-	if h.Guard.TooLarge(size) { // its head may not have said so
-		h.Lock()
-		defer h.Unlock()
-		h.Guard.BarAsDownload(a.URL)
-	}
-}
-
-// ReadAnswer reads an exchange's headers for the guard, by the rules of a shared cache.
-func ReadAnswer(shared cache.Rules, x cache.Exchange) hint.Answer {
-	if x.Status == http.StatusNotModified || x.Status == http.StatusPartialContent {
-		x.Status = http.StatusOK
-	}
-	browser := cache.Rules{Epoch: shared.Epoch}.Judge(x)
-	disposition, _, _ := strings.Cut(x.Response.Get("Content-Disposition"), ";")
-	a := hint.Answer{
-		Reusable: browser.Storable, Fresh: browser.Freshness.Lifetime > 0, Credentials: cache.Credentials(x.Request),
-		Personal: cache.Personal(x.Response, nil), Attachment: strings.EqualFold(strings.TrimSpace(disposition), "attachment"),
-	}
-	if a.Personal {
-		return a
-	}
-	if a.Public = shared.Judge(x).Storable; !a.Public && a.Credentials != nil && x.Request["Authorization"] == nil {
-		x.Request = http.Header{"Cache-Control": x.Request["Cache-Control"]} // as a stranger would ask
-		a.Guarded = shared.Judge(x).Storable
-		a.Public = a.Guarded
-	}
-	return a
 }
