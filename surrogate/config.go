@@ -57,4 +57,10 @@ type Config struct {
 	Timeout          time.Duration    // the longest silence of a client or the origin; 0 has no limit
 	Model            string           // a file to start from if it exists, and to save to
 	SaveEvery        time.Duration    // 0 saves only at Close
+
+	// Holdout is the share of visitors, from 0 to 1, who get no hints, so that the
+	// saving can be measured against them. docs/holdout.md tells how.
+	Holdout float64
+	// HoldoutFile keeps that measurement. If it is empty and there is a Model, it is Model with ".holdout" added.
+	HoldoutFile string
 }

@@ -30,7 +30,12 @@ func (s *Surrogate) warmUp() error {
 	if err := errors.Join(atomicfile.RemoveDrafts(model), atomicfile.RemoveDrafts(proven)); err != nil {
 		return err
 	}
-	s.saver.Go(s.keepSaving)
+	s.keepSaving(func() {
+		if err := s.save(); err != nil {
+			s.metrics.failedSaves.Inc()
+			s.role.Warnings.Error().Err(err).Msg("the model was not saved")
+		}
+	})
 	return nil
 }
 
@@ -63,16 +68,16 @@ func (s *Surrogate) save() error {
 	return proven.Save(s.cfg.Model)
 }
 
-func (s *Surrogate) keepSaving() {
-	for due := time.Tick(s.cfg.SaveEvery); ; { // nil if there is no period
-		select {
-		case <-s.role.Life.Done():
-			return
-		case <-due:
+// keepSaving calls save at every period, until s is closed.
+func (s *Surrogate) keepSaving(save func()) {
+	s.saver.Go(func() {
+		for due := time.Tick(s.cfg.SaveEvery); ; { // nil if there is no period
+			select {
+			case <-s.role.Life.Done():
+				return
+			case <-due:
+				save()
+			}
 		}
-		if err := s.save(); err != nil {
-			s.metrics.failedSaves.Inc()
-			s.role.Warnings.Error().Err(err).Msg("the model was not saved")
-		}
-	}
+	})
 }

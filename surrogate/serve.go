@@ -6,19 +6,26 @@ import (
 	"net/http"
 
 	"github.com/prefetchlab/prefetchlab/internal/live/forward"
+	"github.com/prefetchlab/prefetchlab/internal/live/rum"
 )
 
 // ServeHTTP answers one request.
 func (s *Surrogate) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if s.meter.Serves(r.URL.Path) {
+		s.meter.Serve(w, r, s.role.Client(r))
+		return
+	}
 	if s.cfg.SpeculationRules && r.URL.Path == rulesPath {
-		serveRules(w, r)
+		s.serveCounted(w, r, serveRules)
 		return
 	}
 	x := new(forward.Exchange)
 	out := s.role.Begin(r.Context(), x, w, r)
 	defer x.Finish()
+	visit := s.meter.Place(x.Marks.Client, r)
+	x.Muted = x.Muted || visit.HeldOut()
 
-	resp, err := s.fetch(x, out)
+	resp, err := s.fetch(x, out, visit)
 	if err != nil {
 		resp = x.Fail(err)
 	}
@@ -28,9 +35,12 @@ func (s *Surrogate) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		send(x, resp)
 	}
 	x.Complete()
+	if visit != nil {
+		visit.Count(x.SentBytes())
+	}
 }
 
-func (s *Surrogate) fetch(x *forward.Exchange, out *http.Request) (*http.Response, error) {
+func (s *Surrogate) fetch(x *forward.Exchange, out *http.Request, visit *rum.Visit) (*http.Response, error) {
 	if err := s.route(x, out); err != nil {
 		return nil, err
 	}
@@ -39,7 +49,10 @@ func (s *Surrogate) fetch(x *forward.Exchange, out *http.Request) (*http.Respons
 		return nil, err
 	}
 	s.router.routeBack(out, resp.Header)
-	s.hint(x, resp)
+	s.label(x, resp.Header, visit)
+	if !visit.HeldOut() { // a predictor that saw them would spend their share of its budget on the others
+		s.hint(x, resp)
+	}
 	if s.cfg.SpeculationRules && !x.Muted && x.Changed(resp) {
 		dropSpeculations(resp)
 	}

@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/internal/live/forward"
+	"github.com/prefetchlab/prefetchlab/internal/live/rum"
 	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/predictor"
@@ -34,6 +35,7 @@ type Surrogate struct {
 	router  router
 	explain explainer // silent in an experiment
 	metrics metrics
+	meter   *rum.Meter // nil without a holdout
 	saver   sync.WaitGroup
 }
 
@@ -71,6 +73,9 @@ func New(cfg Config) (*Surrogate, error) {
 	if err = s.role.Register(cfg.Registry); err == nil && cfg.Model != "" {
 		err = s.warmUp()
 	}
+	if err == nil {
+		err = s.startHoldout()
+	}
 	if err != nil {
 		return nil, errors.Join(err, s.role.Close())
 	}
@@ -94,12 +99,12 @@ func (s *Surrogate) standAlone() (forward.Config, error) {
 // Err is the first fault of its predictor, or nil.
 func (s *Surrogate) Err() error { return s.role.Predictor.Err() }
 
-// Close ends its WebSockets and saves its model; call it once its server has
-// stopped. It reports a failed save and, in an experiment, a failed predictor.
+// Close ends its WebSockets and saves its model and measurement; call it once its
+// server has stopped. It reports a failed save and, in an experiment, a failed predictor.
 func (s *Surrogate) Close() (err error) {
 	s.role.Stop()
 	if s.saver.Wait(); s.cfg.Model != "" {
 		err = s.save()
 	}
-	return errors.Join(err, s.role.Close())
+	return errors.Join(err, s.meter.Save(), s.role.Close())
 }

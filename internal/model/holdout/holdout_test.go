@@ -27,13 +27,13 @@ func TestAssignIsFixedForGood(t *testing.T) {
 }
 
 func TestAssignHoldsOutTheShareOfNeighbouringAddresses(t *testing.T) {
-	for _, form := range []string{"10.0.%d.%d", "2001:db8:%x:%x::1"} {
+	for _, form := range []string{"10.%d.%d.%d", "2001:%x:%x:%x::1"} {
 		held := 0
-		for i := range 20_000 {
-			held += count(Assign(fmt.Sprintf(form, i/256, i%256), 0.1).Group == HeldOut)
+		for i := range 400_000 {
+			held += count(Assign(fmt.Sprintf(form, i>>16, i>>8&255, i&255), 0.1).Group == HeldOut)
 		}
-		if held < 1870 || held > 2130 { // three standard deviations
-			t.Errorf("%s: %d of 20,000 are held out", form, held)
+		if held < 39_430 || held > 40_570 { // three standard deviations
+			t.Errorf("%s: %d of 400,000 are held out", form, held)
 		}
 	}
 }

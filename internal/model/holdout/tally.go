@@ -60,7 +60,7 @@ func (t *Tally) AddResponse(v Visitor, sent unit.Bytes) {
 // pages mostly come from a shared cache, and so are fast; and the smaller group
 // has more of them, so leaving them out would make it look slower than it is.
 func (t *Tally) AddView(v Visitor, view View) {
-	if view.Kind != Foreground {
+	if !view.Timed() {
 		return
 	}
 	s := Sums{Views: 1, PageMs: view.PageTime.Milliseconds()}
@@ -70,7 +70,7 @@ func (t *Tally) AddView(v Visitor, view View) {
 	case Prerender:
 		s.Prerendered = 1
 	}
-	if view.Told != nil && *view.Told != v.Group {
+	if view.Crossed(v.Group) {
 		s.Crossed = 1
 	}
 	t.add(v, s)

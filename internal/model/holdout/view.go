@@ -40,6 +40,9 @@ const (
 	History    Kind = "history"    // by Back or Forward
 )
 
+// Kinds lists them all.
+var Kinds = []Kind{Foreground, Background, History}
+
 // View is a browser's report of one page view.
 type View struct {
 	Kind     Kind
@@ -48,6 +51,12 @@ type View struct {
 	// Told is the group that the page's Server-Timing named. It is nil if the browser does not say.
 	Told *Group
 }
+
+// Timed reports whether v counts in page time.
+func (v View) Timed() bool { return v.Kind == Foreground }
+
+// Crossed reports whether v's page had been sent to another group than that of the visitor who reports it.
+func (v View) Crossed(own Group) bool { return v.Told != nil && *v.Told != own }
 
 // ParseView reads a report, such as
 //
@@ -68,7 +77,7 @@ func ParseView(report []byte) (View, error) {
 	switch err := json.Unmarshal(report, &fields); {
 	case err != nil:
 		return View{}, err
-	case !slices.Contains([]Kind{Foreground, Background, History}, fields.Kind):
+	case !slices.Contains(Kinds, fields.Kind):
 		return View{}, errors.New("kind must be foreground, background or history")
 	case !slices.Contains(Sources, fields.Source):
 		return View{}, errors.New("source must be network, cache, prefetch or prerender")
