@@ -83,15 +83,18 @@ func logPaths(dir string) (paths []string, err error) {
 		root += string(filepath.Separator) // so that a link to a folder is followed
 	}
 	err = filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
-		if err == nil && !entry.IsDir() && filepath.Ext(path) == ".jsonl" && !strings.HasPrefix(entry.Name(), ".") {
+		if err == nil && !entry.IsDir() && filepath.Ext(strings.TrimSuffix(path, event.ZstdSuffix)) == ".jsonl" && !strings.HasPrefix(entry.Name(), ".") {
 			paths = append(paths, path)
 		}
 		return err
 	})
-	if err == nil && len(paths) == 0 {
-		err = fmt.Errorf("%s holds no event logs (events/RUN/ROLE.jsonl): name a folder that a run wrote", dir)
+	if err != nil || len(paths) > 0 {
+		return paths, err
 	}
-	return paths, err
+	if _, err := os.Stat(filepath.Join(dir, "result.json")); err == nil {
+		return nil, fmt.Errorf("%s kept no event logs, as with events: none. Its figures are in result.json; to work them out again, repeat the run with --set events=zstd", dir)
+	}
+	return nil, fmt.Errorf("%s holds no event logs (events/RUN/ROLE.jsonl): name a folder that a run wrote", dir)
 }
 
 func withLog(path string, use func(*event.Reader) error) error {

@@ -33,10 +33,15 @@ type Reader struct {
 	decoder decoder
 }
 
-// NewReader reads the header. It returns ErrPartial if in ends before that does.
+// NewReader reads the header of a log, which may be compressed with zstd. It
+// returns ErrPartial if in ends before the header does.
 func NewReader(in io.Reader) (*Reader, error) {
 	if in == nil {
 		return nil, errors.New("event: NewReader needs something to read")
+	}
+	in, err := decompressed(in)
+	if err != nil {
+		return nil, err
 	}
 	r := &Reader{lines: bufio.NewScanner(in)}
 	r.lines.Buffer(make([]byte, 64<<10), maxLine)

@@ -31,6 +31,7 @@ type Writer struct {
 }
 
 // Create starts a log at path, making its folder. It never replaces a file.
+// If path ends in [ZstdSuffix], the log is compressed.
 func Create(path string, h Header) (*Writer, error) {
 	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
 		return nil, err
@@ -38,6 +39,9 @@ func Create(path string, h Header) (*Writer, error) {
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
 	if err != nil {
 		return nil, err
+	}
+	if filepath.Ext(path) == ZstdSuffix {
+		return NewWriter(newFrameWriter(file), h)
 	}
 	return NewWriter(file, h)
 }

@@ -72,10 +72,12 @@ func Load(ctx context.Context, plan *scenario.Plan, o source.Options) (*Experime
 		}
 		w := job.Workload
 		job.Scenario, job.Site = sc, job.Site.For(sc.Origin)
+		settings := *sc
+		settings.Events = "" // so that the result is the same however its logs are kept
 		job.Header = event.Header{
 			Run: run.Name, Order: order, Runs: len(plan.Runs), Clock: string(sc.Clock), Start: w.Start,
 			Requests: w.Requests, Proxies: len(sc.Proxies),
-			Title: sc.Title, Build: version.String(), Scenario: string(sc.YAML()), Notes: slices.Concat(w.Notes, advice(sc)), Warnings: w.Warnings,
+			Title: sc.Title, Build: version.String(), Scenario: string(settings.YAML()), Notes: slices.Concat(w.Notes, advice(sc)), Warnings: w.Warnings,
 			Audience: w.Audience,
 		}
 		x.Jobs = append(x.Jobs, job)
@@ -111,6 +113,7 @@ func (x *Experiment) Run(ctx context.Context, o Options) (dir string, result *an
 	}
 	if x.Plan.Scenario.Clock == scenario.Live {
 		result, err = x.runLive(ctx, dir, o)
+		err = errors.Join(err, keepLiveLogs(dir, x.Plan.Scenario.Events))
 	} else {
 		result, err = x.runVirtual(ctx, dir, o)
 	}

@@ -15,7 +15,7 @@ import (
 const scenarioFile = "scenario.yaml"
 
 // resultNames is all that an experiment writes into its folder.
-var resultNames = []string{"events", "plots", "result.json", "report.html", analyze.BoundFile, scenarioFile}
+var resultNames = []string{eventsFolder, "plots", "result.json", "report.html", analyze.BoundFile, scenarioFile}
 
 // Earlier is what becomes of results that are in the folder already.
 type Earlier int
@@ -61,7 +61,7 @@ func (f Folder) occupants() (names []string, err error) {
 	}
 	switch {
 	case len(names) == 0:
-	case !slices.Contains(names, "events") || !slices.Contains(names, scenarioFile):
+	case !slices.Contains(names, eventsFolder) || !slices.Contains(names, scenarioFile):
 		return nil, fmt.Errorf("%s is in the way, and is no earlier result: name another folder", filepath.Join(f.Dir, names[0]))
 	case f.Earlier == Refuse:
 		return nil, fmt.Errorf("%s holds earlier results, which will not be overwritten: name another folder, or add --force or --archive", f.Dir)
@@ -83,7 +83,7 @@ func (f Folder) claim(scenario []byte) (dir string, err error) {
 		return "", err
 	}
 	// Of two experiments that race for a folder, one fails here.
-	if err := os.Mkdir(filepath.Join(dir, "events"), 0o755); err != nil {
+	if err := os.Mkdir(filepath.Join(dir, eventsFolder), 0o755); err != nil {
 		return "", err
 	}
 	return dir, os.WriteFile(filepath.Join(dir, scenarioFile), scenario, 0o644)

@@ -8,9 +8,9 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/prefetchlab/prefetchlab/clientemu"
-	"github.com/prefetchlab/prefetchlab/event"
 	"github.com/prefetchlab/prefetchlab/internal/live"
 	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
+	"github.com/prefetchlab/prefetchlab/internal/scenario"
 )
 
 // Replay describes how to run only the clients of one run, against servers that
@@ -27,6 +27,9 @@ type Replay struct {
 // Replay leaves the clients' event log in the folder whose path it returns.
 func (x *Experiment) Replay(ctx context.Context, o Replay) (dir string, err error) {
 	job := x.Jobs[o.Order]
+	if job.Scenario.Events == scenario.NoLogs {
+		return "", errors.New("clients that run alone leave their figures in an event log: add --set events=zstd")
+	}
 	if o.Began.IsZero() {
 		o.Began = time.Now().Add(200 * time.Millisecond)
 	}
@@ -44,7 +47,7 @@ func (x *Experiment) Replay(ctx context.Context, o Replay) (dir string, err erro
 	if dir, err = o.Folder.claim(x.Plan.YAML()); err != nil {
 		return "", err
 	}
-	log, err := event.Create(h.Path(dir), h)
+	log, err := job.createLog(dir, h)
 	if err != nil {
 		return "", err
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/prefetchlab/prefetchlab/analyze"
 	"github.com/prefetchlab/prefetchlab/event"
+	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/sim"
 )
 
@@ -24,7 +25,7 @@ func (x *Experiment) runVirtual(ctx context.Context, dir string, o Options) (*an
 	defer progress.Close()
 	collectors := make([]*analyze.Collector, len(jobs))
 	err := inParallel(ctx, jobs, func(ctx context.Context, i int) (err error) {
-		if i < len(x.Jobs) && !o.Folder.Temporary {
+		if i < len(x.Jobs) && !o.Folder.Temporary && jobs[i].Scenario.Events != scenario.NoLogs {
 			collectors[i], err = jobs[i].simulateInto(ctx, dir, progress)
 		} else {
 			collectors[i], err = jobs[i].collect(ctx, progress)
@@ -73,7 +74,7 @@ func (j *Job) collect(ctx context.Context, progress Progress) (*analyze.Collecto
 func (j *Job) simulateInto(ctx context.Context, dir string, progress Progress) (*analyze.Collector, error) {
 	h := j.Header
 	h.Role, h.Roles = virtualRole, []string{virtualRole}
-	log, err := event.Create(h.Path(dir), h)
+	log, err := j.createLog(dir, h)
 	if err != nil {
 		return nil, err
 	}

@@ -61,10 +61,10 @@ func findPath(path string) error {
 	return fmt.Errorf("%s does not exist", path)
 }
 
-// WithoutPaths is s with nothing that says where its files lie.
+// WithoutPaths is s with nothing that says where its files lie, or how they are kept.
 func (s *Scenario) WithoutPaths() *Scenario {
 	other := *s
-	other.Workload.Trace = nil
+	other.Workload.Trace, other.Events = nil, ""
 	if other.Origin.Mirror != "" {
 		other.Origin.Mirror = "mirror"
 	}

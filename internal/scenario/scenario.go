@@ -18,6 +18,7 @@ type Scenario struct {
 	Clock     Clock     `yaml:"clock"`
 	Speed     float64   `yaml:"speed"`
 	Bound     bool      `yaml:"bound"` // also find what the oracle could save
+	Events    EventLogs `yaml:"events,omitempty"`
 	Workload  Workload  `yaml:"workload"`
 	TCP       link.TCP  `yaml:"tcp"`
 	HTTP      HTTP      `yaml:"http"`
