@@ -39,6 +39,7 @@ type Collector struct {
 	classes, types groups
 	hints          hints
 	crowd          crowd
+	processing     processing
 	drawing        *stats.Drawing
 
 	warmups, warmupErrors int
@@ -109,6 +110,7 @@ func (c *Collector) Record(e *event.Event) {
 		}
 	case event.Proxy:
 		c.proxy(e.Node).requests.add(o, e)
+		c.processing.add(e, o)
 		c.drawProxy(e, stats.Activity{Requests: 1, Hits: oneIf(o == prefetchHit)})
 	case event.ProxyPrefetch:
 		c.proxy(e.Node).prefetches.add(o, e)
@@ -117,6 +119,7 @@ func (c *Collector) Record(e *event.Event) {
 		c.origin.add(o, e)
 	case event.Server:
 		c.server.add(o, e)
+		c.processing.add(e, o)
 		c.crowd.record(e, &c.drawing.Crowd)
 	default:
 		c.crowd.record(e, &c.drawing.Crowd)

@@ -15,13 +15,14 @@ const Version = 1
 type Result struct {
 	Version int     `json:"version"`
 	Clock   string  `json:"clock"`
+	Timing  string  `json:"timing"` // "measured" or "modelled"
 	Speed   float64 `json:"speed,omitempty"`
 	Title   string  `json:"title,omitempty"`
 
 	Trusted  bool     `json:"trusted"` // there are no Problems
 	Partial  bool     `json:"partial"` // a run did not end, or a log of it is missing
 	Problems []string `json:"problems"`
-	Warnings []string `json:"warnings"` // about the workload
+	Warnings []string `json:"warnings"` // about the workload or the settings
 	Notes    []string `json:"notes"`
 
 	Audience *event.Audience `json:"audience,omitempty"` // the baseline's; nil unless people were picked from a log
@@ -53,13 +54,14 @@ type Run struct {
 	OriginBytes    int64 `json:"origin_bytes,omitempty"` // with dynamic content, what the origin sent the surrogate
 	Bytes          int64 `json:"bytes"`
 
-	ResponseMs Stats   `json:"response_ms"`
-	PageMs     Stats   `json:"page_ms"`
-	LandingMs  *Stats  `json:"landing_ms,omitempty"` // these two divide PageMs; nil if the events do not tell them apart
-	OnwardMs   *Stats  `json:"onward_ms,omitempty"`
-	LagMs      *Stats  `json:"lag_ms,omitempty"` // in wall time; nil on the virtual clock
-	Proxies    []Proxy `json:"proxies"`
-	Crowd      *Crowd  `json:"crowd,omitempty"`
+	ResponseMs Stats       `json:"response_ms"`
+	PageMs     Stats       `json:"page_ms"`
+	LandingMs  *Stats      `json:"landing_ms,omitempty"` // these two divide PageMs; nil if the events do not tell them apart
+	OnwardMs   *Stats      `json:"onward_ms,omitempty"`
+	LagMs      *Stats      `json:"lag_ms,omitempty"`     // in wall time; nil on the virtual clock
+	Processing *Processing `json:"processing,omitempty"` // nil unless times were measured
+	Proxies    []Proxy     `json:"proxies"`
+	Crowd      *Crowd      `json:"crowd,omitempty"`
 
 	// VsBaseline is nil for the baseline, and when either run is partial.
 	VsBaseline *Comparison `json:"vs_baseline,omitempty"`

@@ -25,7 +25,7 @@ func Summarize(runs ...*Collector) *Result {
 	for _, c := range runs {
 		h := &c.header
 		r.Clock, r.Title = cmp.Or(r.Clock, h.Clock), cmp.Or(r.Title, h.Title)
-		if c.live {
+		if r.Timing = cmp.Or(r.Timing, c.timing()); c.live {
 			r.Speed = cmp.Or(r.Speed, h.Speed)
 		}
 		r.Warnings, r.Notes = union(r.Warnings, h.Warnings), union(r.Notes, h.Notes)
@@ -45,6 +45,9 @@ func (r *Result) add(c, first *Collector) {
 	r.Runs = append(r.Runs, &run)
 	r.Partial = r.Partial || run.Partial
 	r.Problems = append(r.Problems, c.problems()...)
+	if warning := c.speedWarning(); warning != "" {
+		r.Warnings = append(r.Warnings, warning)
+	}
 
 	var twin *Collector // a baseline whose requests pair with the run's
 	if c != first && first.header.Order == 0 && !run.Partial && !first.finish().Partial {
@@ -56,6 +59,8 @@ func (r *Result) add(c, first *Collector) {
 		}
 		if h, base := &c.header, &first.header; h.Clock != base.Clock {
 			r.Warnings = append(r.Warnings, fmt.Sprintf("Run %q used the %s clock and the baseline the %s one.", run.Name, h.Clock, base.Clock))
+		} else if c.timing() != first.timing() {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("Run %q has %s times and the baseline %s ones.", run.Name, c.timing(), first.timing()))
 		}
 	}
 	if twin != nil && run.Prefetched() {
@@ -108,6 +113,7 @@ func (c *Collector) finish() Run {
 		}
 		if c.live {
 			c.run.LagMs = new(statsOf(stats.Describe(c.lags.Values())))
+			c.run.Processing = c.processingFigures()
 		}
 		if c.landings.Len()+c.onward.Len() > 0 {
 			c.run.LandingMs = new(statsOf(stats.Describe(c.landings.Values())))

@@ -24,8 +24,8 @@ type client struct {
 	predictor *predictorhost.Host
 	conns     []*conn // by ConnID; nil where closed
 
-	now  time.Duration // the modelled time of the latest call into the browser
-	late time.Duration // how long after that time the call really came
+	now  time.Duration // the time given with the latest call into the browser
+	late time.Duration // how late that call came
 }
 
 func (r *replay) startClient(w *workload.Client) {
@@ -53,11 +53,14 @@ func (r *replay) startClient(w *workload.Client) {
 }
 
 // act calls tell, which tells the browser of something that happened at that time
-// in the model. The browser gets that time and not the wall's, so lateness does
-// not add up.
+// in the model. With modelled timing the browser gets that time, so that lateness
+// does not add up. With measured timing it gets the wall's.
 func (c *client) act(at time.Duration, tell func()) {
 	r := c.replay
 	c.now, c.late = max(c.now, at), r.Clock.Since()-at
+	if r.Scenario.Timing == scenario.Measured {
+		c.now = max(c.now, at+c.late)
+	}
 	tell()
 	r.fail(c.predictor.Err())
 	if c.browser.Finished() {
@@ -114,11 +117,13 @@ func (c *client) Send(id browser.ConnID, f *browser.Fetch) { c.conns[id].send(f)
 func (c *client) Cancel(id browser.ConnID, f *browser.Fetch) unit.Bytes {
 	x := c.conns[id].exchangeOf(f)
 	x.leave(c.now)
-	return x.stream.Sent()
+	return x.sent()
 }
 
 func (c *client) Promote(id browser.ConnID, f *browser.Fetch) {
-	c.conns[id].exchangeOf(f).stream.Promote(c.now)
+	x := c.conns[id].exchangeOf(f)
+	x.stream.Promote(c.now)
+	x.conn.socket.promote(x)
 }
 
 func (c *client) Close(id browser.ConnID) {

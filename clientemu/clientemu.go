@@ -76,7 +76,7 @@ func Replay(ctx context.Context, o Options) (*analyze.Result, error) {
 	}
 	sc, w := c.Scenario, c.Workload
 	header := event.Header{
-		Run: "replay", Clock: string(scenario.Live), Speed: sc.Speed, Start: w.Start, Requests: w.Requests, Title: sc.Title,
+		Run: "replay", Clock: string(scenario.Live), Timing: sc.Timing.String(), Speed: sc.Speed, Start: w.Start, Requests: w.Requests, Title: sc.Title,
 		Notes: append(slices.Clone(w.Notes), "The clients ran alone, so there are no figures of the server's or of proxies."), Warnings: w.Warnings,
 	}
 	if sc.Speed != 1 {
@@ -88,7 +88,6 @@ func Replay(ctx context.Context, o Options) (*analyze.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	r.measured = true
 	err = r.run(ctx)
 	result := analyze.Summarize(sink.collector)
 	if run := result.Runs[0]; err == nil && run.Errors > 0 && run.Errors == run.Requests {
@@ -99,7 +98,7 @@ func Replay(ctx context.Context, o Options) (*analyze.Result, error) {
 
 // load reads the scenario and its workload.
 func (o *Options) load(ctx context.Context) (c Config, err error) {
-	c.Registry, c.Dial = o.Registry, o.Dial
+	c.Registry, c.Dial, c.External = o.Registry, o.Dial, true
 	if c.Upstream, err = network.Address("Options.Upstream", o.Upstream); err != nil {
 		return c, err
 	}

@@ -22,13 +22,17 @@ const countAhead = 8 << 20
 // and do not block.
 type socket interface {
 	write(x *exchange)
+	// promote tells the server that a user now waits for the prefetch x.
+	promote(x *exchange)
 	close()
 }
 
 // conn is a connection as the model has it. It lives inside the loop.
 type conn struct {
 	client    *client
-	path      *shaping.Path
+	wire      *shaping.Path // what the socket crosses
+	path      *shaping.Path // of its exchanges: the same, unless the socket itself is shaped
+	gauge     gauge
 	model     *link.Conn
 	mode      link.Mode
 	readAhead unit.Bytes
@@ -44,9 +48,13 @@ type conn struct {
 func newConn(c *client, d browser.Dial) *conn {
 	r := c.replay
 	path := r.network.Path(c.endpoint, d, 0, r.Shards == 1 && r.Proxy == "")
-	path.Stamped = path.Stamped && !r.measured
-	k := &conn{client: c, path: path, mode: link.Ordered, readAhead: countAhead}
-	if path.Bucket {
+	path.Stamped = path.Stamped && !r.External
+	k := &conn{client: c, wire: path, path: path, mode: link.Ordered, readAhead: countAhead}
+	if path.Measured {
+		k.path = instantPath()
+		// A FIFO link must be given whole responses.
+		path.ReportsBacklog = c.settings.Protocol == scenario.H2 && !r.External && !path.Server.FIFO()
+	} else if path.Bucket {
 		k.readAhead = path.ReadAhead(r.Clock)
 	}
 	switch protocol := c.settings.Protocol; {
@@ -59,7 +67,7 @@ func newConn(c *client, d browser.Dial) *conn {
 	default:
 		k.socket = newH1(k)
 	}
-	k.model = r.loop.Open(c.now, path, k.mode)
+	k.model = r.loop.Open(c.now, k.path, k.mode)
 	return k
 }
 
@@ -72,7 +80,9 @@ func (k *conn) send(f *browser.Fetch) {
 	}
 	x.header = x.request.Header()
 	x.stream.Owner, x.stream.LowPriority = x, f.Prefetch
-	k.exchanges = append(k.exchanges, x)
+	if k.exchanges = append(k.exchanges, x); len(k.exchanges) == 1 {
+		k.gauge.received()
+	}
 
 	size := x.request.Bytes()
 	if x.request.H2 {

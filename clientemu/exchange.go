@@ -45,6 +45,10 @@ type exchange struct {
 	requestArrived time.Duration // when, in the model, the server takes the request
 	writable       time.Duration // the earliest that it could really have been written
 
+	// With measured timing, as it ended:
+	onTheirWay unit.Bytes    // sent across the link, and not yet read
+	queued     time.Duration // behind other connections
+
 	written  bool // the request has been given to a socket
 	begun    bool // the response's head has been read, or the request has failed
 	complete bool // the whole response has been read
@@ -63,6 +67,9 @@ func (x *exchange) at(at time.Duration, f func(at time.Duration)) {
 
 // stamped gives the request's header, and notes how late it is being written.
 func (x *exchange) stamped() http.Header {
+	if x.conn.path.Measured {
+		return x.header
+	}
 	now := x.conn.client.replay.Clock.Since()
 	x.backdater.Late = now - x.requestArrived
 	x.noteLag(now - x.writable)
@@ -89,7 +96,7 @@ func (x *exchange) Perform(a *link.Action) {
 		k.socket.write(x)
 		return
 	}
-	if x.stream.Unsent() <= k.readAhead {
+	if k.gauge.received(); x.stream.Unsent() <= k.readAhead {
 		x.room.Raise()
 	}
 	enough := x.fetch.Mode == workload.Abort && a.Bytes >= x.head+x.fetch.Length
@@ -103,11 +110,11 @@ func (x *exchange) Perform(a *link.Action) {
 func (x *exchange) finish(at time.Duration) {
 	c, r := x.conn.client, &x.response
 	x.leave(at)
-	r.Bytes = x.stream.Sent()
+	r.Bytes = x.sent()
 	if f := x.fetch; f.Mode == workload.Abort && (f.Length < max(r.Body, x.length) || !x.complete && x.length < 0) {
 		r.Cut, r.Body = true, f.Length
 	}
-	c.replay.metrics.queueing.Observe(x.stream.Queued().Seconds())
+	c.replay.metrics.queueing.Observe((x.stream.Queued() + x.queued).Seconds())
 	c.act(at, func() { c.browser.Done(c.now, x.fetch, r) })
 }
 
@@ -117,7 +124,7 @@ func (x *exchange) fail(cause error) {
 	x.ending = true
 	x.at(c.replay.Clock.Since(), func(at time.Duration) {
 		x.leave(at)
-		c.act(at, func() { c.browser.Fail(c.now, x.fetch, x.stream.Sent(), withoutPorts(cause)) })
+		c.act(at, func() { c.browser.Fail(c.now, x.fetch, x.sent(), withoutPorts(cause)) })
 	})
 }
 
@@ -141,6 +148,7 @@ func (x *exchange) leave(now time.Duration) {
 	k := x.conn
 	x.ending = true
 	x.stream.Cancel(now)
+	x.measureEnd(now)
 	i := slices.Index(k.exchanges, x)
 	k.exchanges = slices.Delete(k.exchanges, i, i+1)
 	x.gone = true

@@ -49,6 +49,9 @@ func newH1(k *conn) *h1 {
 // write does not block, since a pool puts no more on a connection than toWrite holds.
 func (s *h1) write(x *exchange) { s.toWrite <- x }
 
+// promote does nothing, since HTTP/1 has no priorities.
+func (s *h1) promote(*exchange) {}
+
 func (s *h1) close() {
 	s.end()
 	close(s.toWrite)
@@ -57,7 +60,7 @@ func (s *h1) close() {
 func (s *h1) writeRequests() {
 	defer close(s.toRead)
 	c, r := s.conn.client, s.conn.client.replay
-	raw, err := r.dial(s.life, s.conn.path, c.settings.Timeout)
+	raw, err := s.conn.dial(s.life)
 	if err != nil {
 		for x := range s.toWrite {
 			s.lose(x, err, false)

@@ -6,35 +6,46 @@ import (
 	"io"
 	"net"
 	"net/http"
+	"net/http/httptrace"
 	"net/url"
 	"os"
+	"sync"
 	"time"
 
+	"github.com/prefetchlab/prefetchlab/internal/live/shaping"
 	"github.com/prefetchlab/prefetchlab/internal/model/request"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
-// streamBuffer bounds what net/http reads of a response ahead of us.
-const streamBuffer = 64 << 10
+// HTTP/2's flow control bounds what net/http reads of a response ahead of us. On a
+// shaped socket it also bounds the bytes in flight, so there it is as wide as Chromium's.
+const (
+	streamBuffer       = 64 << 10
+	shapedStreamBuffer = 6 << 20
+)
 
-// h2 is an HTTP/2 socket without TLS. Each exchange has a goroutine.
+// h2 is an HTTP/2 socket. Each exchange has a goroutine.
 type h2 struct {
 	conn      *conn
 	life      context.Context
 	end       context.CancelFunc
 	transport *http.Transport
+	lastSent  <-chan struct{} // closed when the latest request has been written, or has failed
 }
 
 func newH2(k *conn) *h2 {
-	c, r := k.client, k.client.replay
+	r := k.client.replay
 	s := &h2{conn: k}
 	s.life, s.end = context.WithCancel(r.life)
 	s.transport = &http.Transport{
 		Protocols: new(http.Protocols), HTTP2: &http.HTTP2Config{MaxReceiveBufferPerStream: streamBuffer},
 		MaxConnsPerHost: 1, MaxResponseHeaderBytes: maxHead, DisableCompression: true,
 		DialContext: func(context.Context, string, string) (net.Conn, error) {
-			return r.dial(s.life, k.path, c.settings.Timeout)
+			return k.dial(s.life)
 		},
+	}
+	if k.wire.Measured {
+		s.transport.HTTP2.MaxReceiveBufferPerStream = shapedStreamBuffer
 	}
 	s.transport.Protocols.SetUnencryptedHTTP2(true)
 	return s
@@ -46,7 +57,7 @@ func (s *h2) write(x *exchange) {
 	r := s.conn.client.replay
 	ctx, cancel := context.WithCancelCause(s.life)
 	x.abandon = func() { cancel(nil) }
-	r.sockets.Go(func() {
+	s.inOrder(ctx, func(ctx context.Context) {
 		defer cancel(nil)
 		if err := s.roundTrip(ctx, cancel, x); err != nil {
 			r.loop.Do(func() { x.fail(cmp.Or(context.Cause(ctx), err)) })
@@ -54,14 +65,53 @@ func (s *h2) write(x *exchange) {
 	})
 }
 
+// inOrder calls send in a goroutine, once the request before has been written.
+// Requests that a browser makes at one moment would otherwise leave in any order.
+func (s *h2) inOrder(ctx context.Context, send func(context.Context)) {
+	before, sent := s.lastSent, make(chan struct{})
+	s.lastSent = sent
+	done := sync.OnceFunc(func() { close(sent) })
+	s.conn.client.replay.sockets.Go(func() {
+		defer done()
+		if before != nil {
+			<-before
+		}
+		send(httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{WroteRequest: func(httptrace.WroteRequestInfo) { done() }}))
+	})
+}
+
+// promote has a real server's queue do what the scheduler does on a modelled path.
+func (s *h2) promote(x *exchange) {
+	if !s.conn.wire.ReportsBacklog || x.complete {
+		return
+	}
+	request, err := newRequest(shaping.PromoteMethod, x)
+	if err != nil {
+		return // x itself fails for that
+	}
+	request.Header = http.Header{"User-Agent": nil}
+	s.inOrder(s.life, func(ctx context.Context) {
+		if resp, err := s.transport.RoundTrip(request.WithContext(ctx)); err == nil { // a broken socket fails x too
+			resp.Body.Close()
+		}
+	})
+}
+
+func newRequest(method string, x *exchange) (*http.Request, error) {
+	target, err := url.ParseRequestURI(x.request.Object.Path)
+	if err != nil {
+		return nil, err
+	}
+	target.Scheme, target.Host = "http", "upstream" // the dialer knows where that is, and whether to use TLS
+	return &http.Request{Method: method, URL: target, Host: x.request.Host()}, nil
+}
+
 func (s *h2) roundTrip(ctx context.Context, cancel context.CancelCauseFunc, x *exchange) error {
 	r := s.conn.client.replay
-	target, err := url.ParseRequestURI(x.request.Object.Path)
+	request, err := newRequest(x.request.Method(), x)
 	if err != nil {
 		return err
 	}
-	target.Scheme, target.Host = "http", "upstream" // the dialer knows where that is
-	request := &http.Request{Method: x.request.Method(), URL: target, Host: x.request.Host()}
 	r.loop.Do(func() { request.Header = x.stamped() })
 
 	body := &h2Body{conn: s.conn, timeout: cmp.Or(s.conn.client.settings.Timeout, 1<<62)}

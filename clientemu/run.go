@@ -10,7 +10,6 @@ package clientemu
 // socket has goroutines of its own, which enter the loop to report what they read.
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -47,6 +46,9 @@ type Config struct {
 	// Proxy, if set, is the host:port of someone else's forward proxy, such as
 	// Squid. It is asked for URLs on Upstream, never for a logged host.
 	Proxy string
+	// External says that Upstream is not a role of this run, but the user's own
+	// server. It is sent nothing that only a role would understand.
+	External bool
 	// Of Shards processes this is number Shard, from 1. Zero Shards is one.
 	Shard, Shards int
 
@@ -91,8 +93,6 @@ func (c *Config) Check() error {
 // replay is the state of Run. All that changes is touched only inside loop.
 type replay struct {
 	Config
-	// measured says that the server is not ours, so its times are not modelled.
-	measured bool
 
 	life    context.Context // of the sockets
 	network *network.Network
@@ -134,7 +134,8 @@ func (discard) Record(*event.Event) {}
 
 func newReplay(c Config) (*replay, error) {
 	c.Shards = max(c.Shards, 1)
-	r := &replay{Config: c, measured: c.Proxy != "", next: c.firstClient(), active: map[*client]struct{}{}, over: shaping.NewSignal()}
+	c.External = c.External || c.Proxy != ""
+	r := &replay{Config: c, next: c.firstClient(), active: map[*client]struct{}{}, over: shaping.NewSignal()}
 	return r, admin.Register(c.Registry, func(registry prometheus.Registerer) { r.metrics = newMetrics(registry, c.Requests()) })
 }
 
@@ -211,19 +212,4 @@ func (r *replay) fail(err error) {
 		r.fault = err
 		r.over.Raise()
 	}
-}
-
-// dial opens a socket, which is closed when ctx ends.
-func (r *replay) dial(ctx context.Context, p *shaping.Path, timeout time.Duration) (net.Conn, error) {
-	dialing := ctx
-	if timeout > 0 {
-		var cancel context.CancelFunc
-		dialing, cancel = context.WithTimeout(ctx, timeout)
-		defer cancel()
-	}
-	raw, err := r.network.Connect(dialing, p, cmp.Or(r.Proxy, r.Upstream))
-	if err == nil {
-		context.AfterFunc(ctx, func() { raw.Close() })
-	}
-	return raw, err
 }

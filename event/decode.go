@@ -16,6 +16,8 @@ type line struct {
 	Start       int64    `json:"start"`
 	Took        int64    `json:"took"`
 	Lag         int64    `json:"lag"`
+	Processing  int64    `json:"processing"`
+	Predicting  int64    `json:"predicting"`
 	Seq         int64    `json:"seq"`
 	Node        int64    `json:"node"`
 	Client      string   `json:"client"`
@@ -62,6 +64,7 @@ func (d *decoder) decode(text []byte, e *Event) (events int, err error) {
 	*e = Event{
 		Kind: l.Kind, Outcome: l.Outcome,
 		Start: time.Duration(l.Start), End: time.Duration(l.Start + l.Took), Lag: time.Duration(l.Lag),
+		Processing: time.Duration(l.Processing), Predicting: time.Duration(l.Predicting),
 		Seq: int(l.Seq), Node: int(l.Node), Client: l.Client, Class: l.Class,
 		URL: l.URL, ContentType: l.Type, Status: int(l.Status), Size: unit.Bytes(l.Size), Bytes: unit.Bytes(l.Bytes),
 		Hints: l.Hints, HintedBy: l.HintedBy, View: l.View, Speculative: l.Speculative, Warmup: l.Warmup, Error: l.Error,
@@ -81,6 +84,8 @@ func (d *decoder) fastPath(text []byte) bool {
 	d.number(`,"start":`, &l.Start)
 	d.number(`,"took":`, &l.Took)
 	d.number(`,"lag":`, &l.Lag)
+	d.number(`,"processing":`, &l.Processing)
+	d.number(`,"predicting":`, &l.Predicting)
 	d.number(`,"seq":`, &l.Seq)
 	d.number(`,"node":`, &l.Node)
 	d.text(`,"client":"`, &l.Client)

@@ -28,6 +28,8 @@ func appendLine(b []byte, e *Event) []byte {
 	b = appendInt(b, `,"start":`, int64(e.Start))
 	b = appendInt(b, `,"took":`, int64(e.End-e.Start))
 	b = appendInt(b, `,"lag":`, int64(e.Lag))
+	b = appendInt(b, `,"processing":`, int64(e.Processing))
+	b = appendInt(b, `,"predicting":`, int64(e.Predicting))
 	b = appendInt(b, `,"seq":`, int64(e.Seq))
 	b = appendInt(b, `,"node":`, int64(e.Node))
 	b = appendText(b, `,"client":`, e.Client)

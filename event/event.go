@@ -71,6 +71,10 @@ type Event struct {
 	Start, End time.Duration
 	Lag        time.Duration // live only: how late the testbed itself ran, in wall time
 
+	// Proxy and Server, with measured timing: the real work done before the
+	// response's head left, and the predictor's part of that.
+	Processing, Predicting time.Duration
+
 	Seq    int // Request, Page: the request's place in the workload, the same in every run
 	Node   int // Proxy, ProxyPrefetch: the proxy's place in the chain, from 0
 	Client string

@@ -25,10 +25,11 @@ type Header struct {
 	Shard  int      `json:"shard,omitempty"`  // from 1 to Shards
 	Shards int      `json:"shards,omitempty"` // 0 if the role is not split
 
-	Clock string    `json:"clock"`           // "live" or "virtual"
-	Speed float64   `json:"speed,omitempty"` // live only
-	Start time.Time `json:"start,omitzero"`  // of the workload, in trace time
-	Began time.Time `json:"began,omitzero"`  // live only: the wall time that stands for Start
+	Clock  string    `json:"clock"`            // "live" or "virtual"
+	Timing string    `json:"timing,omitempty"` // "measured" or "modelled"; a log that does not say is modelled
+	Speed  float64   `json:"speed,omitempty"`  // live only
+	Start  time.Time `json:"start,omitzero"`   // of the workload, in trace time
+	Began  time.Time `json:"began,omitzero"`   // live only: the wall time that stands for Start
 
 	Digest   string `json:"digest,omitempty"`   // names the run's settings and workload; logs that differ in it do not merge
 	Requests int    `json:"requests,omitempty"` // user requests in the whole workload, warm-up and all shards included

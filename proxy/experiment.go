@@ -40,6 +40,9 @@ func (p *Proxy) joinExperiment() (forward.Config, error) {
 		Events: x.Events, Served: event.Event{Kind: event.Proxy, Node: x.Node},
 		Hosting: predictorhost.InRun(x.Scenario, x.Workload, x.Scenario.ProxyKey(x.Node)), Guard: hint.Rules{CrossSite: true},
 	}
+	if x.Scenario.Timing == scenario.Measured {
+		role.Stopwatch = new(forward.Stopwatch)
+	}
 	if p.cfg.Settings.External != "" {
 		p.external = &external{p: p}
 		role.Below = p.external.above

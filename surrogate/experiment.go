@@ -3,10 +3,13 @@ package surrogate
 import (
 	"errors"
 	"net/http"
+	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
 	"github.com/prefetchlab/prefetchlab/internal/live/forward"
 	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
+	"github.com/prefetchlab/prefetchlab/internal/model/browser"
+	"github.com/prefetchlab/prefetchlab/internal/model/content"
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
@@ -33,6 +36,12 @@ func (s *Surrogate) joinExperiment() (forward.Config, error) {
 	role := forward.Config{
 		Clock: x.Clock, Peers: forward.Testbed{}, Events: x.Events, Served: event.Event{Kind: event.Server},
 		Hosting: predictorhost.InRun(x.Scenario, x.Workload, x.Scenario.SurrogateKey()),
+	}
+	if x.Scenario.Timing == scenario.Measured {
+		catalog := browser.NewCatalog(x.Workload)
+		role.Stopwatch = &forward.Stopwatch{OriginDelay: func(asked *forward.Exchange) time.Duration {
+			return content.Delay(x.Scenario, x.Workload, catalog.Find(asked.Name, 0), asked.Marks.Client)
+		}}
 	}
 	if x.Scenario.Dynamic != nil {
 		role.Below = func(next http.RoundTripper) http.RoundTripper { return recordedOrigin{s, next} }

@@ -75,7 +75,7 @@ func Load(ctx context.Context, plan *scenario.Plan, o source.Options) (*Experime
 		settings := *sc
 		settings.Events = "" // so that the result is the same however its logs are kept
 		job.Header = event.Header{
-			Run: run.Name, Order: order, Runs: len(plan.Runs), Clock: string(sc.Clock), Start: w.Start,
+			Run: run.Name, Order: order, Runs: len(plan.Runs), Clock: string(sc.Clock), Timing: sc.TimingInUse().String(), Start: w.Start,
 			Requests: w.Requests, Proxies: len(sc.Proxies),
 			Title: sc.Title, Build: version.String(), Scenario: string(settings.YAML()), Notes: slices.Concat(w.Notes, advice(sc)), Warnings: w.Warnings,
 			Audience: w.Audience,

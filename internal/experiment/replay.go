@@ -3,6 +3,8 @@ package experiment
 import (
 	"context"
 	"errors"
+	"fmt"
+	"slices"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -37,9 +39,12 @@ func (x *Experiment) Replay(ctx context.Context, o Replay) (dir string, err erro
 	h.Role, h.Roles, h.Shard, h.Shards = string(live.Clients), []string{string(live.Clients)}, o.Shard, o.Shards
 	h.Runs, h.Proxies, h.Speed, h.Began, h.Digest = 0, 0, job.Scenario.Speed, o.Began.UTC(), job.Digest()
 	h.Notes = append(h.Notes[:len(h.Notes):len(h.Notes)], "The clients ran alone, so there are no figures of the server's or of proxies.")
+	if h.Speed != 1 {
+		h.Warnings = append(slices.Clip(h.Warnings), fmt.Sprintf("At speed %v, the server's own time counts %[1]v times.", h.Speed))
+	}
 	cfg := clientemu.Config{
 		Scenario: job.Scenario, Workload: job.Workload, Site: job.Site, Clock: tracetime.New(h.Start, o.Began, h.Speed),
-		Upstream: o.Upstream, Proxy: o.Proxy, Shard: o.Shard, Shards: o.Shards, Registry: o.Registry,
+		Upstream: o.Upstream, Proxy: o.Proxy, Shard: o.Shard, Shards: o.Shards, Registry: o.Registry, External: true,
 	}
 	if err := cfg.Check(); err != nil {
 		return "", err

@@ -46,7 +46,7 @@ func playInBubble(t *testing.T, sc *scenario.Scenario, w *workload.Workload, sha
 	testkit.Bubble(t, func(t *testing.T, n *testkit.Network) {
 		s := roleConfig{
 			scenario: sc, workload: w, site: siteOf(t, sc, w),
-			clock: tracetime.New(w.Start, time.Now(), sc.Speed), dial: n.Dial, events: &sink,
+			clock: tracetime.New(w.Start, time.Now(), sc.Speed), dial: n.Dial, events: &sink, shards: shards,
 		}
 		s.node = len(sc.Proxies)
 		for _, role := range append([]Role{Origin, Surrogate}, slices.Repeat([]Role{Proxy}, len(sc.Proxies))...) {
@@ -66,7 +66,7 @@ func playInBubble(t *testing.T, sc *scenario.Scenario, w *workload.Workload, sha
 			s.upstream = l.Addr().String()
 		}
 		var replaying sync.WaitGroup
-		for s.shard, s.shards = 1, shards; s.shard <= shards; s.shard++ {
+		for s.shard = 1; s.shard <= shards; s.shard++ {
 			clients := mustBuild(t, s, Clients)
 			replaying.Go(func() {
 				if err := clients.run(t.Context(), nil); err != nil {

@@ -74,7 +74,7 @@ func (p *workerState) prepare(order message) (addr string, err error) {
 	}
 	p.config = roleConfig{
 		scenario: sc, workload: w, site: site,
-		node: order.Node, shard: h.Shard, shards: h.Shards, events: &p.log, log: p.Log.With().Str("run", h.Run).Logger(),
+		node: order.Node, shard: h.Shard, shards: order.Count, events: &p.log, log: p.Log.With().Str("run", h.Run).Logger(),
 		progress: func(done int) { p.control.send(message{Kind: advanced, Count: done}) },
 	}
 	if p.Role == Clients {

@@ -17,6 +17,7 @@ import (
 func TestTheClocksAgreeOnPeoplesPageViews(t *testing.T) {
 	const settings = `
 version: 2
+timing: modelled
 clients: {link: slow-4g}
 origin: {delay: 20ms}
 surrogate: {predictor: {name: dg, threshold: 0.3}}

@@ -29,7 +29,7 @@ import (
 const TokenVariable = "PREFETCHLAB_TOKEN"
 
 const (
-	protocolVersion = 1
+	protocolVersion = 2
 	maxHelloBytes   = 4 << 10
 	heartbeat       = 2 * time.Second
 	maxSilence      = 30 * time.Second
@@ -52,7 +52,7 @@ const (
 
 	// Orders. Each is answered by a message of its own kind.
 	ping    // the answer has the worker's wall Time
-	prepare // take Header and Input, and listen; the answer has the Addr
+	prepare // take Header, Input and the Count of shards, and listen; the answer has the Addr
 	build   // make a fresh role that begins at Time, with its upstream at Addr
 	begin   // open the event log and get to work
 	stop    // end the run; if Whole, mark the event log as complete

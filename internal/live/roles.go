@@ -79,7 +79,7 @@ func (s roleConfig) build(role Role) (*roleInstance, error) {
 		return &roleInstance{run, noError, noError}, cfg.Check()
 	}
 	links := network.New(s.scenario, s.workload.Hosts, s.clock)
-	links.Dial = s.dial
+	links.Dial, links.Shards = s.dial, s.shards
 	switch role {
 	case Origin:
 		o, err := origin.New(origin.Config{

@@ -112,7 +112,7 @@ func (r *activeRun) prepare(ctx context.Context) error {
 	return each(r.chain, func(_ int, m *remoteWorker) error {
 		sending <- struct{}{}
 		defer func() { <-sending }()
-		reply, err := m.call(ctx, message{Kind: prepare, Header: r.header(m), Node: m.slot, Input: encoded.Bytes()})
+		reply, err := m.call(ctx, message{Kind: prepare, Header: r.header(m), Node: m.slot, Count: r.supervisor.options.Shards, Input: encoded.Bytes()})
 		if err != nil {
 			return err
 		}

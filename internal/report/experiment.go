@@ -159,6 +159,7 @@ func (e *experiment) subject() string {
 	if e.Speed != 0 && e.Speed != 1 {
 		text += fmt.Sprintf(" at speed %g", e.Speed)
 	}
+	text += ", with " + e.Timing + " times"
 	if s := e.settings; s != nil {
 		var names []string
 		for _, p := range s.Predictors() {

@@ -18,6 +18,7 @@ func repeatSection(e *experiment) *section {
 	}
 	fact("Program", "prefetchlab "+cmp.Or(h.Build, "(version not recorded)"))
 	fact("Clock", e.Clock)
+	fact("Timing", e.timingMeaning())
 	if e.settings != nil {
 		fact("Seed", fmt.Sprint(e.settings.Seed))
 	}

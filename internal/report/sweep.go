@@ -61,7 +61,7 @@ func (s swept) page() *page {
 }
 
 func (s swept) subject() string {
-	text := fmt.Sprintf("%s with %s, on the virtual clock.", counted(len(s.Settings), "setting"), counted(s.Seeds, "seed"))
+	text := fmt.Sprintf("%s with %s, on the virtual clock, with modelled times.", counted(len(s.Settings), "setting"), counted(s.Seeds, "seed"))
 	if trials := s.Settings[0].Trials; len(trials) > 0 && trials[0].Run != nil {
 		run := trials[0].Run
 		text += fmt.Sprintf(" The first replays %s from %s.", counted(run.Requests, "request"), counted(run.Clients, "client"))

@@ -146,7 +146,7 @@ func addOverrides(overrides []override, compare *node) ([]override, error) {
 		if err != nil {
 			return nil, located(n.place, join(compareKey, n.key), err)
 		}
-		for _, key := range []string{"version", "clock", "bound", "events", compareKey, sweepKey} {
+		for _, key := range []string{"version", "clock", "timing", "bound", "events", compareKey, sweepKey} {
 			if fixed := n.get(key); fixed != nil {
 				return nil, located(fixed.place, compareKey+"."+n.key+"."+key, errors.New("is the same for all runs; give it at the top"))
 			}

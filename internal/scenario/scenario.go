@@ -17,6 +17,7 @@ type Scenario struct {
 	Seed      uint64    `yaml:"seed"`
 	Clock     Clock     `yaml:"clock"`
 	Speed     float64   `yaml:"speed"`
+	Timing    Timing    `yaml:"timing,omitempty"`
 	Bound     bool      `yaml:"bound"` // also find what the oracle could save
 	Events    EventLogs `yaml:"events,omitempty"`
 	Workload  Workload  `yaml:"workload"`

@@ -12,6 +12,7 @@ import (
 func defaultsOf(version int) *Scenario {
 	s := Default()
 	if s.Version = version; version >= 2 {
+		s.Timing = Measured
 		s.Workload.Visitors = People
 		s.Workload.Pacing = PagePacing
 		s.Origin.Lifetime = new(loggedLifetime)

@@ -75,7 +75,7 @@ func checkSpec(spec scenario.Sweep, settings int) error {
 		switch key := axis[0].Key; {
 		case key == "seed":
 			return errors.New("seed is no key to sweep: give the number of seeds, with --seeds or sweep.seeds")
-		case slices.Contains([]string{"clock", "speed", "version", "bound", "title", "sweep"}, strings.Split(key, ".")[0]):
+		case slices.Contains([]string{"clock", "speed", "timing", "version", "bound", "title", "sweep"}, strings.Split(key, ".")[0]):
 			return fmt.Errorf("%s is no key to sweep: it is the same for every setting", key)
 		case slices.ContainsFunc(spec.Grid[:i], func(a scenario.Axis) bool { return a[0].Key == key }):
 			return fmt.Errorf("the grid has %s twice: list all its values in one place", key)

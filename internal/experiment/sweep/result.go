@@ -5,11 +5,13 @@ import (
 
 	"github.com/prefetchlab/prefetchlab/analyze"
 	"github.com/prefetchlab/prefetchlab/internal/report/tradeoff"
+	"github.com/prefetchlab/prefetchlab/internal/scenario"
 )
 
 // Result is sweep.json. docs/sweeps.md defines each field.
 type Result struct {
 	Version  int    `json:"version"`
+	Timing   string `json:"timing"` // always modelled, as on the virtual clock
 	Title    string `json:"title,omitempty"`
 	Build    string `json:"build"`
 	Digest   string `json:"digest"`
@@ -64,7 +66,7 @@ type Trial struct {
 
 func (j *journal) result() *Result {
 	r := &Result{
-		Version: Version, Title: j.Title, Build: j.Build, Digest: j.Digest, Scenario: j.Scenario,
+		Version: Version, Timing: scenario.Modelled.String(), Title: j.Title, Build: j.Build, Digest: j.Digest, Scenario: j.Scenario,
 		Problems: []string{}, Warnings: append([]string{}, j.Warnings...), Notes: []string{}, Methods: []string{},
 		Keys: j.Keys, Seeds: j.Seeds, Goal: j.Goal, Budget: j.Budget, Compared: j.compared(),
 		Baseline: "Each setting is compared with itself, on the same seed, with prediction and prefetching off.",

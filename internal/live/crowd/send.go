@@ -13,6 +13,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/model/browser"
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/model/link"
+	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
@@ -39,6 +40,7 @@ type response struct {
 // calls done inside the loop.
 func (u *user) send(m message, done func(*response)) {
 	path := &shaping.Path{Path: link.Path{Client: u.link, Server: m.server, Wait: m.dial.Wait, RTT: m.dial.RTT, TCP: u.Scenario.TCP}}
+	path.Measured = u.Scenario.Timing == scenario.Measured
 	dialed := u.Clock.Since()
 	line := m.method + " " + m.path + " HTTP/1.1"
 	m.header.Set("Host", m.addr)

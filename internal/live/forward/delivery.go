@@ -186,6 +186,7 @@ func HeadBytes(status int, h http.Header, closes bool) unit.Bytes {
 func (x *Exchange) sendHead() {
 	if x.allowWrite(); !x.Started {
 		x.Started = true
+		x.timeHead()
 		x.protectUpload()
 		x.client.WriteHeader(x.Status)
 	}

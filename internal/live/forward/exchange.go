@@ -36,6 +36,7 @@ type Exchange struct {
 	role   *Role
 	client http.ResponseWriter
 	upload *upload
+	laps   laps
 	takes  string           // its hint.TakesField
 	access predictor.Access // has a Method if the predictor has seen the request
 	answer hint.Answer
@@ -71,10 +72,15 @@ func (x *Exchange) Fetch(out *http.Request, delay time.Duration) (*http.Response
 	if r.hosts != nil {
 		x.hinter = r.hosts.find(x.host)
 	}
-	x.hinter.Arrived(&x.Marks, r.Clock.Start(), x.Start)
+	if len(x.Marks.Reports) > 0 {
+		start := r.Clock.Since()
+		x.hinter.Arrived(&x.Marks, r.Clock.Start(), x.Start)
+		x.timePredictor(start)
+	}
 	if err := r.Clock.Sleep(out.Context(), delay); err != nil {
 		return nil, err
 	}
+	defer x.timeFetch(r.Clock.Since(), delay)
 	resp, err := r.answer.RoundTrip(out)
 	if err = x.upload.answered(err); err != nil {
 		return nil, err
@@ -116,6 +122,7 @@ func (x *Exchange) Finish() {
 		r.Warnings.Warn().Err(x.Failure).Str("url", x.Asked.RequestURI).Int("status", x.Status).Msg("request failed")
 	}
 	if outcome != event.Failed {
+		x.sendTail()
 		x.learn()
 	}
 	if r.Metrics.count(x, outcome, end-x.Start); r.Events != nil {
@@ -132,7 +139,7 @@ func (x *Exchange) event(outcome event.Outcome, end time.Duration) *event.Event 
 		URL: x.Name, Status: x.Status, Size: unit.Bytes(x.Size()), Bytes: x.SentBytes(), HintedBy: x.Note.HintedBy,
 		Speculative: x.Marks.Prefetch, Warmup: x.Marks.Warmup,
 	}
-	if e.Kind == event.Proxy {
+	if x.laps.tell(e); e.Kind == event.Proxy {
 		e.ContentType, e.Hints = x.client.Header().Get("Content-Type"), x.Hints
 	}
 	if outcome == event.Failed {

@@ -45,6 +45,7 @@ func (x *Exchange) ChooseHints(resp *http.Response) (send, own, upstream []strin
 			r.Access, r.Answer, r.HeadBytes = x.describe(resp), &x.answer, HeadBytes(resp.StatusCode, resp.Header, false)
 		}
 	}
+	defer x.timePredictor(role.Clock.Since())
 	send, own = x.hinter.Hint(&r)
 	return send, own, r.Upstream
 }

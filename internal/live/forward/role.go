@@ -40,6 +40,8 @@ type Config struct {
 	// Events, if set, is given an event like Served for each request, one at a time.
 	Events event.Sink
 	Served event.Event // has the Kind and the Node
+	// Stopwatch is set in a run whose times are measured.
+	Stopwatch *Stopwatch
 
 	Cache  httpcache.Config                          // its Next and Clock are filled in
 	Below  func(http.RoundTripper) http.RoundTripper // if set, stands between the cache and upstream

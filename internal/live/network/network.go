@@ -4,9 +4,10 @@
 // and its own link. What differs is who plays the server's link, which many
 // connections share.
 //
-//   - If one process dials all those connections, and only our own roles lie
-//     beyond, that process's scheduler plays the server's link too. It tells the
-//     server so by stamping its requests with tracetime.DueHeader.
+//   - If one process dials all those connections, its scheduler plays the server's
+//     link too. With measured timing, the server knows that from the number of
+//     shards. With modelled timing, only our own roles may lie beyond, and the
+//     server knows it from the tracetime.DueHeader on the requests.
 //   - Otherwise the server limits its own rate, with a token bucket.
 package network
 
@@ -33,6 +34,7 @@ type Network struct {
 	Topology *browser.Topology
 	Loop     *shaping.Loop
 	Dial     shaping.DialFunc // if set, opens connections in place of the operating system
+	Shards   int              // the processes that the clients are split into
 
 	scenario *scenario.Scenario
 	hosts    map[string]workload.HostID
@@ -56,25 +58,33 @@ func (n *Network) Origin(h http.Handler) http.Handler { return tracetime.KeepSch
 
 // Surrogate puts the surrogate on the origin's links, one for each host.
 func (n *Network) Surrogate(l net.Listener, h http.Handler) (net.Listener, http.Handler) {
-	return n.listen(l, h, n.Topology.Hosts)
+	return n.listen(len(n.scenario.Proxies), l, h, n.Topology.Hosts)
 }
 
 // Proxy puts the proxy at this place in the chain on its link.
 func (n *Network) Proxy(node int, l net.Listener, h http.Handler) (net.Listener, http.Handler) {
-	return n.listen(l, tracetime.KeepSchedule(h), n.Topology.Proxies[node:node+1])
+	return n.listen(node, l, tracetime.KeepSchedule(h), n.Topology.Proxies[node:node+1])
 }
 
-func (n *Network) listen(l net.Listener, h http.Handler, links []link.Link) (net.Listener, http.Handler) {
-	if !slices.ContainsFunc(links, func(l link.Link) bool { return l.Up != 0 }) {
+func (n *Network) measured() bool { return n.scenario.Timing == scenario.Measured }
+
+// listen puts the server at this place in the chain on its links.
+func (n *Network) listen(place int, l net.Listener, h http.Handler, links []link.Link) (net.Listener, http.Handler) {
+	takesBacklog := n.measured() && place == 0
+	playedByDialer := n.measured() && (place > 0 || n.Shards <= 1)
+	if playedByDialer && links[0].Queue == link.FIFO {
+		h = shaping.WholeResponses(h)
+	}
+	if !takesBacklog && (playedByDialer || !slices.ContainsFunc(links, func(l link.Link) bool { return l.Up != 0 })) {
 		return l, h
 	}
 	buckets := make([]*shaping.Bucket, len(links))
 	for i := range links {
 		buckets[i] = shaping.NewBucket(&links[i], n.scenario.TCP.MSS, n.Loop.Clock)
 	}
-	return shaping.Listener{Listener: l}, shaping.Handler(h, func(r *http.Request) *shaping.Bucket {
+	return shaping.Listener{Listener: l, TakesBacklog: takesBacklog}, shaping.Handler(h, func(r *http.Request) *shaping.Bucket {
 		switch {
-		case r.Header[tracetime.DueHeader] != nil:
+		case playedByDialer, r.Header[tracetime.DueHeader] != nil:
 			return nil
 		case len(buckets) == 1:
 			return buckets[0]
@@ -98,8 +108,9 @@ func (n *Network) host(name string) workload.HostID {
 func (n *Network) Path(client *link.Endpoint, d browser.Dial, next int, alone bool) *shaping.Path {
 	sc := n.scenario
 	p := &shaping.Path{Path: link.Path{Client: client, Wait: d.Wait, RTT: d.RTT, TCP: sc.TCP}, BodyWithHead: next == len(sc.Proxies)}
-	p.Stamped = (alone || d.Peer.Up == 0) && waitsAreKnown(sc)
-	if p.Bucket = !p.Stamped && d.Peer.Up != 0; p.Bucket {
+	p.Measured = n.measured()
+	p.Stamped = !p.Measured && (alone || d.Peer.Up == 0) && waitsAreKnown(sc)
+	if p.Bucket = d.Peer.Up != 0 && !p.Stamped && (!p.Measured || !alone); p.Bucket {
 		p.Server = link.NewEndpoint(&link.Link{Down: d.Peer.Down, Up: d.Peer.Up})
 		return p
 	}

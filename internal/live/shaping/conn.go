@@ -38,10 +38,7 @@ type Conn struct {
 	in, out  *pipe    // from the server, and to it
 	from, to net.Conn // in-memory pipes that the user reads and writes, which provide deadlines
 
-	// Inside the loop:
-	requestArrived time.Duration // when, in the model, the latest bytes written reached the server
-	late           time.Duration // how much later they were really written to raw
-	awaiting       bool          // a stamped request has no response yet
+	awaiting bool // a stamped request has no response yet; touched only inside the loop
 
 	failure atomic.Pointer[error] // why reading raw ended, unless by EOF
 	flushed chan struct{}
@@ -54,7 +51,7 @@ type Conn struct {
 func (l *Loop) Shape(raw net.Conn, p *Path, dialed time.Duration) *Conn {
 	c := &Conn{raw: raw, loop: l, path: p, dialed: dialed, flushed: make(chan struct{})}
 	l.Do(func() {
-		l.lag = min(l.lag, p.RTT/2)
+		l.lag = min(l.lag, p.mayLag())
 		c.in, c.out = newPipe(l, p, p.Server.FIFO()), newPipe(l, p, false)
 		new(link.Conn).OpenRaw(dialed, &p.Path, &c.out.stream.Stream, &c.in.stream.Stream)
 	})
@@ -66,7 +63,7 @@ func (l *Loop) Shape(raw net.Conn, p *Path, dialed time.Duration) *Conn {
 	go c.readResponses()
 	go func() {
 		defer toUser.Close()
-		_ = c.in.deliver(toUser, nil) // fails only when the user has closed
+		_ = c.in.deliver(toUser) // fails only when the user has closed
 	}()
 	return c
 }
@@ -75,6 +72,19 @@ func (l *Loop) Shape(raw net.Conn, p *Path, dialed time.Duration) *Conn {
 func (c *Conn) AwaitHandshake(ctx context.Context) error {
 	return c.loop.Clock.SleepUntil(ctx, c.dialed+c.path.Handshake())
 }
+
+// Sent is the number of the server's bytes that have started across the link.
+// Like Received, Queued and Late, it is called inside the loop.
+func (c *Conn) Sent() unit.Bytes { return c.in.stream.Sent() }
+
+// Received is the number of those that have been handed on.
+func (c *Conn) Received() unit.Bytes { return c.in.delivered }
+
+// Queued is how long they have waited behind other connections.
+func (c *Conn) Queued() time.Duration { return c.in.stream.Queued() }
+
+// Late is how late the latest bytes were handed on, up and down together.
+func (c *Conn) Late() time.Duration { return c.out.late + c.in.late }
 
 func (c *Conn) readRequests(user net.Conn) {
 	r := newHeadReader(user)
@@ -102,9 +112,11 @@ func (c *Conn) readRequests(user net.Conn) {
 
 func (c *Conn) writeRequests(user net.Conn) {
 	defer close(c.flushed)
-	err := c.out.deliver(c.raw, func(arrived time.Duration) {
-		c.requestArrived, c.late = arrived, c.loop.Clock.Since()-arrived
-	})
+	var to io.Writer = c.raw
+	if c.path.ReportsBacklog {
+		to = c.reportBacklog()
+	}
+	err := c.out.deliver(to)
 	c.out.drop()
 	user.Close()
 	if err == nil {
@@ -131,13 +143,13 @@ func (c *Conn) readResponses() {
 			return
 		}
 		c.loop.Do(func() {
-			if isHead || !c.path.Stamped {
-				backdater = Backdater{Late: c.late}
+			if isHead || !c.path.Stamped && !c.path.Measured {
+				backdater = Backdater{Late: c.out.late}
 			}
 			if isHead {
 				var header string
 				b, header = c.in.unstamp(b)
-				backdater.Head(c.path, header, c.requestArrived, now)
+				backdater.Head(c.path, header, c.out.handedOn, now)
 				c.in.stream.Expected = c.in.stream.fed + unit.Bytes(responseLength(b))
 				c.awaiting = false
 			}
@@ -170,12 +182,12 @@ func asNetError(err error) error {
 func (c *Conn) CloseWrite() error { return c.to.Close() }
 
 // Close frees the downlink at once. What was written is still sent, unless
-// the path is stamped: a cancelled request stops at both ends, as it does on the virtual clock.
+// the path is stamped or measured: in a run, a cancelled request stops at both ends.
 func (c *Conn) Close() error {
 	c.close.Do(func() {
 		c.from.Close()
 		c.to.Close()
-		if c.in.drop(); c.path.Stamped {
+		if c.in.drop(); c.path.Stamped || c.path.Measured {
 			c.out.drop()
 		}
 		go func() {

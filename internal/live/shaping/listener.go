@@ -6,7 +6,9 @@ package shaping
 // own rate: all its connections draw on one token bucket before they write.
 
 import (
+	"bufio"
 	"context"
+	"io"
 	"net"
 	"net/http"
 	"sync"
@@ -15,6 +17,7 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
+	"github.com/prefetchlab/prefetchlab/unit"
 )
 
 // socketBytes bounds the kernel's buffers on a connection from a Listener.
@@ -36,6 +39,9 @@ type Listener struct {
 	net.Listener
 	// Bucket is used until Handler names another. Nil has no limit.
 	Bucket *Bucket
+	// TakesBacklog lets a dialing end report its backlog. Handler then sends that
+	// connection's HTTP/2 responses in order of priority.
+	TakesBacklog bool
 }
 
 // Accept waits for the next connection.
@@ -44,7 +50,12 @@ func (l Listener) Accept() (net.Conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &serverConn{Conn: raw}
+	c := &serverConn{Conn: raw, reader: raw}
+	if l.TakesBacklog {
+		c.reader = &frameReader{from: bufio.NewReaderSize(raw, 1<<10), onRoom: func(limit unit.Bytes) {
+			c.queue.change(func() { c.queue.limit = limit })
+		}}
+	}
 	c.open, c.close = context.WithCancel(context.Background())
 	c.bucket.Store(l.Bucket)
 	return c, nil
@@ -52,6 +63,8 @@ func (l Listener) Accept() (net.Conn, error) {
 
 type serverConn struct {
 	net.Conn
+	reader io.Reader
+	queue  sendQueue
 	bucket atomic.Pointer[Bucket]
 	open   context.Context // ends at Close
 	close  context.CancelFunc
@@ -61,9 +74,12 @@ type serverConn struct {
 	late  time.Duration // how much the last timer overslept, which the next reservation makes up
 }
 
+func (c *serverConn) Read(p []byte) (int, error) { return c.reader.Read(p) }
+
 // Write writes each batch at the time that it starts to cross the link. The
 // client adds the time that the crossing takes.
 func (c *serverConn) Write(p []byte) (written int, err error) {
+	c.queue.change(func() { c.queue.written += unit.Bytes(len(p)) })
 	b := c.bucket.Load()
 	if b == nil {
 		return c.Conn.Write(p)
@@ -107,19 +123,22 @@ type serverAddr struct {
 func (c *serverConn) LocalAddr() net.Addr { return serverAddr{c.Conn.LocalAddr(), c} }
 
 // Handler tells a Listener what only HTTP knows: which host's bucket a response
-// uses, and where it begins and ends.
+// uses, how urgent it is, and where it begins and ends.
 func Handler(next http.Handler, bucketOf func(*http.Request) *Bucket) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if addr, ok := r.Context().Value(http.LocalAddrContextKey).(serverAddr); ok {
-			b := bucketOf(r)
-			addr.conn.bucket.Store(b)
-			if b != nil && b.turn != nil {
-				whole := &fifoWriter{ResponseWriter: w, bucket: b, gone: r.Context().Done()}
-				defer whole.release()
-				w = whole
-			}
+		addr, ok := r.Context().Value(http.LocalAddrContextKey).(serverAddr)
+		if !ok {
+			next.ServeHTTP(w, r)
+			return
 		}
-		next.ServeHTTP(w, r)
+		b := bucketOf(r)
+		addr.conn.bucket.Store(b)
+		if b != nil && b.turn != nil {
+			whole := &fifoWriter{ResponseWriter: w, bucket: b, gone: r.Context().Done()}
+			defer whole.release()
+			w = whole
+		}
+		addr.conn.queue.serve(next, w, r)
 	})
 }
 

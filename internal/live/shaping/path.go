@@ -20,6 +20,11 @@ type Path struct {
 	Bucket bool
 	// Stamped says that messages carry tracetime.DueHeader.
 	Stamped bool
+	// Measured says that nothing is backdated: the sender has bytes when they are read.
+	Measured bool
+	// ReportsBacklog has a Conn tell the server, which must have a Listener, when
+	// the link has room for more.
+	ReportsBacklog bool
 	// BodyWithHead says that the server has the whole body of a response when it
 	// has the head, as the origin does. A proxy may still be fetching it.
 	BodyWithHead bool
@@ -34,14 +39,28 @@ func (p *Path) ReadAhead(c tracetime.Clock) unit.Bytes {
 	if p.Bucket {
 		least = 4 << 10
 	}
-	rate := p.Client.Down()
-	if server := p.Server.Up(); rate == 0 || server != 0 && server < rate {
-		rate = server
-	}
+	rate := p.downRate()
 	if rate == 0 {
 		return most
 	}
 	return unit.Bytes(min(float64(least)+float64(rate)*c.ToTrace(maxLag*3/2).Seconds(), most))
+}
+
+// downRate is that of the slower link towards the client. Zero has no limit.
+func (p *Path) downRate() unit.Rate {
+	rate := p.Client.Down()
+	if server := p.Server.Up(); rate == 0 || server != 0 && server < rate {
+		rate = server
+	}
+	return rate
+}
+
+// mayLag is how far the loop's sending may lag behind the clock without showing on p.
+func (p *Path) mayLag() time.Duration {
+	if p.Measured {
+		return 0
+	}
+	return p.RTT / 2
 }
 
 // DialFunc opens a connection, like net.Dialer's DialContext.

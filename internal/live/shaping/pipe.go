@@ -31,9 +31,12 @@ type pipe struct {
 	arrived   time.Duration // when the latest segment sent arrives
 	ended     bool          // the last segment has been sent
 	dropped   bool
+	handedOn  time.Duration // when the latest bytes handed on had arrived
+	late      time.Duration // how much later they were really handed on
 
-	room Signal // for the goroutine that puts
-	data Signal // for the one that delivers
+	room     Signal // for the goroutine that puts
+	data     Signal // for the one that delivers
+	progress Signal // for the one that reports the backlog, if there is one
 }
 
 type segment struct {
@@ -58,9 +61,12 @@ func (s Signal) Raise() {
 // newPipe makes one direction of p. fifo says that its sender takes whole responses.
 func newPipe(l *Loop, p *Path, fifo bool) *pipe {
 	ahead := p.ReadAhead(l.Clock)
-	q := &pipe{loop: l, maxUnsent: ahead, maxHeld: int(min(ahead+p.TCP.ReceiveWindow, 1<<30)), room: NewSignal(), data: NewSignal()}
+	q := &pipe{loop: l, maxUnsent: ahead, maxHeld: int(min(ahead+p.TCP.ReceiveWindow, 1<<30)), room: NewSignal(), data: NewSignal(), progress: NewSignal()}
 	if fifo && !p.BodyWithHead { // a response must be read to its end before any of it leaves
 		q.maxHeld = math.MaxInt
+	}
+	if fifo && p.Measured { // each read takes its turn, so none of a response may be left unread
+		q.maxUnsent, q.maxHeld = unit.Unlimited, math.MaxInt
 	}
 	q.stream = Stream{Stream: link.Stream{Owner: q}, loop: l, path: p, fifo: fifo}
 	return q
@@ -73,6 +79,7 @@ func (q *pipe) Perform(a *link.Action) {
 		q.data.Raise()
 	}
 	q.ended = a.Last
+	q.progress.Raise()
 	if q.stream.Unsent() <= q.maxUnsent {
 		q.room.Raise()
 	}
@@ -111,21 +118,19 @@ func (q *pipe) drop() {
 	})
 	q.room.Raise()
 	q.data.Raise()
+	q.progress.Raise()
 }
 
 // deliver writes bytes to w as they arrive, all that are due in one write.
-// Before each write it calls wrote, if that is set, with the time at which the
-// last of those bytes arrived.
-func (q *pipe) deliver(w io.Writer, wrote func(arrived time.Duration)) error {
+func (q *pipe) deliver(w io.Writer) error {
 	var batch []byte
 	for over := false; !over; {
 		q.loop.Do(func() {
 			var arrived time.Duration
-			switch batch, arrived = q.due(batch[:0], q.loop.Clock.Since()); {
+			now := q.loop.Clock.Since()
+			switch batch, arrived = q.due(batch[:0], now); {
 			case len(batch) > 0:
-				if wrote != nil {
-					wrote(arrived)
-				}
+				q.handedOn, q.late = arrived, now-arrived
 			case len(q.segments) > 0 && !q.dropped:
 				q.loop.At(q.segments[0].arrives, q.data.Raise)
 			default:

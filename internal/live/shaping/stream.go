@@ -24,7 +24,7 @@ type Stream struct {
 
 // Open dials a connection across p at now, to carry HTTP exchanges.
 func (l *Loop) Open(now time.Duration, p *Path, mode link.Mode) *link.Conn {
-	l.lag = min(l.lag, p.RTT/2)
+	l.lag = min(l.lag, p.mayLag())
 	c := new(link.Conn)
 	c.Open(now, &p.Path, mode)
 	return c
