@@ -3,6 +3,7 @@ package analyze
 import (
 	"math/rand/v2"
 	"testing"
+	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
 )
@@ -64,5 +65,17 @@ func TestPageTimeIsDividedIntoLandingsAndOnwardViews(t *testing.T) {
 	figures{"runs.0.landing_ms.count": 0, "runs.0.onward_ms.count": 1}.check(t, single(onward))
 	if r := single(event.Event{Kind: event.Page, End: ms}).Runs[0]; r.LandingMs != nil || r.OnwardMs != nil {
 		t.Errorf("pages of neither kind are divided: %+v, %+v", r.LandingMs, r.OnwardMs)
+	}
+}
+
+func TestFirstPaintIsOfThePagesThatTellIt(t *testing.T) {
+	page := func(paint time.Duration) event.Event {
+		return event.Event{Kind: event.Page, End: 900 * ms, FirstPaint: paint, Painted: true}
+	}
+	failed := page(800 * ms)
+	failed.Outcome = event.Failed
+	figures{"runs.0.first_paint_ms.count": 2, "runs.0.first_paint_ms.mean": 150, "runs.0.page_ms.mean": 900}.check(t, single(page(0), page(300*ms), failed))
+	if r := single(event.Event{Kind: event.Page, End: ms}).Runs[0]; r.FirstPaintMs != nil {
+		t.Errorf("a page of an older log has a first paint: %+v", r.FirstPaintMs)
 	}
 }

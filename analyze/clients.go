@@ -12,11 +12,11 @@ import (
 // client is one client's share of a run. Its times, in microseconds so that
 // they cannot overflow, serve only for confidence intervals.
 type client struct {
-	name                    string
-	waitedUs, pageUs, bytes int64
-	answered, pages         int32
-	sent                    int32 // requests and prefetches that went to the network
-	prefetched, sampled     bool
+	name                             string
+	waitedUs, paintUs, pageUs, bytes int64
+	answered, pages                  int32
+	sent                             int32 // requests and prefetches that went to the network
+	prefetched, sampled              bool
 }
 
 type clients struct {

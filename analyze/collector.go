@@ -33,6 +33,7 @@ type Collector struct {
 	asked            uint64              // a checksum of the URL at each Seq
 	pages            stats.Array[time.Duration]
 	landings, onward stats.Array[time.Duration]
+	paints           stats.Array[time.Duration]
 	lags             stats.Array[time.Duration]
 
 	clients        clients
@@ -84,7 +85,8 @@ func (c *Collector) Record(e *event.Event) {
 		return
 	}
 	took := e.End - e.Start
-	if took < 0 || took > longestWait || e.Seq < 0 || e.Seq > math.MaxInt32 || e.Node < 0 || e.Node >= maxProxies {
+	if took < 0 || took > longestWait || e.Seq < 0 || e.Seq > math.MaxInt32 || e.Node < 0 || e.Node >= maxProxies ||
+		e.FirstPaint < 0 || e.FirstPaint > took {
 		c.impossible++
 		return
 	}
@@ -154,6 +156,10 @@ func (c *Collector) page(e *event.Event, took time.Duration) {
 		c.onward.Append(took)
 	}
 	_, who := c.client(e)
+	if e.Painted {
+		c.paints.Append(e.FirstPaint)
+		who.paintUs += e.FirstPaint.Microseconds()
+	}
 	who.pages++
 	who.pageUs += took.Microseconds()
 }

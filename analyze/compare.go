@@ -12,6 +12,8 @@ type Comparison struct {
 	TimeSaved     Change `json:"time_saved"` // of mean response time
 	PageTimeSaved Change `json:"page_time_saved"`
 	TrafficAdded  Change `json:"traffic_added"`
+	// FirstPaintSaved is of the mean time to first paint. It is nil unless both runs tell that.
+	FirstPaintSaved *Change `json:"first_paint_saved,omitempty"`
 	// RequestsAdded is of the requests that reached the server. Older results lack it.
 	RequestsAdded *Change `json:"requests_added,omitempty"`
 	// LogRequestsAdded is the same requests as a share of all in the log, programs'
@@ -82,6 +84,11 @@ func compare(baseline, run *Collector) *Comparison {
 		RequestsAdded: new(change(float64(baseline.run.ServerRequests), float64(run.run.ServerRequests), 1, func(c *client) stats.Part {
 			return stats.Part{Sum: float64(c.sent)}
 		})),
+	}
+	if before, after := baseline.run.FirstPaintMs, run.run.FirstPaintMs; before != nil && after != nil {
+		c.FirstPaintSaved = new(saved(*before, *after, func(c *client) stats.Part {
+			return stats.Part{Sum: float64(c.paintUs), Count: float64(c.pages)}
+		}))
 	}
 	if a := baseline.header.Audience; a != nil {
 		// The rate for each scored request is scaled to the whole log, so that a warm-up does not shrink it.

@@ -54,14 +54,15 @@ type Run struct {
 	OriginBytes    int64 `json:"origin_bytes,omitempty"` // with dynamic content, what the origin sent the surrogate
 	Bytes          int64 `json:"bytes"`
 
-	ResponseMs Stats       `json:"response_ms"`
-	PageMs     Stats       `json:"page_ms"`
-	LandingMs  *Stats      `json:"landing_ms,omitempty"` // these two divide PageMs; nil if the events do not tell them apart
-	OnwardMs   *Stats      `json:"onward_ms,omitempty"`
-	LagMs      *Stats      `json:"lag_ms,omitempty"`     // in wall time; nil on the virtual clock
-	Processing *Processing `json:"processing,omitempty"` // nil unless times were measured
-	Proxies    []Proxy     `json:"proxies"`
-	Crowd      *Crowd      `json:"crowd,omitempty"`
+	ResponseMs   Stats       `json:"response_ms"`
+	PageMs       Stats       `json:"page_ms"`
+	LandingMs    *Stats      `json:"landing_ms,omitempty"` // these two divide PageMs; nil if the events do not tell them apart
+	OnwardMs     *Stats      `json:"onward_ms,omitempty"`
+	FirstPaintMs *Stats      `json:"first_paint_ms,omitempty"` // nil if the events do not tell it
+	LagMs        *Stats      `json:"lag_ms,omitempty"`         // in wall time; nil on the virtual clock
+	Processing   *Processing `json:"processing,omitempty"`     // nil unless times were measured
+	Proxies      []Proxy     `json:"proxies"`
+	Crowd        *Crowd      `json:"crowd,omitempty"`
 
 	// VsBaseline is nil for the baseline, and when either run is partial.
 	VsBaseline *Comparison `json:"vs_baseline,omitempty"`

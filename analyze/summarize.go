@@ -119,6 +119,10 @@ func (c *Collector) finish() Run {
 			c.run.LandingMs = new(statsOf(stats.Describe(c.landings.Values())))
 			c.run.OnwardMs = new(statsOf(stats.Describe(c.onward.Values())))
 		}
+		if c.paints.Len() > 0 {
+			c.run.FirstPaintMs = new(statsOf(stats.Describe(c.paints.Values())))
+		}
+		c.paints = stats.Array[time.Duration]{}
 		c.landings, c.onward = stats.Array[time.Duration]{}, stats.Array[time.Duration]{}
 		c.pages, c.lags = stats.Array[time.Duration]{}, stats.Array[time.Duration]{}
 		c.run.Partial = len(c.unfinished)+len(c.missing) > 0 || c.run.Requests+c.warmups < c.header.Requests

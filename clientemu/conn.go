@@ -79,6 +79,9 @@ func (k *conn) send(f *browser.Fetch) {
 		x.request.ToProxy, x.request.Hosts = true, []string{r.Upstream}
 	}
 	x.header = x.request.Header()
+	if !c.browser.WatchesProgress(f) {
+		x.tellFrom = unit.Unlimited
+	}
 	x.stream.Owner, x.stream.LowPriority = x, f.Prefetch
 	if k.exchanges = append(k.exchanges, x); len(k.exchanges) == 1 {
 		k.gauge.received()

@@ -39,6 +39,7 @@ type exchange struct {
 	response  browser.Response
 	head      unit.Bytes // the size of the response's head on the link
 	length    unit.Bytes // of the body, as its head says; negative if unknown
+	tellFrom  unit.Bytes // the browser is next told of progress when so much of the body has arrived
 	abandon   func()     // stops an h2 stream
 
 	start          time.Duration // when the browser sent it
@@ -103,6 +104,13 @@ func (x *exchange) Perform(a *link.Action) {
 	if !x.ending && (enough || a.Last) {
 		x.ending = true
 		x.at(a.At, x.finish)
+	}
+	if arrived := a.Bytes - x.head; !x.ending && x.begun && arrived >= x.tellFrom {
+		c := k.client
+		x.tellFrom = c.browser.NextProgress(x.fetch, arrived, x.length)
+		x.at(a.At, func(at time.Duration) {
+			c.act(at, func() { c.browser.Progress(c.now, x.fetch, arrived, x.length) })
+		})
 	}
 }
 

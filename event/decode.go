@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"math"
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/unit"
@@ -30,6 +31,7 @@ type line struct {
 	Hints       []string `json:"hints"`
 	HintedBy    string   `json:"hinted_by"`
 	View        View     `json:"view"`
+	FirstPaint  int64    `json:"first_paint"` // noPaint if it is absent
 	Speculative bool     `json:"speculative"`
 	Warmup      bool     `json:"warmup"`
 	Error       string   `json:"error"`
@@ -46,14 +48,17 @@ type decoder struct {
 	texts map[string]string // interned, so that a repeated name is allocated once
 }
 
-const maxTexts = 1 << 16
+const (
+	maxTexts = 1 << 16
+	noPaint  = math.MinInt64
+)
 
 // decode fills e. For an end mark it returns the count of events.
 func (d *decoder) decode(text []byte, e *Event) (events int, err error) {
 	l := &d.line
-	*l = line{Hints: e.Hints[:0]}
+	*l = line{Hints: e.Hints[:0], FirstPaint: noPaint}
 	if !d.fastPath(text) {
-		*l = line{}
+		*l = line{FirstPaint: noPaint}
 		if err := json.Unmarshal(text, l); err != nil {
 			return 0, err
 		}
@@ -68,6 +73,9 @@ func (d *decoder) decode(text []byte, e *Event) (events int, err error) {
 		Seq: int(l.Seq), Node: int(l.Node), Client: l.Client, Class: l.Class,
 		URL: l.URL, ContentType: l.Type, Status: int(l.Status), Size: unit.Bytes(l.Size), Bytes: unit.Bytes(l.Bytes),
 		Hints: l.Hints, HintedBy: l.HintedBy, View: l.View, Speculative: l.Speculative, Warmup: l.Warmup, Error: l.Error,
+	}
+	if e.Painted = l.FirstPaint != noPaint; e.Painted {
+		e.FirstPaint = time.Duration(l.FirstPaint)
 	}
 	return l.Events, nil
 }
@@ -104,6 +112,11 @@ func (d *decoder) fastPath(text []byte) bool {
 	}
 	d.text(`,"hinted_by":"`, &l.HintedBy)
 	d.text(`,"view":"`, (*string)(&l.View))
+	if d.skip(`,"first_paint":0`) {
+		l.FirstPaint = 0
+	} else {
+		d.number(`,"first_paint":`, &l.FirstPaint)
+	}
 	l.Speculative = d.skip(`,"speculative":true`)
 	l.Warmup = d.skip(`,"warmup":true`)
 	return string(d.rest) == "}"

@@ -48,6 +48,9 @@ func appendLine(b []byte, e *Event) []byte {
 	}
 	b = appendText(b, `,"hinted_by":`, e.HintedBy)
 	b = appendText(b, `,"view":`, string(e.View))
+	if e.Painted {
+		b = strconv.AppendInt(append(b, `,"first_paint":`...), int64(e.FirstPaint), 10)
+	}
 	if e.Speculative {
 		b = append(b, `,"speculative":true`...)
 	}

@@ -90,6 +90,10 @@ type Event struct {
 	HintedBy string   // a prefetch, or its hit: the URL whose response carried the hint
 
 	View View // Page
+	// FirstPaint is how long after Start a Page could first be painted. It counts only
+	// if Painted is set, which it is not in older logs.
+	FirstPaint time.Duration
+	Painted    bool
 
 	Speculative bool // Proxy, Server: the request was a prefetch
 	Warmup      bool // not scored

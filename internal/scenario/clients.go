@@ -29,6 +29,8 @@ type Browser struct {
 	MaxConnections int           `yaml:"max_connections"` // over all hosts; 0 has no limit
 	Timeout        time.Duration `yaml:"timeout"`         // live: a fetch fails after this long without a byte, in wall time
 
+	PageCost *time.Duration `yaml:"page_cost,omitempty"` // the browser's own time for a page; nil: its habit
+
 	Cache       unit.Bytes    `yaml:"cache"`
 	CachePolicy string        `yaml:"cache_policy"`
 	CacheMaxAge time.Duration `yaml:"cache_max_age,omitempty"` // caps every lifetime; 0 leaves them

@@ -83,8 +83,11 @@ func (c *client) Send(id browser.ConnID, f *browser.Fetch) {
 	x := c.freeExchanges.Take()
 	*x = exchange{fetch: f, receiver: c, deliverFrom: unit.Unlimited}
 	x.requestHead = requestHead{
-		Marks: q.Marks, object: f.Object, referer: f.Referer, mode: f.Mode, length: f.Length, validator: q.Validator,
+		Marks: q.Marks, object: f.Object, referer: f.Referer, mode: f.Mode, use: f.Use, length: f.Length, validator: q.Validator,
 		bytes: r.requestBytes(c.conns[id], &q), asked: c.now, leavesAfter: stays,
+	}
+	if c.browser.WatchesProgress(f) {
+		x.watcher = &c.browser
 	}
 	if f.Mode == workload.Abort {
 		x.mode, x.leavesAfter = workload.Get, f.Length
@@ -93,6 +96,10 @@ func (c *client) Send(id browser.ConnID, f *browser.Fetch) {
 }
 
 func (c *client) receive(x *exchange, bytes unit.Bytes) {
+	if x.watcher != nil && bytes < x.size {
+		c.browser.Progress(c.now, x.fetch, bytes-x.header, x.body)
+		return
+	}
 	x.receive(x.asked)
 	r := browser.Response{
 		Status: x.status, ContentType: x.reply.ContentType, Body: x.body, Bytes: x.stream.Sent(),

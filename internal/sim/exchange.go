@@ -40,6 +40,8 @@ type exchange struct {
 	// The receiver is told of a segment only once deliverFrom bytes have arrived.
 	// It is always told of the last.
 	deliverFrom unit.Bytes
+	// watcher, if set, is told of the head, and then says which segment it is to be told of next.
+	watcher *browser.Browser
 
 	stream   link.Stream
 	size     unit.Bytes // of the response
@@ -68,6 +70,12 @@ func (x *exchange) Perform(a *link.Action) {
 	if a.Last && !x.ended {
 		x.conn.net.at(a.Left, x, responseLeft)
 	}
+	if x.watcher != nil && !a.Last && !x.gone {
+		if a.Bytes < x.stream.DeliverFrom { // it was made before the last call of this
+			return
+		}
+		x.stream.DeliverFrom = x.header + min(x.watcher.NextProgress(x.fetch, a.Bytes-x.header, x.body), x.body)
+	}
 	x.conn.net.at(a.At, x, int64(a.Bytes))
 }
 
@@ -93,6 +101,8 @@ func (x *exchange) begin() {
 	x.begun, x.size = true, x.header+x.body
 	if x.stream.DeliverFrom = x.deliverFrom; x.leavesAfter != stays {
 		x.stream.DeliverFrom = x.header + x.leavesAfter
+	} else if x.watcher != nil {
+		x.stream.DeliverFrom = x.header
 	}
 }
 

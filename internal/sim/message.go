@@ -3,6 +3,7 @@ package sim
 import (
 	"time"
 
+	"github.com/prefetchlab/prefetchlab/internal/model/browser"
 	"github.com/prefetchlab/prefetchlab/internal/model/cache"
 	"github.com/prefetchlab/prefetchlab/internal/model/content"
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
@@ -15,6 +16,7 @@ type requestHead struct {
 	hint.Marks
 	object, referer workload.ObjectID
 	mode            workload.Mode
+	use             browser.Use
 	length          unit.Bytes // of a Range
 	validator       string
 	bytes           unit.Bytes

@@ -82,6 +82,12 @@ func (w *Workload) PartOf(page ObjectID, r *Request) Part {
 	return part
 }
 
+// BlocksPaint is PartOf's Blocking, but quicker for most objects.
+func (w *Workload) BlocksPaint(page ObjectID, r *Request) bool {
+	kind := w.partKind(r.Object)
+	return (kind == StylePart || kind == ScriptPart) && w.PartOf(page, r).Blocking
+}
+
 // PartsOf lists what a page's HTML is known to name, or else what usually loads with it.
 func (w *Workload) PartsOf(page ObjectID) []Part {
 	if named, known := w.Structure.Named[page]; known {

@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/csv"
 	"math"
 	"strconv"
@@ -89,6 +90,8 @@ func columns() []column {
 	figure("byte_recall", func(r *analyze.Run) float64 { return float64(r.ByteRecall) })
 	figure("proxy_hit_ratio", func(r *analyze.Run) float64 { return float64(FirstProxy(r).HitRatio) })
 	figure("proxy_byte_hit_ratio", func(r *analyze.Run) float64 { return float64(FirstProxy(r).ByteHitRatio) })
+	change("first_paint_saved", firstPaintSaved)
+	times("first_paint_ms", func(r *analyze.Run) analyze.Stats { return *cmp.Or(r.FirstPaintMs, new(analyze.Stats)) })
 	return list
 }
 

@@ -62,12 +62,25 @@ func pool(seeds []*analyze.Comparison, seedsDrawClients bool) (*analyze.Comparis
 			StdErr: analyze.Ratio(math.Sqrt(variance)),
 		}
 	}
-	return &analyze.Comparison{
+	pooled := &analyze.Comparison{
 		Clients:       first.Clients,
 		TimeSaved:     mean(func(c *analyze.Comparison) analyze.Change { return c.TimeSaved }),
 		PageTimeSaved: mean(func(c *analyze.Comparison) analyze.Change { return c.PageTimeSaved }),
 		TrafficAdded:  mean(func(c *analyze.Comparison) analyze.Change { return c.TrafficAdded }),
-	}, method
+	}
+	if first.FirstPaintSaved != nil {
+		pooled.FirstPaintSaved = new(mean(firstPaintSaved))
+	}
+	return pooled, method
+}
+
+// firstPaintSaved is unknown for a trial that does not tell it.
+func firstPaintSaved(c *analyze.Comparison) analyze.Change {
+	if c.FirstPaintSaved == nil {
+		unknown := analyze.Ratio(math.NaN())
+		return analyze.Change{Value: unknown, Low: unknown, High: unknown, StdErr: unknown}
+	}
+	return *c.FirstPaintSaved
 }
 
 func square(x float64) float64 { return x * x }

@@ -52,6 +52,7 @@ type Fetch struct {
 	Object  workload.ObjectID
 	Referer workload.ObjectID
 	Mode    workload.Mode
+	Use     Use
 
 	// Length is the number of bytes that a Range asks for. For an Abort, the
 	// driver calls Done, with Cut set, after this many bytes of the body.

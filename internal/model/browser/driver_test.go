@@ -88,6 +88,7 @@ func (d *fakeDriver) Send(c ConnID, f *Fetch) {
 	words = append(words, map[workload.Mode]string{
 		workload.Head: "head", workload.Revalidate: "revalidate", workload.Range: option("range", int(f.Length)), workload.Abort: option("abort", int(f.Length)),
 	}[f.Mode])
+	words = append(words, flag(f.Use.Priority(), d.shows["uses"]))
 	for _, r := range f.Reports {
 		words = append(words, fmt.Sprintf("hit=%s:%d", d.url(r.Object), r.Ago.Milliseconds()))
 	}
@@ -125,6 +126,7 @@ func (d *fakeDriver) Record(e *event.Event) {
 	if d.shows["pages"] {
 		words = append(words, fmt.Sprint("seq=", e.Seq))
 	}
+	words = append(words, flag(fmt.Sprint("paint=", e.FirstPaint.Milliseconds()), e.Painted && d.shows["paints"]))
 	if d.shows["sizes"] {
 		words = append(words, option("status", e.Status), option("size", int(e.Size)), option("bytes", int(e.Bytes)))
 	}

@@ -6,6 +6,7 @@ package browser
 
 import (
 	"cmp"
+	"time"
 
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 )
@@ -15,6 +16,11 @@ type Habits struct {
 	// These are overridden by the client keys of the same names.
 	Prefetch   scenario.PrefetchMode
 	ClearHints bool
+	PageCost   time.Duration
+
+	// FindsEarly says that it finds a page's objects while the HTML arrives, and ranks
+	// them. If not, it asks for them all after the last byte, in the order of the log.
+	FindsEarly bool
 }
 
 var habitsByKind = map[scenario.BrowserKind]*Habits{
@@ -27,6 +33,9 @@ func HabitsOf(s *scenario.Browser) Habits {
 	h.Prefetch = cmp.Or(s.Prefetch, h.Prefetch)
 	if s.ClearHints != nil {
 		h.ClearHints = *s.ClearHints
+	}
+	if s.PageCost != nil {
+		h.PageCost = *s.PageCost
 	}
 	return h
 }

@@ -61,14 +61,19 @@ func NewPool(dialer *Dialer, transport Transport, limit int) *Pool {
 	return &Pool{dialer: dialer, transport: transport, settings: dialer.settings, limit: limit}
 }
 
-// Enqueue adds f to the queue for host. Nothing is sent until Dispatch.
+// Enqueue adds f to the queue for host, behind all that are as urgent. Nothing is
+// sent until Dispatch.
 func (p *Pool) Enqueue(f *Fetch, host workload.HostID) {
 	h := p.hostPool(host)
 	f.placement = placement{host: h}
 	if len(h.waiting) == 0 {
 		p.blocked = append(p.blocked, h)
 	}
-	h.waiting = append(h.waiting, f)
+	i := len(h.waiting)
+	for i > 0 && h.waiting[i-1].Use.Rank() > f.Use.Rank() {
+		i--
+	}
+	h.waiting = slices.Insert(h.waiting, i, f)
 }
 
 // Dispatch sends the waiting fetches for which there is now a connection.

@@ -19,6 +19,7 @@ type fetchState struct {
 	start    time.Duration
 	hintedBy workload.ObjectID
 	stale    cacheEntry // the copy that Validator names
+	arrived  float32    // the share of its body, if its progress is watched
 }
 
 // serve answers req from the cache, or has it wait for a fetch. mayJoin is false
@@ -45,7 +46,7 @@ func (b *Browser) serve(now time.Duration, req userRequest, mayJoin bool) {
 		return
 	}
 	f := b.newFetch(now, req.Object, req.Referer, entry)
-	f.Mode, f.Length, f.Warmup, f.owner = req.Mode, req.Length, req.Warmup, req
+	f.Mode, f.Length, f.Use, f.Warmup, f.owner = req.Mode, req.Length, req.use, req.Warmup, req
 	if whole && existing == nil {
 		b.inFlight[req.Object] = f
 	}

@@ -135,6 +135,8 @@ func (p *player) configure(setup []line) Config {
 			p.logRequest(p.time(args[0]), args[1], args[2:])
 		case "object":
 			p.describeObject(args[0], args[1:])
+		case "part":
+			p.namePart(args[0], args[1], args[2:])
 		case "predict":
 			p.predictions[args[0]], own = args[1:], p.fakeDriver
 		case "aslogged":
@@ -171,6 +173,8 @@ func (p *player) deliver(b *Browser, now time.Duration, what string, args []stri
 		b.Wake(now)
 	case "done":
 		b.Done(now, p.oldestFetch(args[0]), p.response(now, args[1:]))
+	case "progress":
+		p.progress(b, now, args[0], unit.Bytes(p.number(args[1])))
 	case "fail":
 		b.Fail(now, p.oldestFetch(args[0]), partBytes, errors.New("reset"))
 	default:

@@ -1,9 +1,9 @@
 // This file is the user, who makes the client's logged requests in order. With
 // trace pacing, each is made at its logged time, whatever is still loading. With
 // page pacing, the user waits as a person would: a page's embedded objects are
-// requested when its HTML has arrived, and the next page a think time after the
-// last of them. Either way, a page is timed from its first request until all of
-// its requests have ended.
+// requested when its HTML has arrived, or as load.go says, and the next page a think
+// time after the last of them. Either way, a page is timed from its first request
+// until all of its requests have ended and the browser has done its own work.
 //
 // Where the workload marks them, a page's redirects are followed one after another
 // before its objects. Background requests, such as polls, use the link, but the
@@ -13,6 +13,7 @@
 package browser
 
 import (
+	"slices"
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
@@ -32,16 +33,21 @@ type user struct {
 type page struct {
 	first      *workload.Request
 	document   *workload.Request // first, or the latest request that it has been redirected to
+	last       *workload.Request // the document that it ends at
 	start      time.Duration
-	begin, end int // the indexes of its first request, and after its last
-	pending    int // how many of its requests have not ended, made or not
+	paintable  time.Duration // when a request that blocks rendering last ended
+	begin, end int           // the indexes of its first request, and after its last
+	pending    int           // how many of its requests have not ended, made or not
 	failed     bool
+	load
 }
 
 // userRequest is a logged request that the user has made.
 type userRequest struct {
 	*workload.Request
 	page  *page // nil for a background request
+	part  *part // nil for a document, and unless the browser FindsEarly
+	use   Use
 	start time.Duration
 }
 
@@ -74,13 +80,19 @@ func (b *Browser) beginPage(now time.Duration) {
 	if b.page == nil || b.page.pending > 0 { // a finished page's memory is reused
 		b.page = new(page)
 	}
-	first := &requests[b.next]
-	*b.page = page{first: first, document: first, start: now, begin: b.next, end: b.next + 1, pending: 1}
+	p, first, memory := b.page, &requests[b.next], b.page.parts
+	*p = page{first: first, document: first, last: first, start: now, begin: b.next, end: b.next + 1, pending: 1}
 	for i := b.next + 1; i < len(requests) && !requests[i].BeginsPage(); i++ {
 		if requests[i].Embedded {
-			b.page.end = i + 1
-			b.page.pending++
+			p.end = i + 1
+			p.pending++
 		}
+		if requests[i].Is(workload.Redirected) {
+			p.last = &requests[i]
+		}
+	}
+	if b.habits.FindsEarly {
+		b.listParts(p, memory)
 	}
 }
 
@@ -97,13 +109,25 @@ func (b *Browser) startNextRequest(now time.Duration) {
 		b.beginPage(now)
 	}
 	b.next++
+	switch p := b.page; {
+	case !b.habits.FindsEarly:
+		b.ask(now, userRequest{Request: r, page: p, start: now})
+	case r == p.document:
+		b.askForDocument(now, p)
+	default: // with trace pacing, a part's logged time has come
+		b.askForPart(now, p, &p.parts[slices.IndexFunc(p.parts, func(x part) bool { return x.request == r })])
+	}
+}
+
+// ask makes a request of a page.
+func (b *Browser) ask(now time.Duration, req userRequest) {
 	// A request made at the instant when another ends follows no idleness.
 	if b.waiting == 0 && now > b.idleSince && b.habits.ClearHints {
 		b.hints = b.hints[:0]
 	}
 	b.waiting++
-	b.warmup, b.chained = r.Warmup, b.chained[:0]
-	b.serve(now, userRequest{Request: r, page: b.page, start: now}, true)
+	b.warmup, b.chained = req.Warmup, b.chained[:0]
+	b.serve(now, req, true)
 }
 
 // endRequest records e, the event of req, and moves req's page on.
@@ -122,9 +146,17 @@ func (b *Browser) endRequest(now time.Duration, req userRequest, e *event.Event)
 
 	p := req.page
 	p.failed = p.failed || failed
-	if p.pending--; p.pending == 0 {
+	if req.Request == p.last || req.Embedded && b.catalog.workload.BlocksPaint(p.last.Object, req.Request) {
+		p.paintable = now
+	}
+	p.noteEnd(req)
+	switch p.pending--; {
+	case p.pending == 0:
 		b.endPage(now, p)
-	} else if b.pagePacing && req.Request == p.document {
+	case !b.pagePacing:
+	case b.habits.FindsEarly && (req.part != nil || req.Request == p.last):
+		b.askForParts(now, p)
+	case req.Request == p.document:
 		b.continuePage(now, p)
 	}
 }
@@ -133,8 +165,8 @@ func (b *Browser) endRequest(now time.Duration, req userRequest, e *event.Event)
 func (b *Browser) continuePage(now time.Duration, p *page) {
 	for b.next < p.end {
 		r := &b.client.Requests[b.next]
-		if r.Is(workload.Background) {
-			b.next++ // endPage makes it
+		if r.Is(workload.Background) || b.habits.FindsEarly && !r.Is(workload.Redirected) {
+			b.next++ // endPage or askForParts makes it
 			continue
 		}
 		if b.startNextRequest(now); r.Is(workload.Redirected) {
@@ -146,8 +178,10 @@ func (b *Browser) continuePage(now time.Duration, p *page) {
 // endPage records a page whose requests have all ended. With page pacing, the
 // user then thinks for as long as the log shows before the next page.
 func (b *Browser) endPage(now time.Duration, p *page) {
-	e := b.newEvent(event.Page, p.document.Object, p.start, now, p.first.Warmup)
+	loaded := b.shown(p, now)
+	e := b.newEvent(event.Page, p.document.Object, p.start, loaded, p.first.Warmup)
 	e.Seq, e.Outcome = int(p.first.Seq), event.Fetched
+	e.FirstPaint, e.Painted = b.shown(p, p.paintable)-p.start, true
 	if p.failed {
 		e.Outcome = event.Failed
 	}
@@ -165,5 +199,10 @@ func (b *Browser) endPage(now time.Duration, p *page) {
 			b.serve(now, userRequest{Request: r, start: now}, true)
 		}
 	}
-	b.think(now, p.end)
+	b.think(loaded, p.end)
+}
+
+// shown returns when the user sees what has arrived of p by that time.
+func (b *Browser) shown(_ *page, arrived time.Duration) time.Duration {
+	return arrived + b.habits.PageCost
 }

@@ -22,6 +22,7 @@ const UserAgent = "prefetchlab"
 
 const (
 	scheme         = "http://"
+	destField      = "Sec-Fetch-Dest"
 	rangePrefix    = "bytes=0-"
 	lowestPriority = "u=7" // RFC 9218, 4.1
 )
@@ -33,6 +34,7 @@ type Request struct {
 	Object    *workload.Object
 	Referer   *workload.Object // nil if there is none
 	Mode      workload.Mode
+	Use       browser.Use
 	Length    unit.Bytes // the bytes that a Range asks for, or that an Abort takes
 	Validator string     // an entity tag or a date; it makes the request conditional
 	ToProxy   bool       // write the whole URL in the request line, as a proxy needs
@@ -43,7 +45,7 @@ type Request struct {
 func For(f *browser.Fetch, client string, catalog *browser.Catalog, site *content.Site, now time.Duration) Request {
 	r := Request{
 		Marks: hint.Marks{Client: client, Prefetch: f.Prefetch, Warmup: f.Warmup},
-		Hosts: catalog.Hosts(), Object: catalog.Object(f.Object), Mode: f.Mode, Length: f.Length, Validator: f.Validator,
+		Hosts: catalog.Hosts(), Object: catalog.Object(f.Object), Mode: f.Mode, Use: f.Use, Length: f.Length, Validator: f.Validator,
 	}
 	if f.Referer != workload.NoObject {
 		r.Referer = catalog.Object(f.Referer)
@@ -74,6 +76,12 @@ func (r *Request) Header() http.Header {
 	r.Set(h)
 	if r.H2 && r.Prefetch {
 		h["Priority"] = []string{lowestPriority}
+	}
+	if priority := r.Use.Priority(); r.H2 && priority != "" {
+		h["Priority"] = []string{priority}
+	}
+	if dest := r.Use.Dest(); dest != "" {
+		h[destField] = []string{dest}
 	}
 	if r.Referer != nil {
 		h["Referer"] = []string{scheme + r.Hosts[r.Referer.Host] + r.Referer.Path}
@@ -120,6 +128,9 @@ func (r *Request) Bytes() unit.Bytes {
 	}
 	if r.Referer != nil {
 		n += field("Referer", len(scheme)+len(r.Hosts[r.Referer.Host])+len(r.Referer.Path))
+	}
+	if dest := r.Use.Dest(); dest != "" {
+		n += field(destField, len(dest))
 	}
 	if r.Validator != "" {
 		n += field(r.conditionField(), len(r.Validator))
