@@ -2,7 +2,7 @@ package report
 
 import "github.com/prefetchlab/prefetchlab/analyze"
 
-func init() { addMeasures(25, processingMeasures) }
+func init() { addMeasures(28, processingMeasures) }
 
 // processingMeasures are the parts of measured response time that were real work.
 func processingMeasures(*experiment) []measure {
