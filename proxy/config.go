@@ -60,6 +60,7 @@ type Config struct {
 	MaxHead      unit.Bytes     // its hints leave a response's head within this size; 0 means 4096
 	MaxHintSize  unit.Bytes     // larger objects are not hinted; 0 means 2 MB
 	MinClients   int            // how many must have fetched a URL before its predictor may hint it
+	Watch        bool           // change no hint and prefetch nothing, but keep its predictor's hints for WriteWatchReport
 	AccessLog    io.Writer      // takes lines in Squid's native format
 	// RFCLatitude does all that the RFCs allow or ask, even where an ordinary site would
 	// suffer. It is for research and conformance suites: it can give one user's cookie to another.

@@ -81,9 +81,11 @@ func (x *exchange) hint(r *http.Request, resp *http.Response) {
 		}
 	}
 	send, own, upstream := x.ChooseHints(resp)
-	if x.Hints = send; !slices.Equal(send, upstream) { // or else they stay as upstream wrote them
-		hint.Rewrite(resp.Header, x.Name, send)
-	}
+	x.Gate(resp.Header, func(h http.Header) {
+		if x.Hints = send; !slices.Equal(send, upstream) { // or else they stay as upstream wrote them
+			hint.Rewrite(h, x.Name, send)
+		}
+	})
 	if p.fetcher != nil && len(own)+len(upstream) > 0 {
 		p.fetcher.offer(x, r, slices.Concat(own, upstream))
 	}

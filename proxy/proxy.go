@@ -61,7 +61,7 @@ func New(cfg Config) (_ *Proxy, err error) {
 	if p.role, err = forward.NewRole(role); err != nil {
 		return nil, err
 	}
-	if s.Prefetch && s.Cache.Size > 0 {
+	if s.Prefetch && s.Cache.Size > 0 && !role.Watch {
 		p.fetcher = &prefetcher{p: p, queue: intermediary.NewPrefetcher[wanted](s.PrefetchBudget), dropsUnstorable: role.Cache.Standalone}
 	}
 	p.front, p.metrics = newFront(), newMetrics(p.role)
@@ -96,6 +96,7 @@ func (p *Proxy) standAlone() (_ forward.Config, err error) {
 	}
 	role := forward.Alone{Trust: cfg.Trust, MinClients: cfg.MinClients, MaxHead: cfg.MaxHead, MaxHintSize: cfg.MaxHintSize}.Config()
 	p.loopMark, role.Upstream, role.PerHost = role.Via, transport, cfg.Upstream != nil
+	role.Watch = cfg.Watch
 	role.QuietUpstream, role.Guard.CrossSite = cfg.Upstream != nil && !cfg.RFCLatitude, cfg.Upstream == nil
 	role.Cache.CDN, role.Cache.Grace, role.Cache.MaxObject, role.Cache.Lenient = cfg.Upstream != nil, cfg.ServeStale, cfg.MaxObject, cfg.RFCLatitude
 	return role, nil
@@ -118,6 +119,9 @@ func newFront() *goproxy.ProxyHttpServer {
 	})
 	return front
 }
+
+// WriteWatchReport writes, as plain text, what a proxy with Config.Watch would have hinted and what it withheld.
+func (p *Proxy) WriteWatchReport(w io.Writer) error { return p.role.WriteWatchReport(w) }
 
 // Err is the first fault of its predictor, or nil.
 func (p *Proxy) Err() error { return p.role.Predictor.Err() }

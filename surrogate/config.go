@@ -48,6 +48,7 @@ type Config struct {
 
 	Host             string           // what the origin is asked for; empty: Upstream's host
 	SpeculationRules bool             // pages are hinted as Speculation Rules, not in Link
+	Watch            bool             // send no hints, but keep them for WriteWatchReport
 	SaveDataHints    int              // the most hints for a client that sends Save-Data
 	MaxHead          unit.Bytes       // its hints leave a response's head within this size; 0 means 4096
 	MaxHintSize      unit.Bytes       // larger objects are not hinted; 0 means 2 MB

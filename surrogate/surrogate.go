@@ -11,6 +11,7 @@ import (
 	"cmp"
 	"crypto/tls"
 	"errors"
+	"io"
 	"net"
 	"sync"
 	"time"
@@ -92,9 +93,13 @@ func (s *Surrogate) standAlone() (forward.Config, error) {
 	s.explain.log, s.explain.minClients = cfg.Log, cfg.MinClients
 	s.router = &siteRouter{s}
 	role := forward.Alone{Trust: cfg.Trust, MinClients: cfg.MinClients, MaxHead: cfg.MaxHead, MaxHintSize: cfg.MaxHintSize}.Config()
+	role.Watch = cfg.Watch
 	role.QuietUpstream, role.NoVia, role.PeopleOnly, role.Guard.Deny = true, true, true, cfg.Deny
 	return role, nil
 }
+
+// WriteWatchReport writes, as plain text, what a surrogate with Config.Watch would have hinted and what it withheld.
+func (s *Surrogate) WriteWatchReport(w io.Writer) error { return s.role.WriteWatchReport(w) }
 
 // Err is the first fault of its predictor, or nil.
 func (s *Surrogate) Err() error { return s.role.Predictor.Err() }

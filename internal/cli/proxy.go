@@ -46,6 +46,7 @@ this machine, loopback. Tunnels (CONNECT, so https) need --allow-connect.`,
 	f.BoolVar(&s.ESI, "esi", false, "assemble the origin's ESI templates into pages; needs --upstream")
 	f.DurationVar(&cfg.Timeout, "timeout", cfg.Timeout, "longest silence of upstream or of a client; 0 has no limit")
 	f.StringVar(&s.Predictor.Name, "predictor", "", "`name` of a predictor of its own")
+	addWatchFlag(cmd, &cfg.Watch)
 	addHintLimitFlags(cmd, &cfg.MaxHead, &cfg.MaxHintSize)
 	f.IntVar(&cfg.MinClients, "min-clients", cfg.MinClients, "distinct clients that must have fetched a URL before the predictor may hint it")
 	f.StringVar((*string)(&s.Hints), "hints", string(s.Hints), "`rule` for the hints sent to clients: pass, drop, merge or own")
@@ -81,6 +82,9 @@ this machine, loopback. Tunnels (CONNECT, so https) need --allow-connect.`,
 		if err != nil {
 			return badInput(err)
 		}
+		if cfg.Watch {
+			defer r.showWatchReport(cmd, p.WriteWatchReport)()
+		}
 		return errors.Join(r.serveHTTP(cmd.Context(), admin.NewServer(p, r.log)), p.Close())
 	}
 	return cmd
@@ -108,6 +112,8 @@ func checkProxy(cfg *proxy.Config) error {
 		return errors.New("--prefetch and --hint-only-cached need a --cache")
 	case s.ESI && (cfg.Upstream == nil || s.Prefetch):
 		return errors.New("--esi acts for one origin, so it needs --upstream; and it does not go with --prefetch")
+	case cfg.Watch && (s.Predictor.Name == "" || s.Prefetch || s.Hints == scenario.PassHints || s.Hints == scenario.DropHints):
+		return errors.New("--watch reports the hints of a --predictor, so it needs one, and --hints merge or own; and it does not go with --prefetch")
 	case s.PrefetchBudget > 0 && !s.Prefetch:
 		return errors.New("--prefetch-budget needs --prefetch")
 	case cfg.Upstream != nil && cfg.Parent != nil:

@@ -34,12 +34,14 @@ func addRoleFlags(cmd *cobra.Command, defaultListen string) *roleFlags {
 type role struct {
 	log      zerolog.Logger
 	registry *prometheus.Registry
+	pages    *http.ServeMux // of the admin port
 	flags    *roleFlags
 }
 
 // newRole opens no port yet, so nothing answers before the role is ready.
 func (f *roleFlags) newRole(cmd *cobra.Command) *role {
-	return &role{log: roleLogger(cmd), registry: admin.NewRegistry(), flags: f}
+	registry := admin.NewRegistry()
+	return &role{log: roleLogger(cmd), registry: registry, pages: admin.NewMux(registry), flags: f}
 }
 
 // serveHTTP serves until ctx ends, then shuts down gracefully.
@@ -57,7 +59,7 @@ func (r *role) serve(ctx context.Context, run func(net.Listener) error) error {
 	defer l.Close()
 	ready := r.log.Info().Stringer("listen", l.Addr())
 	if r.flags.admin != "off" {
-		addr, stop, err := serveAdmin(ctx, r.flags.admin, admin.NewMux(r.registry), r.log)
+		addr, stop, err := serveAdmin(ctx, r.flags.admin, r.pages, r.log)
 		if err != nil {
 			return err
 		}

@@ -33,8 +33,9 @@ func newSurrogateCommand() *cobra.Command {
 hints to its responses.
 
 A URL is hinted only if it is on the site, was publicly cacheable for several
-distinct clients, and does not look like an action. To see why a hint was
-withheld, add --log-level debug. To try it alone, add --min-clients 1.`,
+distinct clients, and does not look like an action. To see what it would hint
+and withhold before any visitor does, add --watch. To try it alone, add
+--min-clients 1.`,
 		Example: `  prefetchlab surrogate --upstream http://127.0.0.1:8000
   prefetchlab surrogate --upstream http://127.0.0.1:8000 --host www.example.com \
       --listen 0.0.0.0:443 --tls-cert cert.pem --tls-key key.pem --hints rules --model site.model`,
@@ -49,6 +50,7 @@ withheld, add --log-level debug. To try it alone, add --min-clients 1.`,
 	f.Var(&own.hints, "hints", "how pages are hinted: in Link, or as Speculation Rules")
 	f.IntVar(&s.MaxHints, "max-hints", s.MaxHints, "most hints in a response")
 	f.IntVar(&cfg.SaveDataHints, "save-data-hints", 0, "most hints for a browser that sends Save-Data (default none)")
+	addWatchFlag(cmd, &cfg.Watch)
 	addHintLimitFlags(cmd, &cfg.MaxHead, &cfg.MaxHintSize)
 	f.IntVar(&cfg.MinClients, "min-clients", cfg.MinClients, "distinct clients that must have fetched a URL before it may be hinted")
 	f.StringArrayVar(&own.deny, "deny", nil, "never hint a path and query that match this `regexp`; repeat for more")
@@ -75,6 +77,9 @@ withheld, add --log-level debug. To try it alone, add --min-clients 1.`,
 		handler, err := surrogate.New(cfg)
 		if err != nil {
 			return badInput(err)
+		}
+		if cfg.Watch {
+			defer r.showWatchReport(cmd, handler.WriteWatchReport)()
 		}
 		server := admin.NewServer(handler, r.log)
 		server.TLSConfig = own.cert.tlsConfig()

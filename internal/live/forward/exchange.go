@@ -58,7 +58,7 @@ func (r *Role) Begin(ctx context.Context, x *Exchange, w http.ResponseWriter, re
 	peer, _ := netip.ParseAddrPort(req.RemoteAddr) // without one, the peer is nobody we trust
 	x.role, x.Asked, x.client, x.Peer, x.Start = r, req, w, peer.Addr().Unmap(), r.Clock.Since()
 	r.Peers.identify(x)
-	x.Note.Client, x.hinter = x, &r.Hinter
+	x.Note.Client, x.hinter, x.Muted = x, &r.Hinter, r.Watch
 	out := req.WithContext(httpcache.WithNote(context.WithValue(ctx, exchangeKey{}, x), &x.Note))
 	return x.watchUpload(out)
 }

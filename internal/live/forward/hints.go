@@ -45,6 +45,10 @@ func (x *Exchange) ChooseHints(resp *http.Response) (send, own, upstream []strin
 			r.Access, r.Answer, r.HeadBytes = x.describe(resp), &x.answer, HeadBytes(resp.StatusCode, resp.Header, false)
 		}
 	}
+	if r.Access != nil && x.watched() {
+		x.watchRequest(resp)
+		r.Withheld = x.watchWithheld
+	}
 	defer x.timePredictor(role.Clock.Since())
 	send, own = x.hinter.Hint(&r)
 	return send, own, r.Upstream
@@ -119,6 +123,9 @@ func (x *Exchange) learn() {
 		taken = x.Sent
 	}
 	x.access.Links = x.links()
+	if x.watched() {
+		x.watchSent()
+	}
 	size, unsized := unit.Bytes(x.Size()), x.access.Size < 0 && x.access.Status == http.StatusOK
 	x.hinter.Learn(&x.access, size, unit.Bytes(taken))
 	if unsized && (!x.abandoned || x.hinter.Guard.TooLarge(size)) {

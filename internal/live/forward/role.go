@@ -8,6 +8,7 @@ package forward
 
 import (
 	"context"
+	"errors"
 	"net/http"
 	"sync"
 	"time"
@@ -55,6 +56,7 @@ type Config struct {
 	// PeopleOnly keeps declared robots from the predictor, and shows it pages without
 	// their campaign tags. In an experiment, the workload has decided both.
 	PeopleOnly bool
+	Watch      bool // every exchange is Muted, and what it would have had goes into a ledger
 	PerHost    bool // each host has a predictor of its own
 }
 
@@ -72,12 +74,16 @@ type Role struct {
 	stop      context.CancelFunc
 	recording sync.Mutex
 	screen    useragent.Screen
+	watcher   *watcher     // nil unless it is to Watch
 	hosts     *hostHinters // nil unless it has a predictor PerHost
 }
 
 // NewRole returns a role with an empty cache. Its errors are mistakes in cfg.
 func NewRole(cfg Config) (_ *Role, err error) {
 	r := &Role{Config: cfg, Metrics: newMetrics(cfg.Name), Warnings: cfg.Log.Sample(&zerolog.BurstSampler{Burst: 10, Period: time.Second})}
+	if cfg.Watch && cfg.Predictor.Name == "" {
+		return nil, errors.New("there is no predictor whose hints could be watched")
+	}
 	cfg.Cache.Clock, cfg.Cache.Next = cfg.Clock, upstream{r}
 	if cfg.Below != nil {
 		cfg.Cache.Next = cfg.Below(cfg.Cache.Next)
@@ -100,6 +106,9 @@ func NewRole(cfg Config) (_ *Role, err error) {
 	}
 	if r.Hosting, r.Guard = cfg.Hosting, cfg.Guard; cfg.PerHost && r.Predictor != nil {
 		r.hosts = &hostHinters{role: r}
+	}
+	if cfg.Watch {
+		r.watcher = newWatcher(r.Metrics, r.Clock.Since())
 	}
 	r.Life, r.stop = context.WithCancel(context.Background())
 	return r, nil

@@ -44,7 +44,7 @@ func (g *Guard) noteConduct(r *record, a *predictor.Access, answer *Answer) {
 	case answer.Attachment:
 		r.conduct = Download
 	case a.Size >= 0:
-		r.conduct = g.judgeSize(r, a.Size)
+		r.conduct, r.size = g.judgeSize(r, a.Size), unit.Bytes(a.Size)
 	case r.conduct == Retyped: // with no size to go by, any other finding stands until NoteSize
 		r.conduct = Allowed
 	}
@@ -64,8 +64,16 @@ func (g *Guard) judgeSize(r *record, size int64) Reason {
 // NoteSize is told the size of a whole answer whose head did not give it.
 func (g *Guard) NoteSize(name string, size unit.Bytes) {
 	if r := g.find(name); g.rules.RealSite && r != nil && r.conduct != ChangesState && r.conduct != Retyped && !r.attachment {
-		r.conduct = g.judgeSize(r, int64(size))
+		r.conduct, r.size = g.judgeSize(r, int64(size)), size
 	}
+}
+
+// Size is that of a URL's latest whole answer on a real site, or 0 if none has been seen.
+func (g *Guard) Size(name string) unit.Bytes {
+	if r := g.find(name); r != nil {
+		return r.size
+	}
+	return 0
 }
 
 // isStatic reports whether a type is that of a file that a page embeds.

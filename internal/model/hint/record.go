@@ -24,6 +24,7 @@ type record struct {
 	conduct    Reason // why the origin's answers bar it, if they do
 	wasObject  bool   // it is named, or was once answered, as a style, script, image or font
 	stalePage  bool
+	size       unit.Bytes
 	attachment bool
 	beaconUpTo int64 // a body of at most this size would make it a beacon; -1 if none would
 }

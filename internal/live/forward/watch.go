@@ -1,0 +1,97 @@
+package forward
+
+import (
+	"net/http"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
+	"github.com/prefetchlab/prefetchlab/internal/model/watch"
+	"github.com/prefetchlab/prefetchlab/unit"
+)
+
+// watcher is the ledger of a role that only watches.
+type watcher struct {
+	sync.Mutex
+	*watch.Ledger
+	began time.Duration
+}
+
+func newWatcher(m *Metrics, now time.Duration) *watcher {
+	w := &watcher{Ledger: watch.NewLedger(), began: now}
+	total := func(count func(watch.Tally) int64) func() float64 {
+		return func() (sum float64) {
+			w.Lock()
+			defer w.Unlock()
+			for _, t := range w.Kinds {
+				sum += float64(count(t))
+			}
+			return sum
+		}
+	}
+	m.CounterFunc("watched_hints_total", "Hints that would have been sent.", total(func(t watch.Tally) int64 { return t.Hints }))
+	m.CounterFunc("watched_hints_used_total", "Those that the same client then asked for.", total(func(t watch.Tally) int64 { return t.Used }))
+	return w
+}
+
+// watched reports whether x goes into a ledger. A prefetch is no visit, and its hints wait until it is used.
+func (x *Exchange) watched() bool { return x.role.watcher != nil && !x.Marks.Prefetch }
+
+// watchName is a name as the ledger has it: with its host, where each has its own hints.
+func (x *Exchange) watchName(name string) string {
+	if x.role.PerHost {
+		return x.host + name
+	}
+	return name
+}
+
+// watchRequest follows describe.
+func (x *Exchange) watchRequest(resp *http.Response) {
+	w := x.role.watcher
+	r := watch.Request{
+		Client: x.Marks.Client, URL: x.watchName(x.Name), // with any tags, which a prefetched copy would not match
+		Fresh: x.answer.Fresh, Unfit: x.unfitForPrefetch(resp), NotPublic: resp.StatusCode == http.StatusOK && !x.answer.Public,
+	}
+	w.Lock()
+	defer w.Unlock()
+	w.Asked(x.Start, r)
+}
+
+func (x *Exchange) watchWithheld(url string, why hint.Reason) {
+	w := x.role.watcher
+	w.Lock()
+	defer w.Unlock()
+	w.Withhold(x.watchName(url), why)
+}
+
+func (x *Exchange) watchSent() {
+	w := x.role.watcher
+	w.Lock()
+	defer w.Unlock()
+	w.Sent += unit.Bytes(x.Sent)
+}
+
+// watchHints notes the hints that the head would have gained. It reads them as a browser would.
+func (x *Exchange) watchHints(head, hinted http.Header) {
+	kind := watch.LinkOnFile
+	if hint.IsPage(head.Get("Content-Type")) {
+		kind = watch.Link
+	}
+	had := hint.Parse(nil, head, x.Name)
+	for _, url := range hint.Parse(nil, hinted, x.Name) {
+		if !slices.Contains(had, url) {
+			x.watchHint(url, kind)
+		}
+	}
+}
+
+func (x *Exchange) watchHint(url string, kind watch.Kind) {
+	x.hinter.Lock()
+	size := x.hinter.Guard.Size(url)
+	x.hinter.Unlock()
+	w := x.role.watcher
+	w.Lock()
+	defer w.Unlock()
+	w.Hinted(x.Start, x.Marks.Client, x.watchName(url), kind, size)
+}
