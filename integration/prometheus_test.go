@@ -82,7 +82,7 @@ func checkPrometheus(l composeLab, r analyze.Result) {
 	for expr, value := range want {
 		eventually(l.T, fmt.Sprintf("%s to be %v", expr, value), func() bool { return slices.Equal(l.query(expr, false), []float64{value}) })
 	}
-	for _, expr := range dashboardQueries(l.T) {
+	for _, expr := range dashboardQueries(l.T, "prefetchlab.json") {
 		if len(l.query(strings.ReplaceAll(expr, "$run", ".+"), true)) == 0 {
 			l.Errorf("the dashboard's %s has no data", expr)
 		}
@@ -90,11 +90,11 @@ func checkPrometheus(l composeLab, r analyze.Result) {
 	checkExposition(l)
 }
 
-func dashboardQueries(t *testing.T) (exprs []string) {
+func dashboardQueries(t *testing.T, file string) (exprs []string) {
 	var dashboard struct {
 		Panels []struct{ Targets []struct{ Expr string } }
 	}
-	text, err := os.ReadFile(filepath.Join(testkit.Root(), "deploy", "grafana", "dashboards", "prefetchlab.json"))
+	text, err := os.ReadFile(filepath.Join(testkit.Root(), "deploy", "grafana", "dashboards", file))
 	if err := errors.Join(err, json.Unmarshal(text, &dashboard)); err != nil || len(dashboard.Panels) == 0 {
 		t.Fatalf("%d panels: %v", len(dashboard.Panels), err)
 	}

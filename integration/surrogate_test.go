@@ -66,7 +66,7 @@ func (s surrogateProcess) teach() {
 	}
 }
 
-func (s surrogateProcess) metric(name string) float64 {
+func (s surrogateProcess) metrics() []byte {
 	s.t.Helper()
 	resp, err := http.Get("http://" + s.admin + "/metrics")
 	if err != nil {
@@ -74,7 +74,12 @@ func (s surrogateProcess) metric(name string) float64 {
 	}
 	defer resp.Body.Close()
 	text, _ := io.ReadAll(resp.Body)
-	line := regexp.MustCompile(`(?m)^` + regexp.QuoteMeta(name) + ` (\S+)$`).FindSubmatch(text)
+	return text
+}
+
+func (s surrogateProcess) metric(name string) float64 {
+	s.t.Helper()
+	line := regexp.MustCompile(`(?m)^` + regexp.QuoteMeta(name) + ` (\S+)$`).FindSubmatch(s.metrics())
 	if line == nil {
 		s.t.Fatalf("there is no metric %s", name)
 	}
