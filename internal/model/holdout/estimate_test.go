@@ -14,11 +14,21 @@ type town struct {
 	visitors   int
 	share      float64
 	hitRate    float64 // of the hinted group's views, which then take a fifth of the time
+	landings   bool    // no visitor's first view is a hit
 	addedBytes float64 // to the hinted group's, as a share
 }
 
 // saving is the share of mean page time that the hints of this town save.
-func (w town) saving() float64 { return w.hitRate * 0.8 }
+func (w town) saving() float64 {
+	if !w.landings {
+		return w.hitRate * 0.8
+	}
+	var views float64 // the mean for a visitor: the sum of the chances of having k or more
+	for k := 1.0; k <= 2000; k++ {
+		views += math.Pow(k, -1.2)
+	}
+	return w.hitRate * 0.8 * (views - 1) / views
+}
 
 func (w town) tally(seed uint64) *Tally {
 	r := rand.New(rand.NewPCG(seed, 16))
@@ -30,13 +40,13 @@ func (w town) tally(seed uint64) *Tally {
 		}
 		s := Sums{Views: int64(min(math.Pow(1-r.Float64(), -1/1.2), 2000))}
 		link := 400 * math.Exp(0.7*r.NormFloat64())
-		for range s.Views {
+		for view := range s.Views {
 			ms, bytes := link*math.Exp(0.6*r.NormFloat64()), 50_000*math.Exp(r.NormFloat64())
 			if r.IntN(50) == 0 {
 				ms *= 10
 			}
 			if v.Group == Hinted {
-				if bytes *= 1 + w.addedBytes; r.Float64() < w.hitRate {
+				if bytes *= 1 + w.addedBytes; r.Float64() < w.hitRate && (view > 0 || !w.landings) {
 					ms /= 5
 				}
 			}

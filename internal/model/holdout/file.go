@@ -30,7 +30,18 @@ type head struct {
 
 type row struct {
 	Visitor
-	Sums
+	storedSums
+}
+
+// storedSums is Sums without its zeros, which most are.
+type storedSums struct {
+	Requests    int64 `json:"requests,omitempty"`
+	Bytes       int64 `json:"bytes,omitempty"`
+	Views       int64 `json:"views,omitempty"`
+	PageMs      int64 `json:"page_ms,omitempty"`
+	Prefetched  int64 `json:"prefetched,omitempty"`
+	Prerendered int64 `json:"prerendered,omitempty"`
+	Crossed     int64 `json:"crossed,omitempty"`
 }
 
 // Write stores t.
@@ -42,7 +53,7 @@ func (t *Tally) Write(w io.Writer) error {
 		return err
 	}
 	for _, v := range t.visitors() {
-		if err := lines.Encode(row{v, t.sums[v]}); err != nil {
+		if err := lines.Encode(row{v, storedSums(t.sums[v])}); err != nil {
 			return err
 		}
 	}
@@ -115,6 +126,6 @@ func (t *Tally) addRow(line []byte) error {
 	if max(r.Prefetched+r.Prerendered, r.Crossed, r.PageMs/MaxPageTime.Milliseconds()) > r.Views {
 		return fmt.Errorf("the sums are more than %d views can give", r.Views)
 	}
-	t.sums[r.Visitor] = r.Sums
+	t.sums[r.Visitor] = Sums(r.storedSums)
 	return nil
 }

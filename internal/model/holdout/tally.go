@@ -14,15 +14,15 @@ import (
 // Sums are the figures of one visitor, or of a group.
 type Sums struct {
 	// Counted at the server, so they hold the prefetches that nobody used.
-	Requests int64 `json:"requests,omitempty"`
-	Bytes    int64 `json:"bytes,omitempty"`
+	Requests int64 `json:"requests"`
+	Bytes    int64 `json:"bytes"`
 
 	// Reported by browsers, of the views that are timed.
-	Views       int64 `json:"views,omitempty"`
-	PageMs      int64 `json:"page_ms,omitempty"`
-	Prefetched  int64 `json:"prefetched,omitempty"`
-	Prerendered int64 `json:"prerendered,omitempty"`
-	Crossed     int64 `json:"crossed,omitempty"` // the page had been sent to the other group
+	Views       int64 `json:"views"`
+	PageMs      int64 `json:"page_ms"`
+	Prefetched  int64 `json:"prefetched"`
+	Prerendered int64 `json:"prerendered"`
+	Crossed     int64 `json:"crossed"` // the page had been sent to the other group
 }
 
 func (s Sums) plus(t Sums) Sums {
