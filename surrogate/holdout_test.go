@@ -93,6 +93,23 @@ func TestThePredictorDoesNotSeeTheHeldOut(t *testing.T) {
 	})
 }
 
+func TestAStrayHintSetsNoCookieOnTheHeldOut(t *testing.T) {
+	origin := func(w http.ResponseWriter, r *http.Request) {
+		if r.Header["Sec-Purpose"] != nil && r.URL.Path == "/b" {
+			w.Header().Set("Set-Cookie", "lang=de")
+		}
+		pages(w, r)
+	}
+	withSite(t, withHoldout(alone("spelled")), origin, func(t *testing.T, s *site) {
+		s.visit(1, 3, "/b", "/a~b")
+		s.expectLink("</b>; rel=prefetch", "/a~b", hintedClient) // which a shared cache passes on
+		s.expectLink("", "/a~b", heldClient, "Sec-Purpose: prefetch")
+		if got := s.get("/b", heldClient, "Sec-Purpose: prefetch"); got.StatusCode != http.StatusServiceUnavailable || got.Header["Set-Cookie"] != nil {
+			t.Errorf("got %d and %v", got.StatusCode, got.Header)
+		}
+	})
+}
+
 func TestOnlyATrustedPeerSaysWhoseGroupItIs(t *testing.T) {
 	cfg := withHoldout(eager())
 	withSite(t, cfg, pages, func(_ *testing.T, s *site) {

@@ -23,7 +23,9 @@ func (s *Surrogate) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	out := s.role.Begin(r.Context(), x, w, r)
 	defer x.Finish()
 	visit := s.meter.Place(x.Marks.Client, r)
-	x.Muted = x.Muted || visit.HeldOut()
+	if visit.HeldOut() && !x.Muted {
+		x.Muted, x.StrayHints = true, true
+	}
 
 	resp, err := s.fetch(x, out, visit)
 	if err != nil {
@@ -50,7 +52,8 @@ func (s *Surrogate) fetch(x *forward.Exchange, out *http.Request, visit *rum.Vis
 	}
 	s.router.routeBack(out, resp.Header)
 	s.label(x, resp.Header, visit)
-	if !visit.HeldOut() { // a predictor that saw them would spend their share of its budget on the others
+	// A predictor that saw the held-out visitors' requests would spend their share of its budget on the others.
+	if !visit.HeldOut() || x.Marks.Prefetch {
 		s.hint(x, resp)
 	}
 	if s.cfg.SpeculationRules && !x.Muted && x.Changed(resp) {

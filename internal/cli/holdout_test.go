@@ -50,7 +50,7 @@ func TestHoldoutGivesTheSavingBesideARunsPrediction(t *testing.T) {
 	// The same visitors came to both. The error is 0.2 × √((1/400 + 1/100) × 500/499) = 0.022383, and t is 1.9842.
 	table := lab(0, "holdout a b")
 	expectWords(t, table, "Page views 400 1,600", "Mean page time 1,000 ms 750 ms", "Page time saved 25.0% 21.6% to 28.3% for a view 250 ms",
-		"The hints save 25.0% of page time, and add 12.0% to traffic and 30.0% to requests.")
+		"The hints save 25.0% of page time, and add 12.0% to traffic and 30.0% to requests.", "as in the first, the saving is 25.0%.")
 	if strings.Contains(table, "Warning") {
 		t.Error(table)
 	}

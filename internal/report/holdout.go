@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"time"
 
 	"github.com/prefetchlab/prefetchlab/internal/experiment/production"
 	"github.com/prefetchlab/prefetchlab/internal/model/holdout"
@@ -15,7 +14,7 @@ func HoldoutTable(w io.Writer, r *production.Result) error {
 	const minute = "2006-01-02 15:04"
 	var out console
 	out.paragraph("", fmt.Sprintf("%s of visitors held out, from %s to %s UTC, at %s.",
-		percentTick(r.Share), r.From.In(time.UTC).Format(minute), r.Until.In(time.UTC).Format(minute), counted(r.Replicas, "surrogate")))
+		percentTick(r.Share), r.From.Format(minute), r.Until.Format(minute), counted(r.Replicas, "surrogate")))
 	out.table(groupsTable(r))
 	if r.Verdict != holdout.TooFew || r.Predicted != nil {
 		out.table(effectsTable(r))
@@ -119,10 +118,11 @@ func moreVisitors(r *production.Result) string {
 }
 
 func holdoutMethod(r *production.Result) string {
-	text := "The first table has plain means. In the second, the few heaviest visitors count for less, so that none can sway it."
+	text := "In the second table the few heaviest visitors count for less, so that none can sway it. By plain means, as in the first, the saving is " +
+		percent(r.PlainTimeSaved) + "."
 	if r.Predicted == nil {
 		return text
 	}
-	return text + fmt.Sprintf(" The prediction is that of the run %q, on its modelled links and browsers. Measured page time also holds the page's scripts"+
+	return text + fmt.Sprintf(" The prediction is by plain means too, from the run %q on its modelled links and browsers. Measured page time also holds the page's scripts"+
 		" and what it loads from other hosts, so the same milliseconds saved are a smaller share of it.", r.Predicted.Run)
 }

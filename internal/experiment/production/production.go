@@ -34,7 +34,10 @@ type Result struct {
 	LookedFor    float64         `json:"looked_for"`
 	MoreVisitors int             `json:"more_visitors"`
 
-	Measured  Effect      `json:"measured"`
+	Measured Effect `json:"measured"`
+	// PlainTimeSaved is the page time saved when no visitor counts for less, as in a prediction.
+	PlainTimeSaved analyze.Ratio `json:"plain_page_time_saved"`
+
 	Predicted *Prediction `json:"predicted,omitempty"`
 	Warnings  []string    `json:"warnings"`
 }
@@ -66,13 +69,14 @@ func Measure(files []string, predicted *Prediction, lookFor float64) (*Result, e
 	}
 	e := tally.Estimate()
 	r := &Result{
-		Version: Version, Share: tally.Share, From: tally.From, Until: tally.Until, Replicas: len(files),
+		Version: Version, Share: tally.Share, From: tally.From.UTC(), Until: tally.Until.UTC(), Replicas: len(files),
 		Hinted: e.Totals[holdout.Hinted], Holdout: e.Totals[holdout.HeldOut],
 		LookedFor: cmp.Or(lookFor, predicted.saving(), DefaultLookFor), Predicted: predicted,
-		Measured: Effect{saved(e.PageMs), unknown, added(e.Bytes), added(e.Requests)},
+		Measured: Effect{saved(e.PageMs), unknown, added(e.Bytes), added(e.Requests)}, PlainTimeSaved: unknown,
 	}
 	if r.Verdict, r.MoreVisitors = e.Judge(r.LookedFor); r.Verdict != holdout.TooFew {
 		r.Measured.PageMsSaved = analyze.Ratio(e.PageMs.Mean[holdout.HeldOut] - e.PageMs.Mean[holdout.Hinted])
+		r.PlainTimeSaved = analyze.Ratio(1 - meanPageMs(r.Hinted)/meanPageMs(r.Holdout))
 	}
 	r.Warnings = r.doubts(&e)
 	return r, nil
@@ -96,6 +100,8 @@ func merge(files []string) (all *holdout.Tally, _ error) {
 	}
 	return all, nil
 }
+
+func meanPageMs(g holdout.GroupTotal) float64 { return float64(g.PageMs) / float64(g.Views) }
 
 func added(c holdout.Contrast) Change {
 	return Change{analyze.Ratio(c.Ratio - 1), analyze.Ratio(c.Low - 1), analyze.Ratio(c.High - 1)}

@@ -30,6 +30,10 @@ type Exchange struct {
 
 	// Muted, set before Fetch, keeps every hint of the role's own from this client. See Gate.
 	Muted bool
+	// StrayHints says that a Muted client may have hints all the same, from a shared
+	// cache or from when it had another address. Its prefetches are vetted as others' are.
+	StrayHints bool
+
 	Holds Holds // set by a role that hints only what it holds
 
 	delivery

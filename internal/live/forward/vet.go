@@ -15,7 +15,7 @@ var errChangesState = &Refusal{http.StatusServiceUnavailable, "This page is not 
 func (x *Exchange) mayBeHinted() bool {
 	h := x.Asked.Header
 	purpose := h.Get("Sec-Purpose") // frameworks mark theirs otherwise
-	if !x.role.Guard.RealSite || !x.Marks.Prefetch || purpose == "" || x.Muted {
+	if !x.role.Guard.RealSite || !x.Marks.Prefetch || purpose == "" || x.Muted && !x.StrayHints {
 		return false
 	}
 	// A search engine's page has its results prefetched, without cookies.

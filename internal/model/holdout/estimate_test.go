@@ -108,6 +108,21 @@ func TestAPlantedSavingAndCostAreRecovered(t *testing.T) {
 	}
 }
 
+// The heaviest visitors count for less, and here they gain most, so the figure is a little low.
+func TestASavingThatFavoursHeavyVisitorsIsStillInTheInterval(t *testing.T) {
+	const trials = 100
+	w := town{visitors: 10_000, share: 0.1, hitRate: 0.25, landings: true}
+	saved, covered := 0.0, 0
+	for seed := range uint64(trials) {
+		c := w.tally(seed).Estimate().PageMs
+		saved += (1 - c.Ratio) / trials
+		covered += count(c.covers(1 - w.saving()))
+	}
+	if t.Logf("of %.4f, %.4f is found on average, and %d intervals hold it", w.saving(), saved, covered); covered < 89 {
+		t.Error("want about 95")
+	}
+}
+
 func TestOneVisitorCannotSwayTheResult(t *testing.T) {
 	w := town{visitors: 5000, share: 0.1}
 	honest := w.tally(1).Estimate().PageMs

@@ -94,12 +94,12 @@ func parseHead(line []byte) (h head, _ error) {
 	switch err := json.Unmarshal(line, &h); {
 	case h.Format != formatName:
 		return h, errNoTally
-	case h.Version != formatVersion:
+	case h.Version > formatVersion:
 		return h, fmt.Errorf("the format is version %d, and this release reads version %d", h.Version, formatVersion)
 	case err != nil:
 		return h, err
-	case h.ID == "" || !(h.Share > 0 && h.Share <= 1):
-		return h, errors.New("there must be an id, and a share above 0 and up to 1")
+	case h.Version < 1 || h.ID == "" || !(h.Share > 0 && h.Share <= 1):
+		return h, errors.New("there must be a version, an id, and a share above 0 and up to 1")
 	}
 	return h, nil
 }
