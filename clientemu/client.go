@@ -30,8 +30,8 @@ type client struct {
 
 func (r *replay) startClient(w *workload.Client) {
 	sc := r.Scenario
-	_, settings := sc.Clients.Of(sc.Seed, w.Name)
-	dialer := r.network.Topology.ClientDialer(w.Name)
+	_, settings := sc.Clients.Of(sc.Seed, w.Name, w.Agent)
+	dialer := r.network.Topology.ClientDialer(w.Name, w.Agent)
 	c := &client{replay: r, name: w.Name, settings: settings, endpoint: link.NewEndpoint(&dialer.Link)}
 	config := browser.Config{Scenario: sc, Catalog: r.catalog, Client: w, Dialer: dialer, Driver: c}
 	if settings.Predictor.Name != "" {

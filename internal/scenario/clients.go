@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/internal/model/link"
-	"github.com/prefetchlab/prefetchlab/internal/model/random"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
@@ -17,7 +16,8 @@ type Clients struct {
 // Class is a share of the clients. Keys that it leaves out are those of Clients.
 type Class struct {
 	Name    string  `yaml:"name"`
-	Share   float64 `yaml:"share"` // weight against the other classes
+	Share   float64 `yaml:"share"`           // weight against the other classes
+	Agent   Agent   `yaml:"agent,omitempty"` // it also takes every client whose logged User-Agent is this
 	Browser `yaml:",inline"`
 }
 
@@ -74,20 +74,3 @@ const (
 	OnReceipt HintMoment = "receipt"
 	OnUse     HintMoment = "use"
 )
-
-// Of gives the class and settings of the named client. The class is empty if
-// the scenario has none.
-func (c *Clients) Of(seed uint64, client string) (class string, settings *Browser) {
-	if len(c.Classes) == 0 {
-		return "", &c.Browser
-	}
-	var total float64
-	for i := range c.Classes {
-		total += c.Classes[i].Share
-	}
-	i, left := 0, total*random.Key(seed).With("class").With(client).Uniform()
-	for ; i < len(c.Classes)-1 && left >= c.Classes[i].Share; i++ {
-		left -= c.Classes[i].Share
-	}
-	return c.Classes[i].Name, &c.Classes[i].Browser
-}

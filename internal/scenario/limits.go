@@ -147,6 +147,9 @@ func (s *Clients) check(c checker) {
 func (s *Class) check(c checker) {
 	s.Browser.check(c)
 	within(c, "share", s.Share, 0, 1e9)
+	if s.Agent != "" {
+		oneOf(c, "agent", s.Agent, Agents()...)
+	}
 	if s.Name == "" || len(s.Name) > 64 {
 		c.fail("name", "a class needs a name, of at most 64 bytes")
 	}

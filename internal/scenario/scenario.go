@@ -62,6 +62,7 @@ type HTTP struct {
 type Origin struct {
 	Link        link.Spec      `yaml:"link"`
 	Delay       Delay          `yaml:"delay"`                  // per request
+	PageDelay   time.Duration  `yaml:"page_delay,omitempty"`   // more for each HTML page or redirect
 	LoggedDelay bool           `yaml:"logged_delay,omitempty"` // add the server time that the log gives
 	Lifetime    *time.Duration `yaml:"lifetime,omitempty"`     // max-age of logged content; see FollowsLog and FixedLifetime
 	Mirror      string         `yaml:"mirror,omitempty" oneof:"content" path:"true"`

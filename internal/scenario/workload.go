@@ -26,6 +26,7 @@ type Workload struct {
 	Visitors Visitors   `yaml:"visitors,omitempty"`
 	Overrule []Overrule `yaml:"overrule,omitempty"` // the first that matches a visitor decides its kind
 
+	Slice  Slice  `yaml:"slice,omitempty"`
 	Warmup Warmup `yaml:"warmup,omitempty"`
 	Pacing Pacing `yaml:"pacing"`
 }

@@ -48,7 +48,7 @@ func runCrowd(ctx context.Context, sc *scenario.Scenario, w *workload.Workload, 
 // act lets the next user arrive.
 func (c *crowd) act(int64) {
 	m := &c.members[len(c.users)]
-	u := &crowdUser{crowd: c, dialer: c.hops.ClientDialer(m.Name)}
+	u := &crowdUser{crowd: c, dialer: c.hops.ClientDialer(m.Name, "")}
 	u.user, u.link = pseudoserve.NewUser(c.scenario, m, u), link.NewEndpoint(&u.dialer.Link)
 	c.users = append(c.users, u)
 	if u.act(0); len(c.users) < len(c.members) {

@@ -117,6 +117,13 @@ func (b *Builder) Know(host, path, contentType string, size unit.Bytes) ObjectID
 	return id
 }
 
+// SetAgent says which browser a client has. It ignores one that has made no request.
+func (b *Builder) SetAgent(client string, agent scenario.Agent) {
+	if n, ok := b.clients[client]; ok {
+		b.w.Clients[n].Agent = agent
+	}
+}
+
 func (b *Builder) client(name string) int32 {
 	n, ok := b.clients[name]
 	if !ok {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
+	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
@@ -76,9 +77,10 @@ type Version struct {
 
 // Client is one browser.
 type Client struct {
-	Name     string    // printable ASCII without spaces, so it can travel in a header
-	Requests []Request // in order of At; never empty, and the first is not Embedded
-	Held     []Holding // in order of object; see FollowLog
+	Name     string         // printable ASCII without spaces, so it can travel in a header
+	Requests []Request      // in order of At; never empty, and the first is not Embedded
+	Agent    scenario.Agent // empty unless people were picked from a log that names a browser of today
+	Held     []Holding      // in order of object; see FollowLog
 }
 
 // BrowserMark stands between the address and the number in the name of a second

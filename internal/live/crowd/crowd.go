@@ -69,7 +69,7 @@ func (c *crowd) arrive() {
 		return
 	}
 	m := &c.members[c.arrived]
-	u := &user{crowd: c, dialer: c.network.Topology.ClientDialer(m.Name)}
+	u := &user{crowd: c, dialer: c.network.Topology.ClientDialer(m.Name, "")}
 	u.decider, u.link = pseudoserve.NewUser(c.Scenario, m, u), link.NewEndpoint(&u.dialer.Link)
 	c.present[m.Index] = u
 	if c.arrived++; c.arrived < len(c.members) {

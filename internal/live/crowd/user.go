@@ -54,7 +54,7 @@ func (u *user) Fetch(from pseudoserve.Peer) {
 	peer := u.present[from.Member]
 	if peer == nil || peer.listener == nil || peer.listener.Addr().String() != from.Addr {
 		gone := u.members[min(max(from.Member, 0), len(u.members)-1)].Name
-		d := u.dialer.DialPeer(&u.network.Topology.ClientDialer(gone).Link)
+		d := u.dialer.DialPeer(&u.network.Topology.ClientDialer(gone, "").Link)
 		refused := link.Path{Wait: d.Wait, RTT: d.RTT}
 		u.loop.At(u.Clock.Since()+refused.Handshake(), func() {
 			if u.life.Err() == nil {

@@ -9,18 +9,19 @@ import (
 
 	"github.com/prefetchlab/prefetchlab/internal/live/shaping"
 	"github.com/prefetchlab/prefetchlab/internal/model/link"
+	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
 
-// Relay lets a real browser be the named visitor. Each connection that l accepts
+// Relay lets a real browser be this visitor. Each connection that l accepts
 // is carried, byte for byte, across that visitor's link to the first hop, which
 // listens at addr and must be one of the run's roles. It counts as a connection
 // to the workload's first host. Relay needs measured timing. It returns when ctx
 // ends, and closes l.
-func (n *Network) Relay(ctx context.Context, l net.Listener, visitor, addr string) error {
+func (n *Network) Relay(ctx context.Context, l net.Listener, visitor *workload.Client, addr string) error {
 	if !n.measured() {
 		return errors.New("a real browser needs timing: measured")
 	}
-	dialer := n.Topology.ClientDialer(visitor)
+	dialer := n.Topology.ClientDialer(visitor.Name, visitor.Agent)
 	near := link.NewEndpoint(&dialer.Link)
 	var relaying sync.WaitGroup
 	defer relaying.Wait()

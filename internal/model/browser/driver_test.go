@@ -50,7 +50,7 @@ func newFakeDriver(t *testing.T, w *workload.Workload) *fakeDriver {
 // config describes the browser of the workload's first client.
 func (d *fakeDriver) config(sc *scenario.Scenario, own Predictor) Config {
 	client := &d.catalog.workload.Clients[0]
-	dialer := NewTopology(sc, d.catalog.Hosts()).ClientDialer(client.Name)
+	dialer := NewTopology(sc, d.catalog.Hosts()).ClientDialer(client.Name, "")
 	return Config{Scenario: sc, Catalog: d.catalog, Client: client, Dialer: dialer, Driver: d, Predictor: own}
 }
 

@@ -13,7 +13,7 @@ func TestEachDialerReachesTheNextInTheChain(t *testing.T) {
 		dialer *Dialer
 		want   Dial
 	}{
-		"client":       {topology.ClientDialer("ann"), Dial{Peer: &topology.Proxies[0], RTT: 3 * ms}},
+		"client":       {topology.ClientDialer("ann", ""), Dial{Peer: &topology.Proxies[0], RTT: 3 * ms}},
 		"first proxy":  {topology.ProxyDialer(0), Dial{Peer: &topology.Proxies[1], RTT: 6 * ms, Wait: 30 * ms}},
 		"second proxy": {topology.ProxyDialer(1), Dial{Peer: &topology.Hosts[1], RTT: 12 * ms, Host: 1}},
 	} {
@@ -33,7 +33,7 @@ func TestClientsKnowOfAFirstProxyThatIsNotTransparent(t *testing.T) {
 
 func TestEachConnectionDrawsItsOwnDelay(t *testing.T) {
 	const dials = 2000
-	dialer := NewTopology(parseScenario(t, "clients.connect_delay={dist: exponential, mean: 100ms}"), []string{"a"}).ClientDialer("ann")
+	dialer := NewTopology(parseScenario(t, "clients.connect_delay={dist: exponential, mean: 100ms}"), []string{"a"}).ClientDialer("ann", "")
 	var sum time.Duration
 	distinct := map[time.Duration]bool{}
 	for range dials {

@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"sort"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
@@ -120,6 +121,9 @@ func Delay(sc *scenario.Scenario, w *workload.Workload, id workload.ObjectID, cl
 	o := &w.Objects[id]
 	if sc.Origin.Delay.Kind != "" {
 		delay = sc.Origin.Delay.Draw(sc.HostKey(w.Hosts[o.Host]).With("delay").With(o.Path).With(client))
+	}
+	if sc.Origin.PageDelay > 0 && strings.Contains(o.ContentType, "html") {
+		delay += sc.Origin.PageDelay
 	}
 	if sc.Origin.LoggedDelay {
 		delay += o.ServerDelay

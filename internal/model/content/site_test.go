@@ -123,3 +123,12 @@ func TestDelay(t *testing.T) {
 		t.Errorf("draws %v, %v and %v: want the same for a client and another for the next", ann, bob, again)
 	}
 }
+
+func TestPageDelayIsForHTMLOnly(t *testing.T) {
+	w := &workload.Workload{Objects: []workload.Object{{ContentType: "text/html; charset=utf-8"}, {ContentType: "text/css"}}}
+	sc := scenario.Default()
+	sc.Origin.Delay, sc.Origin.PageDelay = random.Always(5*time.Millisecond), 200*time.Millisecond
+	if page, style := Delay(sc, w, 0, "ann"), Delay(sc, w, 1, "ann"); page != 205*time.Millisecond || style != 5*time.Millisecond {
+		t.Errorf("a page waits %v and a style %v", page, style)
+	}
+}

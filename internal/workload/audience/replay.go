@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/internal/workload"
+	"github.com/prefetchlab/prefetchlab/internal/workload/useragent"
 	"github.com/prefetchlab/prefetchlab/trace"
 )
 
@@ -36,6 +37,11 @@ func (s *Sorting) Replay(b *workload.Builder) error {
 		}
 		if !b.AddPlaced(&r, l.embedded, l.traits) {
 			break
+		}
+	}
+	for i, name := range names {
+		if name != "" {
+			b.SetAgent(name, useragent.Browser(s.Visitors[i].Agent))
 		}
 	}
 	return nil

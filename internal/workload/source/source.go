@@ -60,6 +60,9 @@ func Load(ctx context.Context, sc *scenario.Scenario, o Options) (*workload.Work
 	if err == nil && traffic == nil {
 		err = o.intake.finish(w)
 	}
+	if err == nil && sc.Workload.Slice != (scenario.Slice{}) {
+		w, err = w.Slice(sc.Workload.Slice, sc.Seed)
+	}
 	if err != nil {
 		return nil, nil, err
 	}
@@ -95,7 +98,7 @@ func Key(sc *scenario.Scenario) string {
 	}
 	spec, seed := sc.Workload, sc.Seed
 	spec.Pacing = ""
-	if spec.Generate == nil && spec.Sample == 0 {
+	if spec.Generate == nil && spec.Sample == 0 && spec.Slice.Requests == 0 {
 		seed = 0
 	}
 	text, _ := json.Marshal(spec) // fails only on a number that Check refuses
