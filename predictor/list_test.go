@@ -10,7 +10,7 @@ import (
 
 func TestListHintsWhatItWasGivenAndLearnsNothing(t *testing.T) {
 	s := start(t, `list pages={"/A":["/C","/b"],"/B":[],"*":["/H"]}`)
-	s.teach(20, "A", "D")
+	s.teach(20, "/A", "/D")
 	s.expect(t, "A", "C:1 b:1")
 	s.expect(t, "B", "")
 	s.expect(t, "D", "H:1")
