@@ -30,7 +30,7 @@ type client struct {
 
 func (r *replay) startClient(w *workload.Client) {
 	sc := r.Scenario
-	_, settings := sc.Clients.Of(sc.Seed, w.Name, w.Agent)
+	_, settings := sc.Clients.For(sc.Seed, w.Name, w.Agent)
 	dialer := r.network.Topology.ClientDialer(w.Name, w.Agent)
 	c := &client{replay: r, name: w.Name, settings: settings, endpoint: link.NewEndpoint(&dialer.Link)}
 	config := browser.Config{Scenario: sc, Catalog: r.catalog, Client: w, Dialer: dialer, Driver: c}

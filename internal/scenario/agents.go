@@ -21,17 +21,25 @@ func Agents() []Agent {
 	return []Agent{ChromiumDesktop, ChromiumMobile, FirefoxDesktop, FirefoxMobile, SafariDesktop, SafariMobile}
 }
 
-// Of gives the class and settings of a client. That is the class which names its
-// agent, or else one drawn by share. The class is empty if the scenario has none.
-func (c *Clients) Of(seed uint64, client string, agent Agent) (class string, settings *Browser) {
+// For gives the class and settings of a client of the workload. That is the class
+// which names its agent, or else the one that Of draws.
+func (c *Clients) For(seed uint64, client string, agent Agent) (class string, settings *Browser) {
+	for i := range c.Classes {
+		if agent != "" && c.Classes[i].Agent == agent {
+			return c.Classes[i].Name, &c.Classes[i].Browser
+		}
+	}
+	return c.Of(seed, client)
+}
+
+// Of draws, by share, the class and settings of a client whose agent is not known.
+// The class is empty if the scenario has none.
+func (c *Clients) Of(seed uint64, client string) (class string, settings *Browser) {
 	if len(c.Classes) == 0 {
 		return "", &c.Browser
 	}
 	var total float64
 	for i := range c.Classes {
-		if agent != "" && c.Classes[i].Agent == agent {
-			return c.Classes[i].Name, &c.Classes[i].Browser
-		}
 		total += c.Classes[i].Share
 	}
 	i, left := 0, total*random.Key(seed).With("class").With(client).Uniform()

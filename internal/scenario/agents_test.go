@@ -8,7 +8,7 @@ func TestAClassTakesItsAgentAndSharesDecideTheRest(t *testing.T) {
 		t.Fatal(err)
 	}
 	for agent, want := range map[Agent]string{SafariMobile: "rare", FirefoxDesktop: "usual", "": "usual"} {
-		if class, _ := plan.Scenario.Clients.Of(1, "ann", agent); class != want {
+		if class, _ := plan.Scenario.Clients.For(1, "ann", agent); class != want {
 			t.Errorf("%q is in the class %q, want %q", agent, class, want)
 		}
 	}

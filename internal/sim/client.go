@@ -27,7 +27,7 @@ type client struct {
 
 func (r *run) startClient(w *workload.Client) {
 	sc := r.scenario
-	_, settings := sc.Clients.Of(sc.Seed, w.Name, w.Agent)
+	_, settings := sc.Clients.For(sc.Seed, w.Name, w.Agent)
 	dialer := r.hops.ClientDialer(w.Name, w.Agent)
 	c := r.freeClients.Take()
 	c.network, c.run, c.name, c.protocol, c.endpoint, c.predictor = &r.network, r, w.Name, settings.Protocol, link.NewEndpoint(&dialer.Link), nil

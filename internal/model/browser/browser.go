@@ -83,7 +83,7 @@ func (b *Browser) Reset(c Config) {
 	if b.inFlight == nil {
 		b.inFlight = map[workload.ObjectID]*Fetch{}
 	}
-	b.class, b.settings = c.Scenario.Clients.Of(c.Scenario.Seed, c.Client.Name, c.Client.Agent)
+	b.class, b.settings = c.Scenario.Clients.For(c.Scenario.Seed, c.Client.Name, c.Client.Agent)
 	b.habits = HabitsOf(b.settings)
 	b.pool = NewPool(c.Dialer, c.Driver, b.settings.MaxConnections)
 	b.cache = b.newCache()

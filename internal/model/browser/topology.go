@@ -29,7 +29,7 @@ func NewTopology(sc *scenario.Scenario, hosts []string) *Topology {
 
 // ClientDialer returns the dialer of the named client.
 func (t *Topology) ClientDialer(name string, agent scenario.Agent) *Dialer {
-	_, settings := t.scenario.Clients.Of(t.scenario.Seed, name, agent)
+	_, settings := t.scenario.Clients.For(t.scenario.Seed, name, agent)
 	key := t.scenario.ClientKey(name)
 	return &Dialer{Link: settings.Link.Draw(key), settings: &settings.Dialing, key: key, topology: t}
 }

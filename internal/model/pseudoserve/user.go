@@ -54,7 +54,7 @@ type User struct {
 
 // NewUser makes a user. Its first Wake is due at m.At.
 func NewUser(sc *scenario.Scenario, m *Member, d Driver) *User {
-	class, _ := sc.Clients.Of(sc.Seed, m.Name, "")
+	class, _ := sc.Clients.Of(sc.Seed, m.Name)
 	return &User{Member: m, crowd: sc.Crowd, class: cmp.Or(m.domain, class), driver: d}
 }
 
