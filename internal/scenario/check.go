@@ -56,6 +56,8 @@ func (r Run) check() error {
 			}
 		case *link.TCP:
 			checkTCP(c, section)
+		case *link.Handshake:
+			checkHandshake(c, section)
 		case *link.Spec:
 			checkLink(c, section)
 		}

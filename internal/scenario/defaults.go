@@ -18,6 +18,7 @@ func Default() *Scenario {
 		Version: 1, Seed: 1, Clock: Live, Speed: 1, Bound: true,
 		Workload:  Workload{Pacing: TracePacing},
 		TCP:       link.DefaultTCP(),
+		Handshake: link.DefaultHandshake(),
 		Surrogate: Surrogate{MaxHints: defaultMaxHints, Cache: Cache{Policy: defaultPolicy}},
 		Clients:   Clients{Browser: defaultBrowser()},
 	}

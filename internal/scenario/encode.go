@@ -108,6 +108,7 @@ func encodeSection(v, base reflect.Value, full bool) *yaml.Node {
 		value, was := v.FieldByIndex(f.index), base.FieldByIndex(f.index)
 		switch same := reflect.DeepEqual(value.Interface(), was.Interface()); {
 		case same && (!full || f.omitEmpty && value.IsZero()):
+		case same && f.typ == reflect.TypeFor[link.Handshake]() && v.FieldByName("TLS").IsZero(): // it says nothing without TLS
 		case v.Type() == reflect.TypeFor[Origin]() && f.key == "lifetime":
 			addKey(n, f.key, encodeLifetime(v.Interface().(Origin)))
 		case f.typ == classesType:
@@ -156,7 +157,7 @@ func encodeLink(v, base reflect.Value) *yaml.Node {
 	n, all := &yaml.Node{Kind: yaml.MappingNode}, encodeSection(v, base, true).Content
 	for pair := range slices.Chunk(all, 2) {
 		// A preset gives the numbers, and numbers would drop its name.
-		if key := pair[0].Value; key == "jitter" || key == "queue" || (key == "preset") == (spec.Preset != "") {
+		if key := pair[0].Value; slices.Contains(besidePreset, key) || (key == "preset") == (spec.Preset != "") {
 			n.Content = append(n.Content, pair...)
 		}
 	}

@@ -17,7 +17,6 @@ const (
 	maxHintsSent   = 256
 	maxHintList    = 100_000
 	maxHeaderBytes = unit.Bytes(1 << 20)
-	maxRoundTrip   = time.Hour
 )
 
 func (s *Scenario) check(c checker) {
@@ -37,20 +36,6 @@ func (w *Workload) check(c checker) {
 	oneOf(c, "pacing", w.Pacing, TracePacing, PagePacing)
 	if key, err := w.Check(); err != nil && key != "" && key != "pacing" {
 		c.fail(key, "%w", err)
-	}
-}
-
-func checkTCP(c checker, t *link.TCP) {
-	within(c, "mss", t.MSS, 64, 64<<10)
-	within(c, "receive_window", t.ReceiveWindow, t.MSS, unit.Unlimited)
-	oneOf(c, "slow_start", t.SlowStart, link.Naive, link.BSD, link.DelayedAck, link.IW10, link.NoSlowStart)
-}
-
-func checkLink(c checker, l *link.Spec) {
-	within(c, "rtt", l.RTT.Mean, 0, maxRoundTrip)
-	within(c, "jitter", l.Jitter.Mean, 0, maxRoundTrip)
-	if l.Queue != "" {
-		oneOf(c, "queue", l.Queue, link.Fair, link.FIFO)
 	}
 }
 

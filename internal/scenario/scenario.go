@@ -12,23 +12,25 @@ import (
 
 // Scenario is the settings of one run, with every default filled in.
 type Scenario struct {
-	Version   int       `yaml:"version"`
-	Title     string    `yaml:"title,omitempty"`
-	Seed      uint64    `yaml:"seed"`
-	Clock     Clock     `yaml:"clock"`
-	Speed     float64   `yaml:"speed"`
-	Timing    Timing    `yaml:"timing,omitempty"`
-	Bound     bool      `yaml:"bound"` // also find what the oracle could save
-	Events    EventLogs `yaml:"events,omitempty"`
-	Workload  Workload  `yaml:"workload"`
-	TCP       link.TCP  `yaml:"tcp"`
-	HTTP      HTTP      `yaml:"http"`
-	Origin    Origin    `yaml:"origin"`
-	Surrogate Surrogate `yaml:"surrogate"`
-	Proxies   []Proxy   `yaml:"proxies,omitempty"` // nearest the clients first
-	Clients   Clients   `yaml:"clients"`
-	Crowd     *Crowd    `yaml:"crowd,omitempty"`
-	Dynamic   *Dynamic  `yaml:"dynamic,omitempty"`
+	Version   int             `yaml:"version"`
+	Title     string          `yaml:"title,omitempty"`
+	Seed      uint64          `yaml:"seed"`
+	Clock     Clock           `yaml:"clock"`
+	Speed     float64         `yaml:"speed"`
+	Timing    Timing          `yaml:"timing,omitempty"`
+	Bound     bool            `yaml:"bound"` // also find what the oracle could save
+	Events    EventLogs       `yaml:"events,omitempty"`
+	Workload  Workload        `yaml:"workload"`
+	TCP       link.TCP        `yaml:"tcp"`
+	TLS       link.TLSVersion `yaml:"tls,omitempty"` // on the clients' connections
+	Handshake link.Handshake  `yaml:"handshake"`
+	HTTP      HTTP            `yaml:"http"`
+	Origin    Origin          `yaml:"origin"`
+	Surrogate Surrogate       `yaml:"surrogate"`
+	Proxies   []Proxy         `yaml:"proxies,omitempty"` // nearest the clients first
+	Clients   Clients         `yaml:"clients"`
+	Crowd     *Crowd          `yaml:"crowd,omitempty"`
+	Dynamic   *Dynamic        `yaml:"dynamic,omitempty"`
 }
 
 // Run is a named Scenario.

@@ -38,6 +38,9 @@ func (d *decoder) decodeDist(n *node, s slot) {
 	d.decodeSection(n, s)
 }
 
+// besidePreset are the keys of a link of which a preset says nothing.
+var besidePreset = []string{"jitter", "queue", "loss", "buffer"}
+
 // decodeLink takes a preset's name, which replaces the link, or a block.
 func (d *decoder) decodeLink(n *node, s slot) {
 	spec := s.value.Addr().Interface().(*link.Spec)
@@ -49,8 +52,7 @@ func (d *decoder) decodeLink(n *node, s slot) {
 		if !ok {
 			d.fail(name.place, s.key, "unknown link %q; %s", shorten(name.text), suggest.Hint(name.text, link.PresetNames()))
 		}
-		preset.Jitter, preset.Queue = spec.Jitter, spec.Queue
-		*spec = preset
+		spec.Preset, spec.Down, spec.Up, spec.RTT = preset.Preset, preset.Down, preset.Up, preset.RTT
 	}
 	if rate := n.get("rate"); rate != nil {
 		down := reflect.ValueOf(&spec.Down).Elem()
@@ -58,7 +60,7 @@ func (d *decoder) decodeLink(n *node, s slot) {
 		spec.Up = spec.Down
 	}
 	d.decodeSection(n.without("preset", "rate"), s)
-	if len(n.without("preset", "jitter", "queue").items) > 0 || spec.Preset == "ideal" {
+	if len(n.without("preset").without(besidePreset...).items) > 0 || spec.Preset == "ideal" {
 		spec.Preset = "" // its name would mislabel the numbers
 	}
 }

@@ -3,6 +3,8 @@ package scenario
 import (
 	"fmt"
 	"strings"
+
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
 )
 
 // Every key works in every version of the scenario. A version only chooses the
@@ -13,6 +15,7 @@ func defaultsOf(version int) *Scenario {
 	s := Default()
 	if s.Version = version; version >= 2 {
 		s.Timing = Measured
+		s.TLS, s.TCP.PacketOverhead, s.TCP.RestartAfterIdle = link.TLS13, link.LinuxOverhead, true
 		s.Workload.Visitors = People
 		s.Workload.Pacing = PagePacing
 		s.Origin.Lifetime = new(loggedLifetime)

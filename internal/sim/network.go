@@ -57,7 +57,9 @@ func (n *network) open(dialer, listener *link.Endpoint, s server, d browser.Dial
 	if protocol == scenario.H2 {
 		mode = link.Multiplexed
 	}
-	c.Open(n.now, &link.Path{Client: dialer, Server: listener, Wait: d.Wait, RTT: d.RTT, TCP: n.tcp}, mode)
+	path := d.Path(dialer, listener, n.tcp)
+	n.scheduler.Open(n.now, &c.Conn, &path, mode)
+	n.perform()
 	return id
 }
 

@@ -39,7 +39,7 @@ type response struct {
 // send carries m across the user's link and the listener's, hangs up, and then
 // calls done inside the loop.
 func (u *user) send(m message, done func(*response)) {
-	path := &shaping.Path{Path: link.Path{Client: u.link, Server: m.server, Wait: m.dial.Wait, RTT: m.dial.RTT, TCP: u.Scenario.TCP}}
+	path := &shaping.Path{Path: m.dial.Path(u.link, m.server, u.Scenario.TCP)}
 	path.Measured = u.Scenario.Timing == scenario.Measured
 	dialed := u.Clock.Since()
 	line := m.method + " " + m.path + " HTTP/1.1"

@@ -107,11 +107,11 @@ func (n *Network) host(name string) workload.HostID {
 // chain, and alone says that no other process dials it. Call it inside Loop.
 func (n *Network) Path(client *link.Endpoint, d browser.Dial, next int, alone bool) *shaping.Path {
 	sc := n.scenario
-	p := &shaping.Path{Path: link.Path{Client: client, Wait: d.Wait, RTT: d.RTT, TCP: sc.TCP}, BodyWithHead: next == len(sc.Proxies)}
+	p := &shaping.Path{Path: d.Path(client, nil, sc.TCP), BodyWithHead: next == len(sc.Proxies)}
 	p.Measured = n.measured()
 	p.Stamped = !p.Measured && (alone || d.Peer.Up == 0) && waitsAreKnown(sc)
 	if p.Bucket = d.Peer.Up != 0 && !p.Stamped && (!p.Measured || !alone); p.Bucket {
-		p.Server = link.NewEndpoint(&link.Link{Down: d.Peer.Down, Up: d.Peer.Up})
+		p.Server = link.NewEndpoint(&link.Link{Down: d.Peer.Down, Up: d.Peer.Up, Loss: d.Peer.Loss})
 		return p
 	}
 	if p.Server = n.shared[d.Peer]; p.Server == nil {

@@ -53,7 +53,8 @@ func (l *Loop) Shape(raw net.Conn, p *Path, dialed time.Duration) *Conn {
 	l.Do(func() {
 		l.lag = min(l.lag, p.mayLag())
 		c.in, c.out = newPipe(l, p, p.Server.FIFO()), newPipe(l, p, false)
-		new(link.Conn).OpenRaw(dialed, &p.Path, &c.out.stream.Stream, &c.in.stream.Stream)
+		l.scheduler.OpenRaw(dialed, new(link.Conn), &p.Path, &c.out.stream.Stream, &c.in.stream.Stream)
+		l.perform()
 	})
 	var toUser, fromUser net.Conn
 	c.from, toUser = net.Pipe()

@@ -26,7 +26,8 @@ type Stream struct {
 func (l *Loop) Open(now time.Duration, p *Path, mode link.Mode) *link.Conn {
 	l.lag = min(l.lag, p.mayLag())
 	c := new(link.Conn)
-	c.Open(now, &p.Path, mode)
+	l.scheduler.Open(now, c, &p.Path, mode)
+	l.perform()
 	return c
 }
 

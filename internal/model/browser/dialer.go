@@ -37,7 +37,11 @@ func (d *Dialer) Dial(now time.Duration, host workload.HostID) Dial {
 func (d *Dialer) DialPeer(peer *link.Link) Dial {
 	key := d.key.Nth(d.dialed)
 	d.dialed++
-	return Dial{Peer: peer, Wait: d.settings.ConnectDelay.Draw(key.Nth(3)), RTT: link.RoundTrip(&d.Link, peer, key)}
+	dial := Dial{Peer: peer, Wait: d.settings.ConnectDelay.Draw(key.Nth(3)), RTT: link.RoundTrip(&d.Link, peer, key), Key: key.Nth(4)}
+	if d.next == 0 { // it is a client's
+		dial.TLS = d.topology.scenario.ClientTLS()
+	}
+	return dial
 }
 
 // lookUp returns the wait for host's address. A connection that finds a lookup

@@ -6,6 +6,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/event"
 	"github.com/prefetchlab/prefetchlab/internal/model/cache"
 	"github.com/prefetchlab/prefetchlab/internal/model/link"
+	"github.com/prefetchlab/prefetchlab/internal/model/random"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
@@ -45,6 +46,13 @@ type Dial struct {
 	Peer *link.Link      // the link of the listening end
 	Wait time.Duration   // the DNS lookup and the connect delay together
 	RTT  time.Duration
+	TLS  link.TLS
+	Key  random.Key // draws its losses
+}
+
+// Path is what the connection crosses between these two ends.
+func (d *Dial) Path(client, server *link.Endpoint, tcp link.TCP) link.Path {
+	return link.Path{Client: client, Server: server, Wait: d.Wait, RTT: d.RTT, TCP: tcp, TLS: d.TLS, Peer: d.Peer, Key: d.Key}
 }
 
 // Fetch is one HTTP request that goes to the network, for a user or as a prefetch.

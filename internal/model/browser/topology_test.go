@@ -17,7 +17,8 @@ func TestEachDialerReachesTheNextInTheChain(t *testing.T) {
 		"first proxy":  {topology.ProxyDialer(0), Dial{Peer: &topology.Proxies[1], RTT: 6 * ms, Wait: 30 * ms}},
 		"second proxy": {topology.ProxyDialer(1), Dial{Peer: &topology.Hosts[1], RTT: 12 * ms, Host: 1}},
 	} {
-		if got := c.dialer.Dial(0, 1); got != c.want {
+		got := c.dialer.Dial(0, 1)
+		if got.Key = 0; got != c.want {
 			t.Errorf("%s: got %+v, want %+v", name, got, c.want)
 		}
 	}

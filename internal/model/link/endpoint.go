@@ -15,11 +15,19 @@ import (
 type Endpoint struct {
 	down, up wire
 	fifo     *fifo // nil if connections take turns by the segment
+
+	loss      Loss
+	needsFlow bool      // it has loss, a buffer or a trace
+	sessions  []session // TLS sessions that the host can resume, oldest first
 }
 
 // NewEndpoint gives l while it is idle.
 func NewEndpoint(l *Link) *Endpoint {
-	e := &Endpoint{down: wire{rate: l.Down}, up: wire{rate: l.Up}}
+	e := &Endpoint{
+		down: wire{rate: l.Down, trace: l.DownTrace, buffer: l.Buffer.bytes(l.Down)},
+		up:   wire{rate: l.Up, trace: l.UpTrace, buffer: l.Buffer.bytes(l.Up)},
+		loss: l.Loss, needsFlow: l.Loss > 0 || l.Buffer != Buffer{} || l.DownTrace != nil || l.UpTrace != nil,
+	}
 	if l.Queue == FIFO && l.Up != 0 {
 		e.fifo = &fifo{wire: &e.up}
 		e.fifo.timer.waiter = e.fifo
@@ -40,6 +48,10 @@ type wire struct {
 	rate unit.Rate
 	free time.Duration // when all that it has been given has left
 
+	buffer unit.Bytes // the length of its drop-tail queue; 0 if senders take turns
+	trace  *Trace     // nil if the rate is steady
+	used   unit.Bytes // of the trace
+
 	// The latest size and its time are kept: most segments are full, and dividing is slow.
 	size unit.Bytes
 	time time.Duration
@@ -50,6 +62,9 @@ type wire struct {
 func (w *wire) reserve(now time.Duration, n unit.Bytes) (left, own time.Duration) {
 	if w.rate == 0 {
 		return now, 0
+	}
+	if w.trace != nil {
+		return w.follow(now, n)
 	}
 	if n != w.size {
 		w.size, w.time = n, w.rate.Time(n)
@@ -107,6 +122,6 @@ func (f *fifo) wake(s *Scheduler, now, _ time.Duration) time.Duration {
 		f.waiting = f.waiting[1:]
 	}
 	st.sender.resume(s, now)
-	left, _ := f.wire.reserve(now, size)
+	left, _ := f.wire.reserve(now, size+st.sender.conn.path.TCP.PacketOverhead)
 	return left
 }

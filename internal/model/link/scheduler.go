@@ -95,8 +95,11 @@ type waiter interface {
 // MayLag reports that nothing comes of t for half a round trip. So a driver may
 // fire it up to that much late, provided that it passes the time it was set for.
 func (t *Timer) MayLag() bool {
-	_, isRequest := t.waiter.(*Stream)
-	return !isRequest
+	switch t.waiter.(type) {
+	case *Stream, *handshake: // the client's steps, which share its uplink in order of time
+		return false
+	}
+	return true
 }
 
 // Fire tells that t's time has come. It returns when to fire t again, or Never.
@@ -110,9 +113,9 @@ func (s *Scheduler) Fire(now, quietUntil time.Duration, t *Timer) (again time.Du
 	return again
 }
 
-// set asks for t to be fired, unless the driver has been asked already.
+// set asks for t to be fired, unless the driver has been asked already or at is Never.
 func (s *Scheduler) set(t *Timer, at time.Duration) {
-	if !t.pending {
+	if !t.pending && at != Never {
 		t.pending = true
 		s.emit(SetTimer, at).Timer = t
 	}
@@ -123,18 +126,14 @@ func (s *Scheduler) set(t *Timer, at time.Duration) {
 func (s *Scheduler) Request(now time.Duration, c *Conn, st *Stream, size unit.Bytes) {
 	c.down.add(st)
 	st.request.size, st.request.timer.waiter = size, st
-	if now < c.established {
-		s.set(&st.request.timer, c.established)
-	} else {
-		s.set(&st.request.timer, st.wake(s, now, now))
-	}
+	st.start(s, now)
 }
 
 // Resend tells that the server closed st's connection instead of answering. The
 // request is served again after the handshake of a new one.
 func (s *Scheduler) Resend(now time.Duration, st *Stream) {
 	st.request.state = crossing
-	s.set(&st.request.timer, now+st.sender.conn.path.connectTime())
+	s.set(&st.request.timer, now+st.sender.conn.path.reconnectTime())
 }
 
 // Write tells that the sender has n more bytes of st. last says that they end it.
@@ -150,6 +149,13 @@ func (s *Scheduler) Write(now time.Duration, st *Stream, n unit.Bytes, last bool
 	if st.sender.fifo == nil || st.sendable(st.sender.mss) {
 		st.sender.resume(s, now)
 	}
+}
+
+// Flush has what is written of st leave though it fills no segment, as an interim
+// response does. A Deliver action tells when exactly so much arrives.
+func (s *Scheduler) Flush(now time.Duration, st *Stream) {
+	st.flushed, st.released = st.written, max(st.released, st.written)
+	st.sender.resume(s, now)
 }
 
 // Whole tells that the sender has all of a response, which ends at this offset
@@ -178,10 +184,15 @@ func (s *Scheduler) Cancel(now time.Duration, st *Stream) {
 	out := st.sender
 	st.cancelled = true
 	i := slices.Index(out.streams, st)
+	if i >= 0 {
+		out.streams = slices.Delete(out.streams, i, i+1)
+	}
+	if c := out.conn; c.hasFlow && c.mode != Multiplexed && len(c.down.streams) == 0 { // the client closes it
+		c.flow.abandon()
+	}
 	if i < 0 {
 		return
 	}
-	out.streams = slices.Delete(out.streams, i, i+1)
 	if len(out.streams) > 0 && out.streams[0].sendable(out.mss) { // it waited behind st
 		out.resume(s, now)
 	}

@@ -59,7 +59,7 @@ func (d *driver) run() {
 
 func (d *driver) open(now time.Duration, p Path, mode Mode) *Conn {
 	c := new(Conn)
-	c.Open(now, &p, mode)
+	d.Open(now, c, &p, mode)
 	return c
 }
 
@@ -165,7 +165,7 @@ func TestStories(t *testing.T) {
 		{"raw bytes wait for the handshake, and small writes share a place in the window", "u150 d204 d210 d314", func(d *driver, p Path) {
 			p.TCP.SlowStart = Naive
 			up, down := d.stream("u", nil), d.stream("d", nil)
-			new(Conn).OpenRaw(0, &p, up, down)
+			d.OpenRaw(0, new(Conn), &p, up, down)
 			d.Write(0, up, 10, false)
 			d.Write(0, down, 400, false)
 			d.at(152*ms, func() { d.Write(152*ms, down, 1600, false) })

@@ -34,7 +34,7 @@ func (out *sender) reset(c *Conn, from, to *wire, free time.Duration) {
 	*out = sender{
 		conn: c, from: from, to: to, delay: c.path.RTT / 2, mss: c.path.TCP.MSS, free: free, timer: Timer{waiter: out},
 		streams:  out.streams[:0],
-		receiver: receiver{delaysAcks: c.path.TCP.SlowStart == DelayedAck, arrivals: out.receiver.arrivals[:0]},
+		receiver: receiver{delaysAcks: c.path.TCP.SlowStart == DelayedAck, arrivals: out.receiver.arrivals.emptied()},
 	}
 }
 
@@ -50,6 +50,9 @@ func (out *sender) resume(s *Scheduler, now time.Duration) { s.set(&out.timer, m
 // It goes on with those that start before quietUntil, but stops once the driver
 // has an action to carry out, since that may lead to new events.
 func (out *sender) wake(s *Scheduler, now, quietUntil time.Duration) time.Duration {
+	if out.conn.hasFlow && out.windowed {
+		return out.wakeFlow(s, now, quietUntil)
+	}
 	for len(out.streams) > 0 {
 		if out.free > now {
 			if out.free >= quietUntil || len(s.actions) > 0 {
@@ -57,71 +60,75 @@ func (out *sender) wake(s *Scheduler, now, quietUntil time.Duration) time.Durati
 			}
 			now = out.free
 		}
-		i := 0
-		if out.conn.mode == Multiplexed {
-			i = out.pick()
-		}
-		if !out.streams[i].sendable(out.mss) {
+		st := out.nextStream(out.mss)
+		if st == nil {
 			break
 		}
-		out.free = out.send(s, now, i)
+		out.free = out.send(s, now, st)
 	}
 	return Never
 }
 
-// pick gives the place of the multiplexed stream whose turn it is: the first
-// that has a segment, with those of low priority last. If none has, it gives 0.
-func (out *sender) pick() int {
-	low := -1
-	for i, st := range out.streams {
-		switch {
-		case !st.sendable(out.mss):
-		case !st.LowPriority:
-			return i
-		case low < 0:
-			low = i
+// nextStream gives the stream whose turn it is, if it can fill so much room or
+// need not. Of multiplexed streams that can, it is the first of the lowest rank.
+func (out *sender) nextStream(room unit.Bytes) (next *Stream) {
+	for _, st := range out.streams {
+		if (next == nil || st.rank() < next.rank()) && st.sendable(room) {
+			next = st
+		}
+		if out.conn.mode != Multiplexed {
+			break
 		}
 	}
-	return max(low, 0)
+	return next
 }
 
-// send sends a segment of the stream at place i, if the window allows. It
-// returns when to try again: when the segment has left, or an ACK will come.
-func (out *sender) send(s *Scheduler, now time.Duration, i int) time.Duration {
-	st := out.streams[i]
+// passTurn follows a segment of st. last says that st has ended.
+func (out *sender) passTurn(st *Stream, last bool) {
+	if last || out.conn.mode == Multiplexed && !st.Sequential && len(out.streams) > 1 {
+		i := slices.Index(out.streams, st)
+		if out.streams = slices.Delete(out.streams, i, i+1); !last {
+			out.streams = append(out.streams, st)
+		}
+	}
+}
+
+// send sends a segment of st, if the window allows. It returns when to try
+// again: when the segment has left, or an ACK will come.
+func (out *sender) send(s *Scheduler, now time.Duration, st *Stream) time.Duration {
 	size, needsWindow := out.nextSegment(st)
-	// An ACK can only widen the window, so ACKs are taken in when it is full. With
-	// a window that can shrink, they must be taken in before every segment.
+	// An ACK can only widen this window, so ACKs are taken in when it is full.
 	if needsWindow && out.window.full() {
 		if nextAck := out.takeAcks(now); out.window.full() {
 			return nextAck
 		}
 	}
-	left := now
-	if size > 0 {
+	left, arrives := now, now+out.delay
+	switch c := out.conn; {
+	case c.hasFlow && size == 0: // with a flow, only a raw client's bytes come this way
+		arrives = max(arrives, c.upArrives)
+	case c.hasFlow:
+		left, arrives = c.sendUp(now, size, c.flow.rtt.timeout())
+	case size > 0:
 		var queued time.Duration
 		left, queued = cross(out.from, out.to, now, size)
-		st.sent += size
+		arrives = left + out.delay
 		st.queued += queued
 		if needsWindow {
 			out.window.sent()
-			out.receiver.expect(left + out.delay)
+			out.receiver.arrivals.push(arrives)
 			out.room = out.mss - size
 		} else {
 			out.room = max(out.room-size, 0)
 		}
 	}
-
-	last := st.ended && st.sent == st.written
-	if last || st.sent >= st.DeliverFrom {
-		a := s.emit(Deliver, left+out.delay)
+	st.sent += size
+	last := st.finished()
+	if last || st.wantsDelivery() {
+		a := s.emit(Deliver, arrives)
 		a.Stream, a.Left, a.Bytes, a.Last = st, left, st.sent, last
 	}
-	if last {
-		out.streams = slices.Delete(out.streams, i, i+1)
-	} else if out.conn.mode == Multiplexed {
-		out.streams = append(slices.Delete(out.streams, i, i+1), st)
-	}
+	out.passTurn(st, last)
 	return left
 }
 
@@ -130,7 +137,7 @@ func (out *sender) send(s *Scheduler, now time.Duration, i int) time.Duration {
 // to cut them. So that this costs no window, a write first fills up the segment
 // before it. The bare end of a raw stream needs no place either.
 func (out *sender) nextSegment(st *Stream) (size unit.Bytes, needsWindow bool) {
-	size = min(st.available(), out.mss)
+	size = st.segment(out.mss)
 	if st.raw && (out.room > 0 || size == 0) {
 		return min(size, out.room), false
 	}
@@ -148,7 +155,7 @@ func (out *sender) takeAcks(now time.Duration) time.Duration {
 		if back := sent + out.conn.path.RTT/2; back > now {
 			return back
 		}
-		out.receiver.forget(segments)
+		out.receiver.arrivals.drop(segments)
 		out.window.acked(segments)
 	}
 }

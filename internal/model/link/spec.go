@@ -22,6 +22,8 @@ type Spec struct {
 	RTT    random.Of[time.Duration] `yaml:"rtt"`              // drawn per host
 	Jitter random.Of[time.Duration] `yaml:"jitter,omitempty"` // added to RTT; drawn per connection
 	Queue  Queue                    `yaml:"queue,omitempty"`
+	Loss   Loss                     `yaml:"loss,omitempty"`
+	Buffer Buffer                   `yaml:"buffer,omitempty"`
 }
 
 // Queue is how responses share a link.
@@ -39,13 +41,18 @@ type Link struct {
 	RTT      time.Duration
 	Jitter   random.Of[time.Duration]
 	Queue    Queue
+	Loss     Loss
+	Buffer   Buffer
+
+	// A direction with a trace follows that. Its rate must be the trace's Rate.
+	DownTrace, UpTrace *Trace
 }
 
 // Draw gives the link of the host that key names. Down and Up share a
 // quantile, so that a slow host is slow both ways.
 func (s Spec) Draw(host random.Key) Link {
 	rate := host.With("rate")
-	return Link{Down: s.Down.Draw(rate), Up: s.Up.Draw(rate), RTT: s.RTT.Draw(host.With("rtt")), Jitter: s.Jitter, Queue: s.Queue}
+	return Link{Down: s.Down.Draw(rate), Up: s.Up.Draw(rate), RTT: s.RTT.Draw(host.With("rtt")), Jitter: s.Jitter, Queue: s.Queue, Loss: s.Loss, Buffer: s.Buffer}
 }
 
 // RoundTrip is the round trip of the connection that key names.
@@ -55,7 +62,7 @@ func RoundTrip(dialer, listener *Link, conn random.Key) time.Duration {
 
 // String gives the link's numbers, after its preset's name if it has one.
 func (s Spec) String() string {
-	if s.Down.Mean == 0 && s.Up.Mean == 0 && s.RTT.Mean == 0 && s.Jitter.Mean == 0 {
+	if s.Down.Mean == 0 && s.Up.Mean == 0 && s.RTT.Mean == 0 && s.Jitter.Mean == 0 && s.Loss == 0 {
 		return "ideal"
 	}
 	text := fmt.Sprintf("%v down, %v up, %v round trip", s.Down.Mean, s.Up.Mean, s.RTT.Mean)
@@ -64,6 +71,12 @@ func (s Spec) String() string {
 	}
 	if s.Jitter.Mean > 0 {
 		text += fmt.Sprintf(", %v jitter", s.Jitter.Mean)
+	}
+	if s.Loss > 0 {
+		text += fmt.Sprintf(", %v loss", s.Loss)
+	}
+	if s.Buffer != (Buffer{}) {
+		text += fmt.Sprintf(", %v buffer", s.Buffer)
 	}
 	if s.Preset != "" {
 		text = s.Preset + " (" + text + ")"

@@ -13,6 +13,11 @@ type Stream struct {
 	Owner Owner
 	// LowPriority makes a Multiplexed stream send only while no other can.
 	LowPriority bool
+	// Priority orders the other Multiplexed streams. The lowest goes first.
+	Priority int8
+	// Sequential streams go whole and in the order of their requests, before those
+	// of the same Priority that take turns.
+	Sequential bool
 	// DeliverFrom leaves out the Deliver actions for fewer bytes than this,
 	// except for the last.
 	DeliverFrom unit.Bytes
@@ -24,6 +29,9 @@ type Stream struct {
 	released unit.Bytes // for sending: all that is written, or what a FIFO link has let go
 	sent     unit.Bytes
 	queued   time.Duration
+
+	flushed   unit.Bytes // a segment ends at this offset
+	recordEnd unit.Bytes // the offset at which the latest TLS record ends
 
 	raw, ended, cancelled bool
 }
@@ -45,5 +53,31 @@ func (st *Stream) available() unit.Bytes { return min(st.written, st.released) -
 // sends what it has.
 func (st *Stream) sendable(mss unit.Bytes) bool {
 	n := st.available()
-	return n >= mss || st.raw && n > 0 || st.ended && st.released >= st.written
+	return n >= mss || st.raw && n > 0 || st.ended && st.released >= st.written || st.sent < st.flushed
+}
+
+// segment is the number of bytes that st puts in a segment with so much room.
+func (st *Stream) segment(room unit.Bytes) unit.Bytes {
+	if st.sent < st.flushed {
+		room = min(room, st.flushed-st.sent)
+	}
+	return min(st.available(), room)
+}
+
+// finished reports that st has sent its last byte.
+func (st *Stream) finished() bool { return st.ended && st.sent == st.written }
+
+// wantsDelivery reports whether the owner is to hear of the bytes sent so far.
+func (st *Stream) wantsDelivery() bool { return st.sent >= st.DeliverFrom || st.sent == st.flushed }
+
+// rank orders multiplexed streams. The lowest goes first.
+func (st *Stream) rank() int {
+	rank := 2 * int(st.Priority)
+	if !st.Sequential {
+		rank++
+	}
+	if st.LowPriority {
+		rank += 1 << 10
+	}
+	return rank
 }

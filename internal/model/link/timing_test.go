@@ -55,7 +55,7 @@ func TestAReopenedConnectionStartsAfresh(t *testing.T) {
 		if !c.Idle() {
 			t.Error("it is not idle after its response")
 		}
-		c.Open(1000*ms, &p, Serial)
+		d.Open(1000*ms, c, &p, Serial)
 		d.writeAt(1150*ms, d.request(1000*ms, c, "b", 0), 2000, true)
 	})
 	d.expect(t, "a?150 a210 a320 b?1150 b1210 b1320")
@@ -187,7 +187,7 @@ func TestRawBytesGoUpWithNoWindow(t *testing.T) {
 	d, p := new(driver), storyPath(Fair)
 	p.TCP.SlowStart, p.Client = Naive, NewEndpoint(&Link{Up: 50_000})
 	up := d.stream("u", nil)
-	new(Conn).OpenRaw(0, &p, up, d.stream("d", nil))
+	d.OpenRaw(0, new(Conn), &p, up, d.stream("d", nil))
 	d.Write(0, up, 2500, true)
 	d.expect(t, "u170 u190 u200")
 }
@@ -214,7 +214,7 @@ func TestWhatTakesAPlaceInARawStreamsWindow(t *testing.T) {
 		d, p := new(driver), storyPath(Fair)
 		p.TCP.SlowStart = Naive
 		up, down := d.stream("u", nil), d.stream("d", nil)
-		new(Conn).OpenRaw(0, &p, up, down)
+		d.OpenRaw(0, new(Conn), &p, up, down)
 		d.Write(0, down, 400, false)
 		play(d, up, down)
 		d.expect(t, want)
@@ -225,8 +225,8 @@ func TestTheEndOfARawStreamDoesNotWaitForTheLink(t *testing.T) {
 	d, p := new(driver), storyPath(Fair)
 	p.Server = NewEndpoint(&Link{Down: 10_000})
 	a, b := d.stream("a", nil), d.stream("b", nil)
-	new(Conn).OpenRaw(0, &p, a, new(Stream))
-	new(Conn).OpenRaw(0, &p, b, new(Stream))
+	d.OpenRaw(0, new(Conn), &p, a, new(Stream))
+	d.OpenRaw(0, new(Conn), &p, b, new(Stream))
 	d.Write(0, a, 1000, true) // it has the server's downlink from 100 to 200 ms
 	d.writeAt(110*ms, b, 0, true)
 	d.expect(t, "a250 b160")
@@ -235,7 +235,7 @@ func TestTheEndOfARawStreamDoesNotWaitForTheLink(t *testing.T) {
 func TestARawStreamQueuesForEachOfItsResponses(t *testing.T) {
 	d, p := new(driver), storyPath(FIFO)
 	raw := d.stream("r", nil)
-	new(Conn).OpenRaw(0, &p, new(Stream), raw)
+	d.OpenRaw(0, new(Conn), &p, new(Stream), raw)
 	for i, at := range []time.Duration{204 * ms, 307 * ms} {
 		d.fetch(d.open(0, p, Serial), "a", 1000, time.Duration(50+100*i)*ms) // on the wire at 200 and 300 ms
 		d.writeAt(at, raw, 500, false)
@@ -264,7 +264,7 @@ func TestTheSchedulerDoesNotWorkAheadOfWhatADeliveryCauses(t *testing.T) {
 func TestATimerIsAskedForOnlyOnce(t *testing.T) {
 	var s Scheduler
 	p, up := storyPath(Fair), new(Stream)
-	new(Conn).OpenRaw(0, &p, up, new(Stream))
+	s.OpenRaw(0, new(Conn), &p, up, new(Stream))
 	s.Write(0, up, 10, false)
 	s.Write(0, up, 10, false)
 	if first, second := s.Next(), s.Next(); first.Kind != SetTimer || !first.Timer.MayLag() || second != nil {

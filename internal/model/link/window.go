@@ -4,6 +4,8 @@ package link
 // two ends are kept apart here. The receiver decides, from the segments that
 // reach it, when it sends an ACK. The window knows nothing but the ACKs that
 // have come back.
+//
+// This is the window of the papers, which only ever grows. Linux's is in flow.go.
 
 import (
 	"time"
@@ -31,9 +33,15 @@ type TCP struct {
 	MSS           unit.Bytes `yaml:"mss"`
 	SlowStart     SlowStart  `yaml:"slow_start"`
 	ReceiveWindow unit.Bytes `yaml:"receive_window"`
+
+	PacketOverhead   unit.Bytes `yaml:"packet_overhead,omitempty"`    // TCP's and IP's headers, on top of MSS
+	RestartAfterIdle bool       `yaml:"restart_after_idle,omitempty"` // a window that is not used shrinks
 }
 
-// DefaultTCP is a present-day stack.
+// LinuxOverhead is the size of IPv4's and TCP's headers, with timestamps.
+const LinuxOverhead = 52
+
+// DefaultTCP has a present-day stack's sizes, and no headers.
 func DefaultTCP() TCP { return TCP{MSS: 1460, SlowStart: IW10, ReceiveWindow: 4 << 20} }
 
 // window is a sender's congestion window, counted in segments.
@@ -70,23 +78,14 @@ func (w *window) acked(segments int) {
 // receiver is the end of a connection that acknowledges segments.
 type receiver struct {
 	delaysAcks bool
-	arrivals   []time.Duration // arrivals[first:] are those of the segments in flight, in order
-	first      int
-}
-
-// expect notes that a segment will arrive at that time.
-func (r *receiver) expect(at time.Duration) {
-	if len(r.arrivals) == cap(r.arrivals) && r.first >= len(r.arrivals)/2 { // reuse the room of forgotten ones
-		r.arrivals, r.first = r.arrivals[:copy(r.arrivals, r.arrivals[r.first:])], 0
-	}
-	r.arrivals = append(r.arrivals, at)
+	arrivals   queue[time.Duration] // of the segments in flight
 }
 
 // nextAck gives the time at which the oldest segment in flight is acknowledged,
 // unless another is sent first, and how many segments that ACK covers. It covers
 // none if none is in flight.
 func (r *receiver) nextAck() (at time.Duration, segments int) {
-	switch inFlight := r.arrivals[r.first:]; {
+	switch inFlight := r.arrivals.all(); {
 	case len(inFlight) == 0:
 		return Never, 0
 	case !r.delaysAcks:
@@ -97,6 +96,3 @@ func (r *receiver) nextAck() (at time.Duration, segments int) {
 		return inFlight[0] + loneAckDelay, 1
 	}
 }
-
-// forget drops the oldest segments, whose ACK has reached the sender.
-func (r *receiver) forget(segments int) { r.first += segments }

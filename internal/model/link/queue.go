@@ -1,0 +1,25 @@
+package link
+
+// queue is a first-in, first-out list that reuses its memory.
+type queue[T any] struct {
+	items []T // items[first:] are in the queue
+	first int
+}
+
+// all gives the items, oldest first. It is valid until the next push.
+func (q *queue[T]) all() []T { return q.items[q.first:] }
+
+func (q *queue[T]) len() int { return len(q.items) - q.first }
+
+func (q *queue[T]) push(item T) {
+	if len(q.items) == cap(q.items) && q.first >= len(q.items)/2 {
+		q.items, q.first = q.items[:copy(q.items, q.all())], 0
+	}
+	q.items = append(q.items, item)
+}
+
+// drop removes the n oldest items.
+func (q *queue[T]) drop(n int) { q.first += n }
+
+// emptied gives an empty queue in q's memory.
+func (q *queue[T]) emptied() queue[T] { return queue[T]{items: q.items[:0]} }
