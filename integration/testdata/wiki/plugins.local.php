@@ -1,0 +1,2 @@
+<?php
+$plugins['popularity'] = $plugins['extension'] = $plugins['testing'] = 0;

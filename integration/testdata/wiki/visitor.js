@@ -1,0 +1,34 @@
+// Every page of the wiki loads this. It notes what the page shows, and takes the next step of two
+// users who share a browser. The last step hands the notes to the test.
+const go = url => () => location.assign(url)
+const submit = (form, fields, button) => {
+  for (const [name, value] of Object.entries(fields)) document.querySelector(form).elements[name].value = value
+  document.querySelector(`${form} ${button}`).click()
+}
+const signIn = user => [go("/doku.php?id=start&do=login"), () => submit("#dw__login", {u: user, p: `${user}-password`}, "[type=submit]")]
+const signOut = () => document.querySelector("a[href*='do=logout']").click()
+const edit = (page, text) => [go(`/doku.php?id=${page}&do=edit`), () => submit("#dw__editform", {wikitext: text}, "#edbtn__save")]
+const upload = (space, name) => async () => {
+  const token = new URL(document.querySelector("a[href*='do=logout']").href).searchParams.get("sectok")
+  const body = await (await fetch("/lib/tpl/dokuwiki/images/logo.png")).blob()
+  await fetch(`/lib/exe/ajax.php?call=mediaupload&ns=${space}&qqfile=${name}&sectok=${token}`, {method: "POST", body: new Blob([body])})
+  location.assign("/doku.php?id=start")
+}
+// The test lets the visit go on once it has seen the browser follow a hint.
+const awaitTest = async () => (await fetch("/test/begin", {cache: "no-store"})).ok ? location.assign("/doku.php?id=gallery") : setTimeout(awaitTest, 200)
+
+const steps = [
+  go("/doku.php?id=start"), awaitTest, ...signIn("ann"), upload("ann", "plan.png"), ...edit("ann:diary", "A secret. {{ann:plan.png}}"),
+  go("/fr/"), go("/doku.php?id=start"), signOut, go("/doku.php?id=ann:diary"),
+  go("/de/"), ...signIn("bob"), go("/doku.php?id=ann:diary"), ...edit("news", "News from Bob. {{ann:plan.png?cache=nocache}}"), signOut,
+  notes => fetch("/test/notes", {method: "PUT", body: JSON.stringify(notes)}),
+]
+
+function step() {
+  const notes = JSON.parse(sessionStorage.notes ?? "[]")
+  const pictures = [...document.querySelectorAll("img.media")].map(img => img.naturalWidth)
+  notes.push([location.pathname + location.search, document.documentElement.lang, pictures, document.body.innerText].join(" "))
+  sessionStorage.notes = JSON.stringify(notes)
+  steps[notes.length - 1](notes)
+}
+addEventListener("load", () => document.prerendering ? document.addEventListener("prerenderingchange", step) : setTimeout(step, 50))
