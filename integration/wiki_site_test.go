@@ -54,7 +54,7 @@ php_admin_value[disable_functions] = fsockopen,pfsockopen,stream_socket_client,c
 	testkit.WaitListening(t, php)
 
 	params := "fastcgi_pass " + php + "; include /etc/nginx/fastcgi_params; fastcgi_param HTTP_HOST $http_host;"
-	w.addr, _ = testkit.Nginx(t, w.dir, "1", "include /etc/nginx/mime.types; gzip on; client_max_body_size 8m; log_not_found off;", fmt.Sprintf(`
+	w.addr, _ = testkit.Nginx(t, w.dir, "1", "include /etc/nginx/mime.types; gzip on; client_max_body_size 8m; error_log stderr crit;", fmt.Sprintf(`
 		root %[1]s; index doku.php;
 		location ~ \.php$ { %[3]s fastcgi_param SCRIPT_FILENAME $document_root$fastcgi_script_name; }
 		location ~ ^/(en|de|fr)/$ { %[3]s fastcgi_param SCRIPT_FILENAME %[2]s/conf/language.php; }

@@ -55,13 +55,15 @@ func (s *story) play() {
 	stranger.open("start", "gallery")
 }
 
-// front is what stands before the wiki, nearest to it first. Each is a command and its flags.
-type front []string
+// wikiFront is what stands before the wiki, nearest to it first. Each is a command and its flags.
+type wikiFront []string
 
-const predicting = " --predictor dg --min-clients 1"
+const predicting = " --predictor dg --param window=20 --param threshold=0.2 --min-clients 1"
+
+func (f wikiFront) String() string { return strings.ReplaceAll(strings.Join(f, ", "), predicting, " with hints") }
 
 // start returns the last role's process, and how the visitors reach the wiki.
-func (f front) start(t *testing.T, w wiki) (surrogateProcess, *story) {
+func (f wikiFront) start(t *testing.T, w wiki) (surrogateProcess, *story) {
 	w.reset(t)
 	role := surrogateProcess{t: t, addr: w.addr}
 	s := &story{t: t, base: &url.URL{Scheme: "http", Host: w.addr}, transport: new(http.Transport)}
@@ -83,8 +85,8 @@ func (f front) start(t *testing.T, w wiki) (surrogateProcess, *story) {
 	return role, s
 }
 
-// difference describes the first line at which two stories part, or is empty.
-func difference(got, want []string) string {
+// firstDifference describes the first line at which two stories part, or is empty.
+func firstDifference(got, want []string) string {
 	for i := range min(len(got), len(want)) {
 		a, b := strings.Split(got[i], "\n"), strings.Split(want[i], "\n")
 		for j := range max(len(a), len(b)) {
@@ -110,7 +112,7 @@ func expectTexts(t *testing.T, lines []string, texts ...string) {
 
 func TestDokuWikiIsTheSameThroughEveryRole(t *testing.T) {
 	w := startWiki(t)
-	play := func(t *testing.T, f front) (*story, []string) {
+	play := func(t *testing.T, f wikiFront) (*story, []string) {
 		_, s := f.start(t, w)
 		s.play()
 		return s, slices.Concat(s.seen, w.stored(t))
@@ -119,16 +121,16 @@ func TestDokuWikiIsTheSameThroughEveryRole(t *testing.T) {
 	expectTexts(t, direct, "User ann", "User bob", "Permission Denied", `<html lang="fr"`, `<html lang="de"`, "ann:plan.png: 403", "ann:plan.png: 200",
 		"/pages/ann/diary.txt: Ann's secret", "/media/team/chart.png: 30", "192.0.2.2\tC\tnews\tbob", "5 sessions")
 
-	for _, f := range []front{
+	for _, f := range []wikiFront{
 		{"forward --cache none"}, {"forward"}, {"forward --cache none" + predicting}, {"forward --prefetch" + predicting},
 		{"proxy --cache none"}, {"proxy"}, {"proxy --cache none" + predicting}, {"proxy --prefetch" + predicting},
 		{"surrogate --predictor none"}, {"surrogate --predictor none --cache 64MB"},
 		{"surrogate" + predicting}, {"surrogate --cache 64MB --hints rules" + predicting},
 		{"surrogate --hints rules" + predicting, "proxy --prefetch"},
 	} {
-		t.Run(strings.Join(f, ", "), func(t *testing.T) {
+		t.Run(f.String(), func(t *testing.T) {
 			s, got := play(t, f)
-			if d := difference(got, direct); d != "" {
+			if d := firstDifference(got, direct); d != "" {
 				t.Error(d)
 			}
 			t.Logf("%d answers; %d hints followed, %d of them used and %d refused", len(s.seen), s.followed, s.used, s.refused)
@@ -140,8 +142,8 @@ func TestDokuWikiIsTheSameThroughEveryRole(t *testing.T) {
 
 	// The wiki gives a picture a public lifetime, even in the answer that starts a session.
 	t.Run("the RFC's latitude gives the stranger Ann's session", func(t *testing.T) {
-		_, got := play(t, front{"proxy --rfc-latitude"})
-		if d := difference(got, direct); !strings.Contains(d, "192.0.2.3 at /lib/exe/fetch.php?media=first.png: 200 image/png, with [DokuWiki=session 0]") {
+		_, got := play(t, wikiFront{"proxy --rfc-latitude"})
+		if d := firstDifference(got, direct); !strings.Contains(d, "192.0.2.3 at /lib/exe/fetch.php?media=first.png: 200 image/png, with [DokuWiki=session 0]") {
 			t.Errorf("the difference is %s", d)
 		}
 	})
@@ -150,7 +152,7 @@ func TestDokuWikiIsTheSameThroughEveryRole(t *testing.T) {
 // testdata/wiki/visitor.js has the steps.
 func TestDokuWikiIsTheSameInChromium(t *testing.T) {
 	w := startWiki(t)
-	play := func(t *testing.T, f front) (lines []string) {
+	play := func(t *testing.T, f wikiFront) (lines []string) {
 		role, s := f.start(t, w)
 		s.teach()
 		chromiumtest.Open(t, chromium.Options{Listener: role.addr}, s.base.String()+"/en/")
@@ -171,9 +173,9 @@ func TestDokuWikiIsTheSameInChromium(t *testing.T) {
 	var direct []string
 	t.Run("directly", func(t *testing.T) { direct = play(t, nil) })
 	expectTexts(t, direct, "User ann", "User bob", "id=start fr", "id=ann:diary en 64", "id=news de 0", "/pages/news.txt: News from Bob", "/media/ann/plan.png")
-	for _, f := range []front{{"surrogate --cache 64MB --hints rules" + predicting}, {"proxy --prefetch" + predicting}} {
-		t.Run(f[0], func(t *testing.T) {
-			if d := difference(play(t, f), direct); d != "" {
+	for _, f := range []wikiFront{{"surrogate --cache 64MB --hints rules" + predicting}, {"proxy --prefetch" + predicting}} {
+		t.Run(f.String(), func(t *testing.T) {
+			if d := firstDifference(play(t, f), direct); d != "" {
 				t.Error(d)
 			}
 		})

@@ -59,6 +59,9 @@ func (x *exchange) route(out *http.Request) (err error) {
 func (x *exchange) respond(r *http.Request) *http.Response {
 	resp, err := x.Fetch(r, x.p.delay(x.Marks.Client, x.Name))
 	if err == nil {
+		if origin := x.p.cfg.Upstream; origin != nil && !x.p.cfg.RFCLatitude {
+			forward.KeepRedirectHere(resp.Header, origin, r.Host, r.Host == origin.Host)
+		}
 		x.hint(r, resp)
 		err = x.VetPrefetch(resp)
 	}
@@ -86,7 +89,7 @@ func (x *exchange) hint(r *http.Request, resp *http.Response) {
 			hint.Rewrite(h, x.Name, send)
 		}
 	})
-	if p.fetcher != nil && len(own)+len(upstream) > 0 {
-		p.fetcher.offer(x, r, slices.Concat(own, upstream))
+	if p.fetcher != nil {
+		p.fetcher.offer(x, r, resp, slices.Concat(own, upstream))
 	}
 }

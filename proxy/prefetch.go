@@ -4,12 +4,14 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"sync"
 
 	"github.com/prefetchlab/prefetchlab/event"
 	"github.com/prefetchlab/prefetchlab/internal/live/forward"
 	"github.com/prefetchlab/prefetchlab/internal/live/httpcache"
+	"github.com/prefetchlab/prefetchlab/internal/model/cache"
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 	"github.com/prefetchlab/prefetchlab/unit"
@@ -49,16 +51,16 @@ func (p *Proxy) locate(r *http.Request, name string) (w wanted, ok bool) {
 
 // prefetcher is the live driver of an intermediary.Prefetcher.
 type prefetcher struct {
-	p               *Proxy
-	dropsUnstorable bool // it does not read a body that the cache cannot keep
-	running         sync.WaitGroup
+	p       *Proxy
+	running sync.WaitGroup
 
-	mu    sync.Mutex
-	queue *intermediary.Prefetcher[wanted]
+	mu        sync.Mutex
+	queue     *intermediary.Prefetcher[wanted]
+	restraint *intermediary.Restraint // nil in an experiment
 }
 
 // offer takes the hints of x's response.
-func (f *prefetcher) offer(x *exchange, r *http.Request, names []string) {
+func (f *prefetcher) offer(x *exchange, r *http.Request, resp *http.Response, names []string) {
 	page := wanted{name: x.Name, url: httpcache.URL(r)}
 	var objects []wanted
 	for _, name := range names {
@@ -68,6 +70,17 @@ func (f *prefetcher) offer(x *exchange, r *http.Request, names []string) {
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
+	if f.restraint != nil {
+		now, credentials := f.p.role.Clock.Now(), cache.Credentials(r.Header) != nil
+		if r.Method == http.MethodGet && resp.StatusCode == http.StatusOK {
+			f.restraint.Answered(now, page.url, credentials, x.Note.Storable, resp.Header)
+		}
+		credentials = credentials || resp.Header["Set-Cookie"] != nil
+		objects = slices.DeleteFunc(objects, func(w wanted) bool { return !f.restraint.Allows(now, w.url, credentials) })
+	}
+	if len(objects) == 0 {
+		return
+	}
 	f.queue.Offer(intermediary.Cause[wanted]{Object: page, Client: x.Marks.Client, Warmup: x.Marks.Warmup, Speculative: x.Marks.Prefetch}, objects)
 	f.start()
 }
@@ -137,6 +150,11 @@ func (f *prefetcher) run(job prefetchJob, req *http.Request) unit.Bytes {
 	case intermediary.IsHit(e.Outcome):
 		return 0 // a client's request got there first
 	}
+	if f.restraint != nil && err == nil {
+		f.mu.Lock()
+		f.restraint.Prefetched(role.Clock.Start().Add(e.Start), job.Object.url, e.Status, note.Storable)
+		f.mu.Unlock()
+	}
 	f.p.metrics.prefetches[e.Outcome].Inc()
 	f.p.metrics.prefetched.Add(float64(body))
 	role.Record(&e)
@@ -155,7 +173,7 @@ func (f *prefetcher) fetch(req *http.Request, note *httpcache.Note, e *event.Eve
 	}
 	defer resp.Body.Close()
 	var body io.Reader = resp.Body
-	if f.dropsUnstorable {
+	if f.restraint != nil { // it does not read a body that the cache cannot keep
 		if body = io.LimitReader(body, int64(role.Cache.MaxObject())); !note.Storable {
 			body = http.NoBody
 		}

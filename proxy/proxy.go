@@ -62,7 +62,10 @@ func New(cfg Config) (_ *Proxy, err error) {
 		return nil, err
 	}
 	if s.Prefetch && s.Cache.Size > 0 && !role.Watch {
-		p.fetcher = &prefetcher{p: p, queue: intermediary.NewPrefetcher[wanted](s.PrefetchBudget), dropsUnstorable: role.Cache.Standalone}
+		p.fetcher = &prefetcher{p: p, queue: intermediary.NewPrefetcher[wanted](s.PrefetchBudget)}
+		if role.Cache.Standalone {
+			p.fetcher.restraint = intermediary.NewRestraint()
+		}
 	}
 	p.front, p.metrics = newFront(), newMetrics(p.role)
 	if err = p.role.Register(cfg.Registry); err == nil && p.external != nil {

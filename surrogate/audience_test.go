@@ -65,7 +65,9 @@ func TestANewcomersCookieDoesNotBarThePageThatTheyLandOn(t *testing.T) {
 		s.get("/b")
 		s.expectLink(hintB, "/a~b", "Cookie: uid=2")
 		s.expectLink(hintB, "/a~b") // this answer gives the cookie
-		s.expectLink("", "/static~b")
+		s.get("/c", "Cookie: uid=1")
+		s.get("/static2")
+		s.expectLink("</static2>; rel=prefetch", "/static~b~c~static2")
 		if got := s.get("/b", asPrefetch); got.StatusCode != http.StatusServiceUnavailable {
 			t.Errorf("a prefetch that would get a cookie has status %d", got.StatusCode)
 		}

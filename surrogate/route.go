@@ -2,7 +2,6 @@ package surrogate
 
 import (
 	"cmp"
-	"net"
 	"net/http"
 	"net/url"
 	"strings"
@@ -89,17 +88,6 @@ func removeClaims(h http.Header) {
 	}
 }
 
-// routeBack turns a redirect to the origin's own address into a path, so that the
-// client comes back through the surrogate. nginx builds such an address from the
-// Host that it was sent and the port on which it listens.
 func (r *siteRouter) routeBack(out *http.Request, h http.Header) {
-	location, origin := h.Get("Location"), r.s.cfg.Upstream
-	site := hint.Site(location)
-	path, own := location[len(site):], strings.EqualFold(site, origin.Scheme+"://"+origin.Host) && out.Host == r.host()
-	if port := origin.Port(); port != "" {
-		own = own || strings.EqualFold(site, origin.Scheme+"://"+net.JoinHostPort(hostname(out.Host), port))
-	}
-	if own && hint.Safe(path) && hint.Site(path) == "" {
-		h["Location"] = []string{path}
-	}
+	forward.KeepRedirectHere(h, r.s.cfg.Upstream, out.Host, out.Host == r.host())
 }

@@ -2,6 +2,7 @@
 $conf['savedir'] = DOKU_CONF . '../data';
 $conf['useacl'] = 1;
 $conf['dformat'] = 'some time'; // so that two runs show the same
+$conf['cachetime'] = -1; // its cache of rendered pages goes by whole seconds, and so by luck
 
 // Nothing reaches out.
 $conf['updatecheck'] = $conf['dnslookups'] = $conf['fetchsize'] = $conf['jquerycdn'] = $conf['sitemap'] = 0;

@@ -25,7 +25,7 @@ var credentialParts = []string{"Auth", "Token", "Api-Key", "Apikey", "Session", 
 // cookies, and each field that carries a credential. It is nil for a stranger.
 func Credentials(request http.Header) (names []string) {
 	for field := range request {
-		if slices.ContainsFunc(credentialParts, func(part string) bool { return strings.Contains(field, part) }) {
+		if isCredential(field) {
 			names = append(names, field+":")
 		}
 	}
@@ -37,4 +37,18 @@ func Credentials(request http.Header) (names []string) {
 	}
 	slices.Sort(names)
 	return slices.Compact(names)
+}
+
+// VariesByCredentials reports whether a response's Vary names Cookie or another field that carries a credential.
+func VariesByCredentials(response http.Header) bool {
+	for name := range members(response["Vary"]) {
+		if name = http.CanonicalHeaderKey(name); name == "Cookie" || isCredential(name) {
+			return true
+		}
+	}
+	return false
+}
+
+func isCredential(field string) bool {
+	return slices.ContainsFunc(credentialParts, func(part string) bool { return strings.Contains(field, part) })
 }

@@ -12,8 +12,9 @@ package hint
 //     them out. So a private answer bars its URL only if every credential of the
 //     request has been given a public one. Any other is taken for a member's, and
 //     whoever has it is told only of pages that have been public with it.
-//   - An origin may give a cookie to whoever lacks it. That does not bar the URL,
-//     but it is hinted only to those who have the cookie.
+//   - An origin may give a cookie to whoever lacks it, and open a session for them.
+//     That does not bar the URL. But whoever lacks a cookie that the site gives out
+//     is told only of URLs that have been public without it.
 
 import (
 	"slices"
@@ -42,14 +43,14 @@ func keysOf(names []string) (keys []nameKey) {
 
 // audience is who has been given a URL publicly.
 type audience struct {
-	needs      []nameKey // the credentials that came with every such request
+	always     []nameKey // the credentials that came with every such request
 	publicWith []nameKey // the latest of those that came with any
-	greeting   nameKey   // a cookie that it gives to whoever lacks it, or 0
+	guarded    bool      // every such answer was Guarded
 	hosts      []nameKey // the latest names under which the site was asked
 }
 
 func (a *audience) bytes() unit.Bytes {
-	return unit.Bytes(4 * (cap(a.needs) + cap(a.publicWith) + cap(a.hosts)))
+	return unit.Bytes(4 * (cap(a.always) + cap(a.publicWith) + cap(a.hosts)))
 }
 
 // remember puts key last in a list of at most limit.
@@ -62,17 +63,18 @@ func remember(list []nameKey, key nameKey, limit int) []nameKey {
 	return append(list, key)
 }
 
-// memberMarks are the credentials that have changed some answer of the site's.
-// A collision only makes the guard more careful.
-type memberMarks [1 << 10]uint64
+// keySet is a set of fixed size. A collision only makes the guard more careful.
+type keySet [1 << 10]uint64
 
-func (m *memberMarks) add(key nameKey)      { m[key/64%1024] |= 1 << (key % 64) }
-func (m *memberMarks) has(key nameKey) bool { return m[key/64%1024]&(1<<(key%64)) != 0 }
+func (s *keySet) add(key nameKey)      { s[key/64%1024] |= 1 << (key % 64) }
+func (s *keySet) has(key nameKey) bool { return s[key/64%1024]&(1<<(key%64)) != 0 }
 
 // notePrivate notes an answer for r's URL that was not public.
 func (g *Guard) notePrivate(r *record, answer *Answer) {
 	if answer.Greets && r.answered {
-		r.greeting = keyOf(answer.Gives[0])
+		if key := keyOf(answer.Gives[0]); len(r.always) < maxCredentials && !slices.Contains(r.always, key) {
+			r.always = append(r.always, key)
+		}
 		return
 	}
 	unproven := slices.DeleteFunc(keysOf(answer.Credentials), func(key nameKey) bool { return slices.Contains(r.publicWith, key) })
@@ -89,22 +91,18 @@ func (g *Guard) notePrivate(r *record, answer *Answer) {
 func (g *Guard) notePublic(r *record, answer *Answer) {
 	credentials, before := keysOf(answer.Credentials), r.bytes()
 	switch {
-	case !answer.Guarded:
-		r.needs = nil
 	case r.answered:
-		r.needs = slices.DeleteFunc(r.needs, func(need nameKey) bool { return !slices.Contains(credentials, need) })
-	case len(credentials) > maxCredentials: // any that we left out could be the one that counts
+		r.always = slices.DeleteFunc(r.always, func(key nameKey) bool { return !slices.Contains(credentials, key) })
+		r.guarded = r.guarded && answer.Guarded
+	case answer.Guarded && len(credentials) > maxCredentials: // any that we left out could be the one that counts
 		r.private = true
 		return
 	default:
-		r.needs = credentials
+		r.always, r.guarded = slices.Clone(credentials[:min(len(credentials), maxCredentials)]), answer.Guarded
 	}
 	r.private, r.answered = false, true
 	for _, key := range credentials {
 		r.publicWith = remember(r.publicWith, key, maxCredentials)
-	}
-	if !slices.Contains(credentials, r.greeting) {
-		r.greeting = 0
 	}
 	for _, name := range answer.Clears { // one who had it would have lost it
 		g.members.add(keyOf(name))
@@ -124,9 +122,9 @@ func (g *Guard) judgeAudience(r *record, to *Recipient, credentials []nameKey) R
 	switch {
 	case to.Host != "" && r.hosts != nil && !slices.Contains(r.hosts, keyOf(to.Host)):
 		return OtherSite
-	case slices.ContainsFunc(r.needs, lacks):
+	case r.guarded && slices.ContainsFunc(r.always, lacks):
 		return NotPublic
-	case r.greeting != 0 && lacks(r.greeting):
+	case slices.ContainsFunc(r.always, func(key nameKey) bool { return g.givenOut.has(key) && lacks(key) }):
 		return ChangesState
 	case !r.wasObject && slices.ContainsFunc(credentials, unproven):
 		return NotForMembers

@@ -55,7 +55,8 @@ type Guard struct {
 	recentBytes unit.Bytes
 	memo        memo.Table[*record] // of recent
 	backoff     Backoff
-	members     memberMarks
+	members     keySet // credentials that have changed some answer of the site's
+	givenOut    keySet // cookies that it has given to someone who lacked them
 }
 
 // NewGuard makes a guard that has seen nothing.
@@ -95,6 +96,9 @@ type Answer struct {
 func (g *Guard) ObserveAnswer(a *predictor.Access, answer *Answer) {
 	if g.rules.RealSite && a.Prefetch {
 		g.backoff.Observe(a.Time, a.Status)
+	}
+	for _, name := range answer.Gives {
+		g.givenOut.add(keyOf(name))
 	}
 	switch s := a.Status; {
 	case len(a.URL) > MaxURL:

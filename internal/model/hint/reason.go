@@ -38,7 +38,7 @@ func (r Reason) Cause() string {
 		NotPublic:     "the URL's last response was a redirect or a refusal, or was not publicly cacheable, or none has been seen yet",
 		FewClients:    "too few different addresses have fetched the URL (see --min-clients and --trust)",
 		OverCap:       "the response has no room for more (see --max-hints and --max-head)",
-		ChangesState:  "the URL has answered a prefetch with a cookie, or would give this visitor one",
+		ChangesState:  "the URL has answered a prefetch with a cookie, or may give this visitor one",
 		Beacon:        "the URL answers like a beacon, which would count a prefetch as a visit",
 		Download:      "the URL is an attachment, or is large (see --max-hint-size)",
 		Retyped:       "the URL is a file's, but now answers with a page",

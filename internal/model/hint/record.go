@@ -87,7 +87,7 @@ func (g *Guard) Proven() []string {
 	}
 	names = slices.DeleteFunc(names, func(name string) bool {
 		r := g.find(name)
-		return r.private || len(r.needs) > 0 || r.conduct != Allowed || !r.vouched && len(r.clients) < max(g.rules.MinClients, 1)
+		return r.private || r.guarded && len(r.always) > 0 || r.conduct != Allowed || !r.vouched && len(r.clients) < max(g.rules.MinClients, 1)
 	})
 	slices.Sort(names)
 	return names
