@@ -17,28 +17,29 @@ const (
 )
 
 const (
-	// Unless told a speed, a live run is fitted into runTime, but goes no faster than maxSpeed.
-	runTime  = 15 * time.Second
-	maxSpeed = 50
-	// congestion is the share of a congested origin's link that the workload would take without
-	// prefetching, which can double it. An overloaded link's queue only grows.
-	congestion = 0.4
+	// RunTime is how long a live run is to take, unless the user says how much to replay.
+	RunTime = 80 * time.Second
+	// maxSpeed is the most at which a log is replayed unasked. Speed multiplies the
+	// millisecond or two of real work in a response, and the testbed's lag.
+	maxSpeed = 3
+	// congestion is the share of a congested origin's link that the workload's bodies
+	// take without prefetching. Heads, handshakes and prefetches come on top.
+	congestion = 0.6
 )
 
-// GeneratedWorkload is what the clocks are compared on when no log is given.
-// Its pages have no embedded objects. Those would be 5 ms apart, which is less
-// than a machine's lateness once the run is sped up. The live clock would then
-// reorder them, and its predictor would learn a different order.
-const GeneratedWorkload = "{generate: {pages: 100, embedded: 0, visitors: 220, duration: 3m," +
-	" page_size: {dist: lognormal, mean: 60kB, sigma: 0.6}, think: {dist: lognormal, mean: 5s, sigma: 0.8}}}"
+// GeneratedWorkload is what the clocks are compared on when no log is given, at
+// speed 1. Its visitors are still arriving when RunTime cuts it off.
+const GeneratedWorkload = "{generate: {pages: 40, links: 4, embedded: 3, visitors: 160, duration: 80s," +
+	" think: {dist: lognormal, mean: 3s, sigma: 0.8}}}"
 
 // GeneratedBudget lets the default predictor prefetch about as much on that
 // workload as the others do. At its usual budget it prefetches so little that
 // five hits would move its precision by the two points allowed.
 const GeneratedBudget = "compare.default-predictor.surrogate.predictor.extra=0.5"
 
-// clockScenario has the baseline and seven more runs. It takes the origin's rate.
+// clockScenario has the defaults of version 2, and so measured timing. It takes the origin's rate.
 const clockScenario = `
+version: 2
 bound: false
 origin: {delay: 150ms, link: {rtt: 20ms}}
 surrogate: {predictor: {name: dg, threshold: 0.25}}
@@ -46,18 +47,38 @@ clients: {link: slow-4g}
 compare:
   idle: {}
   default-predictor: {surrogate: {predictor: {name: budget}}}
-  cancellation: {clients: {link: 3g, connections: 2}, surrogate: {predictor: {threshold: 0.1}}}
-  proxy: {proxies: [{cache: {size: 4MB}}]}
+  always: {clients: {prefetch: always}}
+  cancellation: {clients: {link: 3g}, surrogate: {predictor: {threshold: 0.1}}}
+  proxy: {proxies: [{cache: {size: 1MB}}]}
   congested-origin: {origin: {link: {rate: %v, rtt: 20ms}}}
-  http-1.0: {clients: {protocol: http/1.0, prefetch: always}}
-  h2: {clients: {protocol: h2, prefetch: always}}
+  http-1.1-tls-1.2: {tls: 1.2, clients: {protocol: http/1.1}}
+  http-1.0-no-tls: {tls: none, clients: {protocol: http/1.0, prefetch: always}}
+  loss: {clients: {link: {preset: slow-4g, loss: 0.01}}}
+  buffer: {clients: {link: {preset: slow-4g, buffer: 500ms}}}
 `
 
-// ClockScenario gives the runs on which the clocks are compared, fitted to w,
-// and a speed for them. The caller sets workload, clock and speed.
-func ClockScenario(w *workload.Workload) (text []byte, speed float64) {
+// ClockScenario gives the runs on which the clocks are compared, with a
+// congested link that suits w. The caller sets workload, clock and speed.
+func ClockScenario(w *workload.Workload) []byte {
 	rate := max(math.Round(float64(demand(w))/max(w.Span.Seconds(), 1)/congestion), 1000)
-	return fmt.Appendf(nil, clockScenario, unit.Rate(rate)), min(max(math.Round(float64(w.Span)/float64(runTime)), 1), maxSpeed)
+	return fmt.Appendf(nil, clockScenario, unit.Rate(rate))
+}
+
+// Speed is the least at which w takes about RunTime, or else the most at which times can be measured.
+func Speed(w *workload.Workload) float64 {
+	return min(max(math.Round(float64(w.Span)/float64(RunTime)), 1), maxSpeed)
+}
+
+// RequestsWithin is how many of w's requests are made in RunTime at that speed.
+func RequestsWithin(w *workload.Workload, speed float64) (n int) {
+	for _, c := range w.Clients {
+		for _, r := range c.Requests {
+			if float64(r.At) <= float64(RunTime)*speed {
+				n++
+			}
+		}
+	}
+	return n
 }
 
 // demand is the bodies that w's clients would fetch if each kept all it got.
@@ -79,7 +100,8 @@ func demand(w *workload.Workload) (sum unit.Bytes) {
 func Clocks(live, virtual *analyze.Result) Table {
 	t := Table{
 		Title: "The virtual clock against the live one", Reference: "live",
-		Note: fmt.Sprintf("%d requests a run, live at speed %g. Lag is how late this machine ran.", live.Runs[0].Requests, live.Speed),
+		Note: fmt.Sprintf("%d requests a run, live at speed %g with %s times. Lag is how late this machine ran.",
+			live.Runs[0].Requests, live.Speed, live.Timing),
 	}
 	for i, l := range live.Runs {
 		v := virtual.Runs[i]
@@ -90,6 +112,9 @@ func Clocks(live, virtual *analyze.Result) Table {
 		}
 		if l.LagMs != nil {
 			row.Remark += fmt.Sprintf(", p99 lag %.1f ms", l.LagMs.P99)
+		}
+		if l.Processing != nil {
+			row.Remark += fmt.Sprintf(", processing %.1f ms", l.Processing.MeanMs)
 		}
 		if t.Rows = append(t.Rows, row); l.Errors > 0 {
 			t.Rows = append(t.Rows, Row{Case: l.Name + ": errors", Reference: float64(l.Errors), Computed: float64(v.Errors), Target: "none", Miss: true})

@@ -34,13 +34,18 @@ func TestClocksMissOnlyPastTheirLimits(t *testing.T) {
 }
 
 func TestClockScenarioIsFittedToItsWorkload(t *testing.T) {
-	text, speed := ClockScenario(replaytest.Script(t, "0 a /x 900000\n1 a /x 900000\n300000 b /x 900000"))
+	w := replaytest.Script(t, "0 a /x 900000\n1 a /x 900000\n300000 b /x 900000")
+	text := ClockScenario(w)
 	plan, err := scenario.Parse("clocks", text, []string{"workload=" + GeneratedWorkload})
 	if err != nil {
 		t.Fatal(err)
 	}
-	// 1.8 MB in 300 s is 40% of 15 kB/s.
-	if congested := plan.Runs[5]; speed != 20 || congested.Scenario.Origin.Link.Up.Mean != 15_000 {
-		t.Errorf("speed %v; %s has %+v", speed, congested.Name, congested.Scenario.Origin.Link)
+	// 1.8 MB in 300 s is 60% of 10 kB/s.
+	if congested := plan.Runs[6]; congested.Scenario.Origin.Link.Up.Mean != 10_000 || congested.Scenario.Timing != scenario.Measured {
+		t.Errorf("%s is %v, and has %+v", congested.Name, congested.Scenario.Timing, congested.Scenario.Origin.Link)
+	}
+	// 300 s would need speed 4. At speed 3 a run covers 240 s.
+	if speed := Speed(w); speed != 3 || RequestsWithin(w, speed) != 2 || RequestsWithin(w, 4) != 3 {
+		t.Errorf("speed %v, with %d requests", speed, RequestsWithin(w, speed))
 	}
 }
