@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
+	"github.com/prefetchlab/prefetchlab/internal/live/runtls"
 	"github.com/prefetchlab/prefetchlab/internal/model/browser"
 	"github.com/prefetchlab/prefetchlab/internal/model/link"
 	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
@@ -22,7 +23,8 @@ type client struct {
 	endpoint  *link.Endpoint
 	browser   *browser.Browser
 	predictor *predictorhost.Host
-	conns     []*conn // by ConnID; nil where closed
+	conns     []*conn                        // by ConnID; nil where closed
+	sessions  map[*link.Link]*runtls.Session // by the server's link
 
 	now  time.Duration // the time given with the latest call into the browser
 	late time.Duration // how late that call came

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/prefetchlab/prefetchlab/internal/live/runtls"
 	"github.com/prefetchlab/prefetchlab/internal/live/shaping"
 	"github.com/prefetchlab/prefetchlab/internal/model/browser"
 	"github.com/prefetchlab/prefetchlab/internal/model/link"
@@ -37,6 +38,7 @@ type conn struct {
 	mode      link.Mode
 	readAhead unit.Bytes
 	socket    socket
+	session   *runtls.Session
 	exchanges []*exchange // in the order of their requests, until each has ended
 
 	// lastRead is when the latest response had really been read to its end.
@@ -49,7 +51,7 @@ func newConn(c *client, d browser.Dial) *conn {
 	r := c.replay
 	path := r.network.Path(c.endpoint, d, 0, r.Shards == 1 && r.Proxy == "")
 	path.Stamped = path.Stamped && !r.External
-	k := &conn{client: c, wire: path, path: path, mode: link.Ordered, readAhead: countAhead}
+	k := &conn{client: c, wire: path, path: path, mode: link.Ordered, readAhead: countAhead, session: c.sessionWith(d.Peer)}
 	if path.Measured {
 		k.path = instantPath()
 		// A FIFO link must be given whole responses.

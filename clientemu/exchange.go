@@ -6,6 +6,7 @@ package clientemu
 // scheduler. The browser is told when the last segment would have arrived.
 
 import (
+	"context"
 	"errors"
 	"io"
 	"net"
@@ -141,7 +142,7 @@ func (x *exchange) fail(cause error) {
 func withoutPorts(err error) error {
 	var op *net.OpError
 	switch {
-	case errors.Is(err, os.ErrDeadlineExceeded):
+	case errors.Is(err, os.ErrDeadlineExceeded), errors.Is(err, context.DeadlineExceeded):
 		return errors.New("timed out")
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF), errors.As(err, new(http2.StreamError)):
 		return errors.New("connection closed before the end of the response")

@@ -11,6 +11,7 @@ package clientemu
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"net"
@@ -49,6 +50,8 @@ type Config struct {
 	// External says that Upstream is not a role of this run, but the user's own
 	// server. It is sent nothing that only a role would understand.
 	External bool
+	// Certificate is the one that Upstream serves, if it is a role and the scenario has TLS.
+	Certificate *tls.Certificate
 	// Of Shards processes this is number Shard, from 1. Zero Shards is one.
 	Shard, Shards int
 
@@ -94,12 +97,13 @@ func (c *Config) Check() error {
 type replay struct {
 	Config
 
-	life    context.Context // of the sockets
-	network *network.Network
-	loop    *shaping.Loop
-	catalog *browser.Catalog
-	metrics *metrics
-	sockets sync.WaitGroup // their goroutines
+	life     context.Context // of the sockets
+	network  *network.Network
+	loop     *shaping.Loop
+	catalog  *browser.Catalog
+	security security
+	metrics  *metrics
+	sockets  sync.WaitGroup // their goroutines
 
 	next   int // index of the client to start next
 	active map[*client]struct{}
@@ -136,6 +140,10 @@ func newReplay(c Config) (*replay, error) {
 	c.Shards = max(c.Shards, 1)
 	c.External = c.External || c.Proxy != ""
 	r := &replay{Config: c, next: c.firstClient(), active: map[*client]struct{}{}, over: shaping.NewSignal()}
+	var err error
+	if r.security, err = newSecurity(&c); err != nil {
+		return nil, fmt.Errorf("making a certificate: %w", err)
+	}
 	return r, admin.Register(c.Registry, func(registry prometheus.Registerer) { r.metrics = newMetrics(registry, c.Requests()) })
 }
 

@@ -9,6 +9,7 @@ title: Quick start, on a generated log
 # virtual simulates the same, and suits a long log.
 clock: live
 speed: 2 # live: run this many times faster than the log
+timing: measured # live: by the wall clock, with the predictor's own time; or modelled
 
 workload:
   # This Squid log is synthetic, so the results describe no real site. It is the first 22 s of

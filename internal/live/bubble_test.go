@@ -2,14 +2,17 @@ package live
 
 import (
 	"context"
+	"crypto/tls"
 	"slices"
 	"sync"
 	"testing"
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
+	"github.com/prefetchlab/prefetchlab/internal/live/runtls"
 	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
 	"github.com/prefetchlab/prefetchlab/internal/model/content"
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/sim"
 	"github.com/prefetchlab/prefetchlab/internal/testkit"
@@ -53,6 +56,9 @@ func playInBubble(t *testing.T, sc *scenario.Scenario, w *workload.Workload, sha
 			if role == Proxy {
 				s.node--
 			}
+			if role != Origin && s.node == 0 {
+				s.certificate = certificateOf(t, sc)
+			}
 			p, l := mustBuild(t, s, role), n.Listen()
 			ctx, stop := context.WithCancel(t.Context())
 			ended := make(chan error)
@@ -78,6 +84,22 @@ func playInBubble(t *testing.T, sc *scenario.Scenario, w *workload.Workload, sha
 		time.Sleep(time.Minute) // for the proxies' prefetches
 	})
 	return sink.Events
+}
+
+// certificateOf is nil if sc has no TLS.
+func certificateOf(t *testing.T, sc *scenario.Scenario) *tls.Certificate {
+	if sc.TLS == link.NoTLS {
+		return nil
+	}
+	id, err := runtls.NewIdentity(sc.Handshake.Chain)
+	if err != nil {
+		t.Fatal(err)
+	}
+	c, err := id.Parse()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return c
 }
 
 func mustBuild(t *testing.T, s roleConfig, role Role) *roleInstance {

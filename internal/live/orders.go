@@ -72,8 +72,12 @@ func (p *workerState) prepare(order message) (addr string, err error) {
 	if err != nil {
 		return "", err
 	}
+	certificate, err := order.Identity.Parse()
+	if err != nil {
+		return "", fmt.Errorf("receiving the certificate: %w", err)
+	}
 	p.config = roleConfig{
-		scenario: sc, workload: w, site: site,
+		scenario: sc, workload: w, site: site, certificate: certificate,
 		node: order.Node, shard: h.Shard, shards: order.Count, events: &p.log, log: p.Log.With().Str("run", h.Run).Logger(),
 		progress: func(done int) { p.control.send(message{Kind: advanced, Count: done}) },
 	}

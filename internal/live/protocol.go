@@ -23,6 +23,7 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
+	"github.com/prefetchlab/prefetchlab/internal/live/runtls"
 )
 
 // TokenVariable names the secret that a role must share with its supervisor.
@@ -52,7 +53,7 @@ const (
 
 	// Orders. Each is answered by a message of its own kind.
 	ping    // the answer has the worker's wall Time
-	prepare // take Header, Input and the Count of shards, and listen; the answer has the Addr
+	prepare // take Header, Input, Identity and the Count of shards, and listen; the answer has the Addr
 	build   // make a fresh role that begins at Time, with its upstream at Addr
 	begin   // open the event log and get to work
 	stop    // end the run; if Whole, mark the event log as complete
@@ -69,16 +70,17 @@ const (
 )
 
 type message struct {
-	Kind   kind
-	Err    string
-	Time   time.Time
-	Addr   string
-	Header *event.Header
-	Node   int
-	Input  []byte // the workload, in gob; empty if it is that of the last run
-	Whole  bool
-	Log    []byte
-	Count  int
+	Kind     kind
+	Err      string
+	Time     time.Time
+	Addr     string
+	Header   *event.Header
+	Node     int
+	Input    []byte          // the workload, in gob; empty if it is that of the last run
+	Identity runtls.Identity // for the clients, and with its key for their first hop
+	Whole    bool
+	Log      []byte
+	Count    int
 }
 
 func errorText(err error) string {

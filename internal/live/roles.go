@@ -2,6 +2,7 @@ package live
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"net"
@@ -18,6 +19,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/live/crowd"
 	"github.com/prefetchlab/prefetchlab/internal/live/network"
 	"github.com/prefetchlab/prefetchlab/internal/live/origin"
+	"github.com/prefetchlab/prefetchlab/internal/live/runtls"
 	"github.com/prefetchlab/prefetchlab/internal/live/shaping"
 	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
 	"github.com/prefetchlab/prefetchlab/internal/model/content"
@@ -51,6 +53,7 @@ type roleConfig struct {
 	upstream      string // host:port of the next hop
 	node          int    // a proxy's place in the chain
 	shard, shards int
+	certificate   *tls.Certificate // of the run, for the clients and their first hop; else nil
 	dial          shaping.DialFunc // nil: the operating system's
 
 	events   event.Sink
@@ -74,6 +77,7 @@ func (s roleConfig) build(role Role) (*roleInstance, error) {
 		cfg := clientemu.Config{
 			Scenario: s.scenario, Workload: s.workload, Site: s.site, Clock: s.clock, Upstream: s.upstream,
 			Shard: s.shard, Shards: s.shards, Events: s.events, Progress: s.progress, Registry: s.registry, Dial: s.dial,
+			Certificate: s.certificate,
 		}
 		run := func(ctx context.Context, _ net.Listener) error { return clientemu.Run(ctx, cfg) }
 		return &roleInstance{run, noError, noError}, cfg.Check()
@@ -121,9 +125,12 @@ func (s roleConfig) build(role Role) (*roleInstance, error) {
 	return nil, fmt.Errorf("there is no role %q", role)
 }
 
-// server returns a function that serves HTTP until ctx ends.
+// server returns a function that serves HTTP until ctx ends, under TLS too if the role has the certificate.
 func (s roleConfig) server(ctx context.Context) func(net.Listener, http.Handler) error {
 	return func(l net.Listener, h http.Handler) error {
+		if s.certificate != nil {
+			l = runtls.NewServer(s.scenario.ClientTLS(), s.certificate).Listen(l)
+		}
 		server := admin.NewServer(h, s.log)
 		server.IdleTimeout, server.ReadHeaderTimeout = -1, -1 // the scenario says when connections close
 		if err := admin.Serve(ctx, server, l, drainTime); !errors.Is(err, net.ErrClosed) {

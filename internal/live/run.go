@@ -18,7 +18,9 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
+	"github.com/prefetchlab/prefetchlab/internal/live/runtls"
 	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
@@ -108,11 +110,25 @@ func (r *activeRun) prepare(ctx context.Context) error {
 			return fmt.Errorf("sending the workload: %w", err)
 		}
 	}
+	var identity runtls.Identity
+	if settings := r.Scenario.ClientTLS(); settings.Version != link.NoTLS {
+		var err error
+		if identity, err = runtls.NewIdentity(settings.Chain); err != nil {
+			return fmt.Errorf("making a certificate: %w", err)
+		}
+	}
 	sending := make(chan struct{}, 4) // limits memory, since each send copies the workload
-	return each(r.chain, func(_ int, m *remoteWorker) error {
+	return each(r.chain, func(i int, m *remoteWorker) error {
 		sending <- struct{}{}
 		defer func() { <-sending }()
-		reply, err := m.call(ctx, message{Kind: prepare, Header: r.header(m), Node: m.slot, Count: r.supervisor.options.Shards, Input: encoded.Bytes()})
+		shards := r.supervisor.options.Shards
+		order := message{Kind: prepare, Header: r.header(m), Node: m.slot, Count: shards, Input: encoded.Bytes()}
+		if m.Role == Clients {
+			order.Identity.Certificate = identity.Certificate
+		} else if firstHop := i == shards; firstHop {
+			order.Identity = identity
+		}
+		reply, err := m.call(ctx, order)
 		if err != nil {
 			return err
 		}

@@ -27,6 +27,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/model/link"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
+	"github.com/prefetchlab/prefetchlab/unit"
 )
 
 // Network is one run's network, as one process sees it.
@@ -80,9 +81,15 @@ func (n *Network) listen(place int, l net.Listener, h http.Handler, links []link
 	}
 	buckets := make([]*shaping.Bucket, len(links))
 	for i := range links {
-		buckets[i] = shaping.NewBucket(&links[i], n.scenario.TCP.MSS, n.Loop.Clock)
+		payload, tcp := links[i], n.scenario.TCP // a bucket sees no packet's headers
+		payload.Up -= payload.Up * unit.Rate(tcp.PacketOverhead) / unit.Rate(tcp.MSS+tcp.PacketOverhead)
+		buckets[i] = shaping.NewBucket(&payload, tcp.MSS, n.Loop.Clock)
 	}
-	return shaping.Listener{Listener: l, TakesBacklog: takesBacklog}, shaping.Handler(h, func(r *http.Request) *shaping.Bucket {
+	shaped := shaping.Listener{Listener: l, TakesBacklog: takesBacklog, MSS: n.scenario.TCP.MSS}
+	if n.measured() && !playedByDialer && len(buckets) == 1 {
+		shaped.Bucket = buckets[0] // for a TLS handshake, which comes before any request
+	}
+	return shaped, shaping.Handler(h, func(r *http.Request) *shaping.Bucket {
 		switch {
 		case playedByDialer, r.Header[tracetime.DueHeader] != nil:
 			return nil

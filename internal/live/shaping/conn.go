@@ -23,6 +23,9 @@ import (
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
+// HandshakeRecord is the first byte of a TLS handshake message, and of no HTTP request.
+const HandshakeRecord = 22
+
 const (
 	copyBytes = 16 << 10
 	// linger is how long, in wall time, a closed Conn keeps trying to send.
@@ -105,6 +108,8 @@ func (c *Conn) readRequests(user net.Conn) {
 				}
 				c.awaiting = true
 			}
+			// A FIFO link queues responses. The answer to a TLS handshake message is none.
+			c.in.stream.atOnce = c.path.Measured && c.path.Server.FIFO() && b[0] == HandshakeRecord
 			c.out.put(b, now)
 		})
 		c.out.waitForRoom()

@@ -42,6 +42,7 @@ type Listener struct {
 	// TakesBacklog lets a dialing end report its backlog. Handler then sends that
 	// connection's HTTP/2 responses in order of priority.
 	TakesBacklog bool
+	MSS          unit.Bytes // needed with TakesBacklog
 }
 
 // Accept waits for the next connection.
@@ -50,7 +51,7 @@ func (l Listener) Accept() (net.Conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &serverConn{Conn: raw, reader: raw}
+	c := &serverConn{Conn: raw, reader: raw, queue: sendQueue{mss: l.MSS}}
 	if l.TakesBacklog {
 		c.reader = &frameReader{from: bufio.NewReaderSize(raw, 1<<10), onRoom: func(limit unit.Bytes) {
 			c.queue.change(func() { c.queue.limit = limit })

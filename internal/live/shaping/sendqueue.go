@@ -17,10 +17,11 @@ import (
 )
 
 const (
-	// A piece costs 31 bytes of HTTP/2 frame and TLS record, and an urgent response
-	// may have to wait for one. That is most often a prefetch's. The largest piece
-	// fills a record.
-	minPrefetchPiece = 2 << 10
+	// pieceOverhead is the most that a piece's HTTP/2 frame and TLS record add to it.
+	pieceOverhead = 9 + 29
+	// Small pieces waste the link on that, and an urgent response may have to wait
+	// for a large one, most often a prefetch's. The largest fills a record.
+	minPrefetchPiece = 1 << 10
 	minPiece         = 4 << 10
 	maxPiece         = 16<<10 - 9
 
@@ -29,6 +30,8 @@ const (
 
 // sendQueue holds the responses of one connection.
 type sendQueue struct {
+	mss unit.Bytes
+
 	mu        sync.Mutex
 	responses []*queuedResponse // in the order of their turns
 	limit     unit.Bytes        // what the socket may be given in all; 0 if the dialing end does not say
@@ -83,6 +86,16 @@ func (q *sendQueue) next() int {
 	return best
 }
 
+// pieceSize fills the room with whole segments, since the end of a write may leave as a packet of its own.
+func (q *sendQueue) pieceSize(p priority) unit.Bytes {
+	wanted := max(q.room(), minPiece)
+	if p.prefetch {
+		wanted = max(q.room(), minPrefetchPiece)
+	}
+	segments := min((wanted+q.mss-1)/q.mss, max(maxPiece/q.mss, 1))
+	return min(segments*q.mss-pieceOverhead, maxPiece)
+}
+
 func (q *sendQueue) send() {
 	q.mu.Lock()
 	defer q.mu.Unlock()
@@ -92,11 +105,7 @@ func (q *sendQueue) send() {
 		if r.priority.incremental {
 			q.responses = append(slices.Delete(q.responses, i, i+1), r)
 		}
-		least := unit.Bytes(minPiece)
-		if r.priority.prefetch {
-			least = minPrefetchPiece
-		}
-		piece = append(piece[:0], r.body.Next(int(min(max(q.room(), least), maxPiece)))...)
+		piece = append(piece[:0], r.body.Next(int(q.pieceSize(r.priority)))...)
 		q.promised, r.busy = max(q.written, q.promised)+unit.Bytes(len(piece)), true
 		q.mu.Unlock()
 		_, err := r.ResponseWriter.Write(piece)

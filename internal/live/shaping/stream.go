@@ -14,12 +14,13 @@ type Stream struct {
 	// Expected is the offset at which the present response ends, if its head says.
 	Expected unit.Bytes
 
-	loop  *Loop
-	path  *Path
-	fifo  bool          // the sender's link takes whole responses
-	fed   unit.Bytes    // read from the socket
-	whole unit.Bytes    // on a FIFO link, the offset up to which responses are whole
-	ready time.Duration // when the sender had the latest bytes
+	loop   *Loop
+	path   *Path
+	fifo   bool          // the sender's link takes whole responses
+	atOnce bool          // what is fed now waits neither to fill a segment nor for a FIFO link
+	fed    unit.Bytes    // read from the socket
+	whole  unit.Bytes    // on a FIFO link, the offset up to which responses are whole
+	ready  time.Duration // when the sender had the latest bytes
 }
 
 // Open dials a connection across p at now, to carry HTTP exchanges.
@@ -35,6 +36,7 @@ func (l *Loop) Open(now time.Duration, p *Path, mode link.Mode) *link.Conn {
 // response, and its Owner is told when to write the request to the socket.
 func (l *Loop) Request(now time.Duration, c *link.Conn, p *Path, s *Stream, size unit.Bytes) {
 	s.loop, s.path, s.fifo = l, p, p.Server.FIFO()
+	s.atOnce = p.Measured // its bytes have crossed the link already
 	l.scheduler.Request(now, c, &s.Stream, size)
 	l.perform()
 }
@@ -54,8 +56,11 @@ func (s *Stream) Feed(n unit.Bytes, ready time.Duration, last bool) {
 	if isWhole {
 		s.whole = end
 	}
+	flush := s.atOnce && !last
 	s.loop.lagging.Push(ready, func() {
-		if s.loop.scheduler.Write(ready, &s.Stream, n, last); isWhole {
+		if s.loop.scheduler.Write(ready, &s.Stream, n, last); flush {
+			s.loop.scheduler.Flush(ready, &s.Stream)
+		} else if isWhole {
 			s.loop.scheduler.Whole(ready, &s.Stream, end)
 		}
 		s.loop.perform()
