@@ -130,7 +130,11 @@ func (o *Options) plan() (*scenario.Plan, error) {
 	case o.File != "":
 		return scenario.Load(o.File, sets)
 	case len(o.Trace) > 0:
-		return scenario.Parse("Options", []byte("{}"), sets)
+		plan, err := scenario.Parse("Options", []byte("{}"), sets)
+		if err != nil {
+			return nil, err
+		}
+		return plan, plan.ReadTraces()
 	}
 	return nil, errors.New("nothing to replay: give Options.Trace or Options.File")
 }

@@ -1,8 +1,9 @@
 // Package shaper makes TCP connections behave as if they crossed a slower,
 // longer link, which they all share.
 //
-// A [Dialer] plays the whole path: handshake, delay, slow start and its own
-// link. A listener from [Listen] adds only a rate that its connections share.
+// A [Dialer] plays the whole path: handshake, delay, TCP's window, and its own
+// link with that link's loss, queue and traces. TLS needs no setting, since its
+// real bytes cross the link like any others. A listener from [Listen] adds only a rate that its connections share.
 // [Relay] puts a Dialer in front of any TCP server.
 package shaper
 
@@ -14,11 +15,13 @@ import (
 	"net"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/internal/live/shaping"
 	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
 	"github.com/prefetchlab/prefetchlab/internal/model/link"
+	"github.com/prefetchlab/prefetchlab/internal/model/random"
 	"github.com/prefetchlab/prefetchlab/internal/support/suggest"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
@@ -27,6 +30,32 @@ import (
 type Link struct {
 	Down, Up unit.Rate // towards the host and from it; zero has no limit
 	RTT      time.Duration
+
+	// Loss is the share of packets lost towards the host, from 0 to 0.5. No byte
+	// goes missing: a loss is played as the delay that it causes.
+	Loss float64
+	// BufferTime or BufferSize is the length of a drop-tail queue towards the host.
+	// With neither, connections take turns, a segment each.
+	BufferTime time.Duration
+	BufferSize unit.Bytes
+	// A direction with a trace follows it in place of its rate, from the moment
+	// that the Dialer is made.
+	DownTrace, UpTrace *Trace
+}
+
+// model gives the link of the scheduler.
+func (l Link) model() (*link.Link, error) {
+	m := &link.Link{Down: l.Down, Up: l.Up, Loss: link.Loss(l.Loss), Buffer: link.Buffer{Time: l.BufferTime, Size: l.BufferSize}}
+	switch {
+	case !(l.Down >= 0 && l.Up >= 0):
+		return nil, errors.New("a rate must not be negative")
+	case l.RTT < 0 || l.RTT > maxRTT:
+		return nil, fmt.Errorf("round trip %v is not between 0 and %v", l.RTT, maxRTT)
+	case !(m.Loss >= 0 && m.Loss <= link.MaxLoss):
+		return nil, fmt.Errorf("loss %v is not between 0 and %v", m.Loss, link.MaxLoss)
+	}
+	m.Follow(l.DownTrace.model(), l.UpTrace.model())
+	return m, m.Buffer.Check()
 }
 
 // Preset finds a link by name: ideal, modem, 3g, slow-4g, fast-4g, dsl, cable,
@@ -47,6 +76,10 @@ type Config struct {
 	SlowStart     string     // naive, bsd, delayed-ack, iw10 or none; default iw10
 	ReceiveWindow unit.Bytes // the most bytes in flight; default 4 MiB
 
+	PacketOverhead   unit.Bytes // TCP's and IP's headers, on top of MSS; Linux has 52
+	RestartAfterIdle bool       // a window that is not used shrinks, as in Linux
+	Seed             uint64     // chooses which packets the nth connection loses
+
 	// Dial opens the real connection. The default is a net.Dialer's.
 	Dial func(ctx context.Context, network, addr string) (net.Conn, error)
 }
@@ -61,9 +94,10 @@ var slowStarts = []string{string(link.Naive), string(link.BSD), string(link.Dela
 // Dialer opens connections that share one link. It is safe for concurrent use.
 // A nil or zero Dialer has no limit and no delay.
 type Dialer struct {
-	loop *shaping.Loop
-	path *shaping.Path
-	dial shaping.DialFunc
+	loop   *shaping.Loop
+	path   *shaping.Path
+	dial   shaping.DialFunc
+	dialed atomic.Int64 // connections so far
 }
 
 // NewDialer makes a Dialer whose link is idle.
@@ -73,12 +107,15 @@ func NewDialer(c Config) (*Dialer, error) {
 		MSS:           cmp.Or(c.MSS, usual.MSS),
 		SlowStart:     cmp.Or(link.SlowStart(c.SlowStart), usual.SlowStart),
 		ReceiveWindow: cmp.Or(c.ReceiveWindow, usual.ReceiveWindow),
+
+		PacketOverhead: c.PacketOverhead, RestartAfterIdle: c.RestartAfterIdle,
 	}
+	own, err := c.Link.model()
 	switch {
-	case !(c.Link.Down >= 0 && c.Link.Up >= 0):
-		return nil, errors.New("a rate must not be negative")
-	case c.Link.RTT < 0 || c.Link.RTT > maxRTT:
-		return nil, fmt.Errorf("round trip %v is not between 0 and %v", c.Link.RTT, maxRTT)
+	case err != nil:
+		return nil, err
+	case tcp.PacketOverhead < 0 || tcp.PacketOverhead > link.MaxPacketOverhead:
+		return nil, fmt.Errorf("packet overhead %v is not between 0 and %v", tcp.PacketOverhead, link.MaxPacketOverhead)
 	case tcp.MSS < 1 || tcp.MSS > maxMSS:
 		return nil, fmt.Errorf("segment size %v is not between 1B and 64KiB", tcp.MSS)
 	case tcp.ReceiveWindow < tcp.MSS:
@@ -87,8 +124,7 @@ func NewDialer(c Config) (*Dialer, error) {
 		return nil, fmt.Errorf("slow start %q is not one of %s", c.SlowStart, strings.Join(slowStarts, ", "))
 	}
 	d := &Dialer{loop: shaping.NewLoop(wallClock()), dial: c.Dial}
-	own := link.NewEndpoint(&link.Link{Down: c.Link.Down, Up: c.Link.Up})
-	d.path = &shaping.Path{Path: link.Path{Client: own, Server: new(link.Endpoint), RTT: c.Link.RTT, TCP: tcp}}
+	d.path = &shaping.Path{Path: link.Path{Client: link.NewEndpoint(own), Server: new(link.Endpoint), RTT: c.Link.RTT, TCP: tcp, Key: random.Key(c.Seed)}}
 	if d.dial == nil {
 		d.dial = new(net.Dialer).DialContext
 	}
@@ -123,7 +159,9 @@ func (d *Dialer) open(ctx context.Context, network, addr string) (*shaping.Conn,
 	if err != nil {
 		return nil, err
 	}
-	return d.loop.Shape(raw, d.path, now), nil
+	path := *d.path
+	path.Key = path.Key.Nth(int(d.dialed.Add(1)))
+	return d.loop.Shape(raw, &path, now), nil
 }
 
 // Listen makes all that l's connections write share one rate, a segment from

@@ -60,6 +60,8 @@ func (k *keyFlags) scenario(args []string) (*scenario.Scenario, error) {
 	plan, err := scenario.Parse("flags", []byte("version: 1"), sets)
 	if len(args) > 0 {
 		plan, err = scenario.Load(args[0], sets)
+	} else if err == nil {
+		err = plan.ReadTraces()
 	}
 	if err != nil {
 		return nil, badInput(errors.New(strings.NewReplacer(respell...).Replace(err.Error())))

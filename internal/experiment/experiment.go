@@ -57,6 +57,9 @@ func (w Watcher) start(stage string, total int64) Progress {
 // Load reads each distinct workload of the plan once. Any error but the
 // context's is a fault of the input.
 func Load(ctx context.Context, plan *scenario.Plan, o source.Options) (*Experiment, error) {
+	if err := plan.ReadTraces(); err != nil { // unless CheckPlan has done so
+		return nil, err
+	}
 	x := &Experiment{Plan: plan}
 	loaded := map[string]Job{}
 	o.Runs = min(len(plan.Runs), runtime.GOMAXPROCS(0)+1) // no more are under way at once

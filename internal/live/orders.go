@@ -68,6 +68,9 @@ func (p *workerState) prepare(order message) (addr string, err error) {
 		return "", err
 	}
 	sc, w := plan.Scenario, p.config.workload
+	if err := sc.SetTraceTexts(order.Traces); err != nil {
+		return "", err
+	}
 	site, err := source.Site(sc, w)
 	if err != nil {
 		return "", err

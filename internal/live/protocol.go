@@ -53,7 +53,7 @@ const (
 
 	// Orders. Each is answered by a message of its own kind.
 	ping    // the answer has the worker's wall Time
-	prepare // take Header, Input, Identity and the Count of shards, and listen; the answer has the Addr
+	prepare // take Header, Input, Traces, Identity and the Count of shards, and listen; the answer has the Addr
 	build   // make a fresh role that begins at Time, with its upstream at Addr
 	begin   // open the event log and get to work
 	stop    // end the run; if Whole, mark the event log as complete
@@ -76,8 +76,9 @@ type message struct {
 	Addr     string
 	Header   *event.Header
 	Node     int
-	Input    []byte          // the workload, in gob; empty if it is that of the last run
-	Identity runtls.Identity // for the clients, and with its key for their first hop
+	Input    []byte            // the workload, in gob; empty if it is that of the last run
+	Identity runtls.Identity   // for the clients, and with its key for their first hop
+	Traces   map[string][]byte // those that the links follow, by path
 	Whole    bool
 	Log      []byte
 	Count    int

@@ -117,12 +117,13 @@ func (r *activeRun) prepare(ctx context.Context) error {
 			return fmt.Errorf("making a certificate: %w", err)
 		}
 	}
+	traces := r.Scenario.TraceTexts()
 	sending := make(chan struct{}, 4) // limits memory, since each send copies the workload
 	return each(r.chain, func(i int, m *remoteWorker) error {
 		sending <- struct{}{}
 		defer func() { <-sending }()
 		shards := r.supervisor.options.Shards
-		order := message{Kind: prepare, Header: r.header(m), Node: m.slot, Count: shards, Input: encoded.Bytes()}
+		order := message{Kind: prepare, Header: r.header(m), Node: m.slot, Count: shards, Input: encoded.Bytes(), Traces: traces}
 		if m.Role == Clients {
 			order.Identity.Certificate = identity.Certificate
 		} else if firstHop := i == shards; firstHop {

@@ -31,7 +31,8 @@ func Load(path string, sets []string) (*Plan, error) {
 	return p, p.CheckFiles()
 }
 
-// CheckFiles reports a run with no workload, or the first path that names nothing.
+// CheckFiles reports a run with no workload, or the first path that names
+// nothing. It then reads the traces of the links.
 func (p *Plan) CheckFiles() error {
 	var first error
 	for _, run := range p.Runs {
@@ -47,7 +48,10 @@ func (p *Plan) CheckFiles() error {
 			}
 		})
 	}
-	return first
+	if first != nil {
+		return first
+	}
+	return p.ReadTraces()
 }
 
 func findPath(path string) error {
@@ -69,6 +73,7 @@ func (s *Scenario) WithoutPaths() *Scenario {
 		other.Origin.Mirror = "mirror"
 	}
 	other.Proxies, other.Clients.Classes = slices.Clone(s.Proxies), slices.Clone(s.Clients.Classes)
+	other.nameTracesByContent()
 	for _, p := range other.Predictors() {
 		p.Params = maps.Clone(p.Params)
 		maps.DeleteFunc(p.Params, func(key, _ string) bool { return slices.Contains(pathParams, key) })

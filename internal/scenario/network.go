@@ -10,8 +10,8 @@ import (
 // Limits, all stated in docs/scenario.md.
 const (
 	maxRoundTrip      = time.Hour
-	maxPacketOverhead = unit.Bytes(1000)
 	maxChain          = unit.Bytes(64 << 10)
+	maxUnsent         = unit.Bytes(64 << 20)
 	maxTickets        = 16
 	maxTicketLifetime = 7 * day // TLS 1.3's own
 )
@@ -28,7 +28,8 @@ func (s *Scenario) ClientTLS() link.TLS {
 func checkTCP(c checker, t *link.TCP) {
 	within(c, "mss", t.MSS, 64, 64<<10)
 	within(c, "receive_window", t.ReceiveWindow, t.MSS, unit.Unlimited)
-	within(c, "packet_overhead", t.PacketOverhead, 0, maxPacketOverhead)
+	within(c, "packet_overhead", t.PacketOverhead, 0, link.MaxPacketOverhead)
+	within(c, "unsent", t.Unsent, 0, maxUnsent)
 	oneOf(c, "slow_start", t.SlowStart, link.Naive, link.BSD, link.DelayedAck, link.IW10, link.NoSlowStart)
 }
 
@@ -47,5 +48,8 @@ func checkLink(c checker, l *link.Spec) {
 	}
 	if l.Queue == link.FIFO && l.Buffer != (link.Buffer{}) {
 		c.fail("buffer", "a link with queue: fifo holds whole responses and drops none; leave out one of the two")
+	}
+	if l.Queue == link.FIFO && l.Trace.Up != "" {
+		c.fail("trace.up", "a link with queue: fifo sends at a steady rate; leave out one of the two")
 	}
 }

@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/prefetchlab/prefetchlab/internal/model/link"
 )
 
 // The keys that belong to a plan and not to its runs.
@@ -28,9 +30,10 @@ type Plan struct {
 	Sweep    Sweep
 
 	file     place
-	layers   []*node // the file, then each setting
-	written  Run     // Scenario with its places
-	compared bool    // the runs after the baseline come from compare
+	layers   []*node                // the file, then each setting
+	written  Run                    // Scenario with its places
+	compared bool                   // the runs after the baseline come from compare
+	traces   map[string]*link.Trace // nil until ReadTraces
 }
 
 // Parse reads a scenario and applies each key=value of sets to it. Paths are
@@ -55,13 +58,19 @@ func Parse(name string, data []byte, sets []string) (*Plan, error) {
 	return newPlan(place{source: name}, layers)
 }
 
-// With gives the plan that results from further settings.
+// With gives the plan that results from further settings. If p has read its
+// traces, so has that plan.
 func (p *Plan) With(settings ...Setting) (*Plan, error) {
 	layers := slices.Clone(p.layers)
 	for _, s := range settings {
 		layers = append(layers, s.layer)
 	}
-	return newPlan(p.file, layers)
+	other, err := newPlan(p.file, layers)
+	if err != nil || p.traces == nil {
+		return other, err
+	}
+	other.traces = p.traces
+	return other, other.ReadTraces()
 }
 
 // override is a run under compare.

@@ -31,6 +31,8 @@ type Scenario struct {
 	Clients   Clients         `yaml:"clients"`
 	Crowd     *Crowd          `yaml:"crowd,omitempty"`
 	Dynamic   *Dynamic        `yaml:"dynamic,omitempty"`
+
+	traces map[string]*link.Trace // by path, once they have been read; nil if it names none
 }
 
 // Run is a named Scenario.

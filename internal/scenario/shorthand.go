@@ -39,7 +39,7 @@ func (d *decoder) decodeDist(n *node, s slot) {
 }
 
 // besidePreset are the keys of a link of which a preset says nothing.
-var besidePreset = []string{"jitter", "queue", "loss", "buffer"}
+var besidePreset = []string{"jitter", "queue", "loss", "buffer", "trace"}
 
 // decodeLink takes a preset's name, which replaces the link, or a block.
 func (d *decoder) decodeLink(n *node, s slot) {

@@ -19,10 +19,10 @@ type Topology struct {
 func NewTopology(sc *scenario.Scenario, hosts []string) *Topology {
 	t := &Topology{scenario: sc}
 	for node := range sc.Proxies {
-		t.Proxies = append(t.Proxies, sc.Proxies[node].Link.Draw(sc.ProxyKey(node)))
+		t.Proxies = append(t.Proxies, sc.DrawLink(&sc.Proxies[node].Link, sc.ProxyKey(node)))
 	}
 	for _, name := range hosts {
-		t.Hosts = append(t.Hosts, sc.Origin.Link.Draw(sc.HostKey(name)))
+		t.Hosts = append(t.Hosts, sc.DrawLink(&sc.Origin.Link, sc.HostKey(name)))
 	}
 	return t
 }
@@ -31,7 +31,7 @@ func NewTopology(sc *scenario.Scenario, hosts []string) *Topology {
 func (t *Topology) ClientDialer(name string, agent scenario.Agent) *Dialer {
 	_, settings := t.scenario.Clients.For(t.scenario.Seed, name, agent)
 	key := t.scenario.ClientKey(name)
-	return &Dialer{Link: settings.Link.Draw(key), settings: &settings.Dialing, key: key, topology: t}
+	return &Dialer{Link: t.scenario.DrawLink(&settings.Link, key), settings: &settings.Dialing, key: key, topology: t}
 }
 
 // ProxyDialer returns the dialer of the proxy at this place in the chain.

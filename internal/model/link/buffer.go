@@ -77,22 +77,21 @@ func (b Buffer) bytes(rate unit.Rate) unit.Bytes {
 	case rate == 0:
 		return 0
 	case b.Time != 0:
-		return unit.Bytes(min(max(b.Time.Seconds()*float64(rate), 1), 1<<60))
+		return unit.Bytes(min(max(b.Time.Seconds()*float64(rate), 1), 1<<60) + 0.5)
 	}
 	return b.Size
 }
 
-// admits reports whether a packet of n bytes that comes at now finds room. The
-// packet that is leaving counts with what is left of it. An idle wire takes any
-// packet, so that even a tiny buffer lets some through.
-func (w *wire) admits(now time.Duration, n unit.Bytes) bool {
+// admits reports whether a packet that comes at now finds room: that is, whether
+// no more than the buffer's length has yet to leave before it.
+func (w *wire) admits(now time.Duration) bool {
 	switch {
 	case w.buffer == 0 || w.free <= now:
 		return true
 	case w.trace != nil:
-		return w.used-w.trace.before(now)+n <= w.buffer
+		return w.used-w.trace.before(now) <= w.buffer
 	}
-	return unit.Bytes((w.free-now).Seconds()*float64(w.rate))+n <= w.buffer
+	return w.free-now <= w.rate.Time(w.buffer)
 }
 
 // transit is what became of a packet that was sent towards a client.
@@ -115,7 +114,7 @@ func (out *sender) transmit(now time.Duration, n unit.Bytes) transit {
 
 // take reserves the packet's time on w, if w has room for it.
 func (x *transit) take(w *wire, now time.Duration, n unit.Bytes) bool {
-	if !w.admits(now, n) {
+	if !w.admits(now) {
 		return false
 	}
 	left, own := w.reserve(now, n)

@@ -26,7 +26,8 @@ type Path struct {
 // hasFlow reports whether the path has anything that the papers' model lacks. If
 // so, its connections are played as Linux plays them.
 func (p *Path) hasFlow() bool {
-	return p.TLS.Version != NoTLS || p.TCP.PacketOverhead > 0 || p.TCP.RestartAfterIdle || p.Client.needsFlow || p.Server.needsFlow
+	return p.TLS.Version != NoTLS || p.TCP.PacketOverhead > 0 || p.TCP.RestartAfterIdle || p.TCP.Unsent > 0 ||
+		p.Client.needsFlow || p.Server.needsFlow
 }
 
 // Handshake is how long after dialing the client knows that TCP's connection is
@@ -91,7 +92,7 @@ func (s *Scheduler) Open(now time.Duration, c *Conn, p *Path, mode Mode) {
 	if c.flow == nil {
 		c.flow = new(flow)
 	}
-	c.flow.reset(now, p.TCP)
+	c.flow.reset(now, p.TCP, mode)
 	c.downLoss = lossDraws{share: p.Client.loss, key: p.Key.Nth(0)}
 	c.upLoss = lossDraws{share: p.Server.loss, key: p.Key.Nth(1)}
 	c.established, c.down.free, c.upArrives, c.ackTime = Never, Never, now, p.Client.up.rate.Time(p.TCP.PacketOverhead)

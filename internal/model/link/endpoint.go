@@ -24,9 +24,9 @@ type Endpoint struct {
 // NewEndpoint gives l while it is idle.
 func NewEndpoint(l *Link) *Endpoint {
 	e := &Endpoint{
-		down: wire{rate: l.Down, trace: l.DownTrace, buffer: l.Buffer.bytes(l.Down)},
-		up:   wire{rate: l.Up, trace: l.UpTrace, buffer: l.Buffer.bytes(l.Up)},
-		loss: l.Loss, needsFlow: l.Loss > 0 || l.Buffer != Buffer{} || l.DownTrace != nil || l.UpTrace != nil,
+		down: wire{rate: l.Down, trace: l.downTrace, buffer: l.Buffer.bytes(l.Down)},
+		up:   wire{rate: l.Up, trace: l.upTrace, buffer: l.Buffer.bytes(l.Up)},
+		loss: l.Loss, needsFlow: l.Loss > 0 || l.Buffer != Buffer{} || l.downTrace != nil || l.upTrace != nil,
 	}
 	if l.Queue == FIFO && l.Up != 0 {
 		e.fifo = &fifo{wire: &e.up}

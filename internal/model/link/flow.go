@@ -27,10 +27,13 @@ type flow struct {
 	receiveWindow int
 	restarts      bool // the window decays when it is not used
 
-	messages queue[message] // of the handshake; they go before any stream's bytes
-	next     int            // the next new segment
-	acked    int            // all segments before this are acknowledged
-	arrived  int            // how many are known to have arrived, in order or not
+	writesAhead unit.Bytes
+	unsent      queue[segment]
+	unsentBytes unit.Bytes
+
+	next     int // the next new segment
+	acked    int // all segments before this are acknowledged
+	arrived  int // how many are known to have arrived, in order or not
 	packets  int
 	lastSent time.Duration
 	watched  time.Duration // when the sender will next be woken to look for losses
@@ -43,15 +46,18 @@ type flow struct {
 }
 
 // reset makes f the flow of a connection that is dialed at now, keeping only its memory.
-func (f *flow) reset(now time.Duration, tcp TCP) {
+func (f *flow) reset(now time.Duration, tcp TCP, mode Mode) {
 	w, r := newWindow(tcp), &f.receiver
 	*f = flow{
-		firstWindow: w.size, receiveWindow: w.limit, restarts: tcp.RestartAfterIdle, messages: f.messages.emptied(), lastSent: now, watched: now,
+		firstWindow: w.size, receiveWindow: w.limit, restarts: tcp.RestartAfterIdle, unsent: f.unsent.emptied(), lastSent: now, watched: now,
 		window: cubic{size: w.size, threshold: noThreshold}, usage: usage{since: now},
-		receiver: flowReceiver{ackDelay: linuxAckDelay, linux: true, quick: quickAcks, arrivals: r.arrivals.emptied(), held: r.held.emptied(), left: now},
+		receiver: flowReceiver{ackDelay: linuxAckDelay, quick: quickAcks, arrivals: r.arrivals.emptied(), held: r.held.emptied(), left: now},
+	}
+	if mode == Multiplexed {
+		f.writesAhead = tcp.Unsent
 	}
 	if tcp.SlowStart == DelayedAck {
-		r.ackDelay, r.linux = loneAckDelay, false
+		r.ackDelay, r.quick = loneAckDelay, 0
 	}
 }
 
@@ -98,7 +104,7 @@ func (f *flow) takeAck(now time.Duration, covers int) {
 // wakeFlow is wake for a sender with a flow.
 func (out *sender) wakeFlow(s *Scheduler, now, quietUntil time.Duration) time.Duration {
 	f := out.conn.flow
-	for len(out.streams) > 0 || f.messages.len() > 0 || len(f.receiver.missing) > 0 {
+	for len(out.streams) > 0 || f.unsent.len() > 0 || len(f.receiver.missing) > 0 {
 		if out.free > now {
 			if out.free >= quietUntil || len(s.actions) > 0 {
 				return out.free
@@ -106,70 +112,62 @@ func (out *sender) wakeFlow(s *Scheduler, now, quietUntil time.Duration) time.Du
 			now = out.free
 		}
 		nextEvent := f.catchUp(now)
-		var st *Stream
-		if len(f.lost) == 0 && f.messages.len() == 0 {
-			if st = out.nextStream(out.mss); st == nil {
-				out.watch(s, now, nextEvent)
-				break
-			}
-		}
+		mayRepeat := f.inFlight() < f.window.size
+		maySendNew := mayRepeat && len(f.lost) == 0 && f.next-f.acked < f.receiveWindow
+		waits := out.writeAhead(s, now, maySendNew)
 		switch {
-		case st != nil && st.available() == 0: // its bare end needs no packet
-			out.hold(st, f.next-1)
-			out.deliver(s, max(now, f.receiver.left))
-		case f.inFlight() >= f.window.size || len(f.lost) == 0 && f.next-f.acked >= f.receiveWindow:
-			out.free = nextEvent
-		case len(f.lost) > 0:
+		case mayRepeat && len(f.lost) > 0:
 			p := f.lost[0]
 			f.lost = f.lost[1:]
 			out.sendPacket(s, now, p)
+		case maySendNew && f.unsent.len() > 0:
+			out.sendNew(s, now)
+		case len(f.lost) > 0 || f.unsent.len() > 0 || waits:
+			out.free = nextEvent
 		default:
-			out.sendNew(s, now, st)
+			out.watch(s, now, nextEvent)
+			f.decay(now)
+			return Never
 		}
 	}
 	f.decay(now)
 	return Never
 }
 
-// sendNew sends a new segment, which starts with st's bytes or, if st is nil, the handshake's.
-func (out *sender) sendNew(s *Scheduler, now time.Duration, st *Stream) {
+// sendNew sends the oldest segment that has been written.
+func (out *sender) sendNew(s *Scheduler, now time.Duration) {
 	f := out.conn.flow
 	if f.acked == f.next {
 		f.leaveIdle(now)
 	}
-	p := packet{segment: f.next}
-	if st == nil {
-		p.size = out.packMessage()
-	} else {
-		p.size = out.pack(st)
-	}
+	oldest := f.unsent.all()[0]
+	f.unsent.drop(1)
+	f.unsentBytes -= oldest.size
+	p := packet{segment: f.next, size: oldest.size}
 	f.next++
-	queued, dropped := out.sendPacket(s, now, p)
-	if dropped {
-		f.receiver.miss(p.segment)
-	} else if st != nil {
-		st.queued += queued
+	if queued := out.sendPacket(s, now, p); oldest.stream != nil {
+		oldest.stream.queued += queued
 	}
 	f.noteUsage(now)
 }
 
 // sendPacket sends p's segment, for the first time or again. It returns for how
 // long other connections held it up.
-func (out *sender) sendPacket(s *Scheduler, now time.Duration, p packet) (queued time.Duration, dropped bool) {
+func (out *sender) sendPacket(s *Scheduler, now time.Duration, p packet) (queued time.Duration) {
 	c, f := out.conn, out.conn.flow
 	f.packets, f.sentSince, f.lastSent = f.packets+1, f.sentSince+1, now
 	p.number, p.sent = f.packets, now
 	x := out.transmit(now, p.size+c.path.TCP.PacketOverhead)
 	if out.free = x.next; x.dropped {
 		f.dropped = append(f.dropped, p)
-		return 0, true
+		f.receiver.miss(p.segment)
+		return 0
 	}
 	r := &f.receiver
 	queued = max(x.left-max(now, r.left)-x.own, 0)
-	r.left = x.left
-	r.receive(p, p.size == out.mss, c.ackReturns(x.left+out.delay), f.next)
+	r.receive(p, x.left, c.ackReturns(x.left+out.delay), f.next)
 	out.deliver(s, x.left)
-	return queued, false
+	return queued
 }
 
 // watch has a sender that has nothing to send woken at nextEvent, if it has a loss

@@ -33,11 +33,12 @@ const (
 
 // handshake is the state of a connection that is being opened.
 type handshake struct {
-	conn    *Conn
-	step    handshakeStep
-	flights flights
-	flight  int // the index of the client's next
-	tickets int
+	conn        *Conn
+	step        handshakeStep
+	flights     flights
+	flight      int // the index of the client's next
+	tickets     int
+	hasSettings bool // the server has written those of HTTP/2
 
 	client, server Timer
 }
@@ -49,12 +50,6 @@ const (
 	awaitingSynAck
 	awaitingFlight
 )
-
-// message is a part of the handshake that the server has yet to send.
-type message struct {
-	size    unit.Bytes
-	awaited bool // the client goes on when it arrives
-}
 
 // begin dials c at now.
 func (h *handshake) begin(s *Scheduler, now time.Duration, c *Conn) {
@@ -79,13 +74,18 @@ func (h *handshake) wake(s *Scheduler, now, _ time.Duration) time.Duration {
 		h.step = awaitingFlight
 		h.flights, h.tickets = p.TLS.flights(p.Client.canResume(p.Peer, now))
 		_, c.down.free = c.sendUp(now, 0, 0) // the ACK
+	case awaitingFlight:
+		c.flow.receiver.talking = true
 	}
 	if size := h.flights[h.flight]; size > 0 {
 		_, c.down.free = c.sendUp(now, size, c.flow.rtt.timeout())
 	}
-	if h.flight+1 < len(h.flights) && h.flights[h.flight+1] > 0 {
-		c.flow.messages.push(message{size: h.flights[h.flight+1], awaited: true})
-		h.flight += 2
+	if size := h.flights[h.flight+1]; size > 0 {
+		c.down.writeMessage(size)
+		c.flow.receiver.held.push(delivery{segment: c.flow.written() - 1})
+		if h.flight += 2; h.flights[h.flight] == 0 { // the server has finished first
+			h.writeSettings()
+		}
 	} else {
 		h.finish(s, now)
 	}
@@ -97,13 +97,12 @@ func (h *handshake) wake(s *Scheduler, now, _ time.Duration) time.Duration {
 func (h *handshake) finish(s *Scheduler, now time.Duration) {
 	c, p := h.conn, &h.conn.path
 	for range h.tickets {
-		c.flow.messages.push(message{size: ticketBytes})
+		c.down.writeMessage(ticketBytes)
 	}
-	if c.mode == Multiplexed {
+	if h.writeSettings(); c.mode == Multiplexed {
 		record := p.TLS.Version.recordOverhead()
 		_, c.down.free = c.sendUp(now, h2ClientSettings+record, c.flow.rtt.timeout())
-		c.flow.messages.push(message{size: h2ServerSettings + record})
-		c.flow.messages.push(message{size: h2SettingsAck + record})
+		c.down.writeMessage(h2SettingsAck + record)
 	}
 	if p.TLS.Version != NoTLS && p.TLS.Tickets > 0 {
 		arrives := now // TLS 1.2's ticket came with the server's last flight
@@ -113,6 +112,14 @@ func (h *handshake) finish(s *Scheduler, now time.Duration) {
 		p.Client.keepTicket(p.Peer, now, arrives, p.TLS.TicketLifetime)
 	}
 	c.establish(s, now)
+}
+
+// writeSettings has an HTTP/2 server write its settings, unless it has done so.
+func (h *handshake) writeSettings() {
+	if c := h.conn; c.mode == Multiplexed && !h.hasSettings {
+		h.hasSettings = true
+		c.down.writeMessage(h2ServerSettings + c.path.TLS.Version.recordOverhead())
+	}
 }
 
 // synAck is the server's side of a handshake.

@@ -18,8 +18,9 @@ import (
 const (
 	// linuxAckDelay is how long Linux waits for a second segment to acknowledge.
 	linuxAckDelay = 40 * time.Millisecond
-	// quickAcks is how many segments Linux acknowledges singly when the sender is
-	// likely to have a small window: at the start, and after a loss.
+	// quickAcks is how many segments of a connection Linux acknowledges singly, to
+	// help its window open. It saves them up while the client is talking back, since
+	// an ACK may then ride on the client's next message.
 	quickAcks = 16
 )
 
@@ -43,7 +44,8 @@ type delivery struct {
 type flowReceiver struct {
 	ackDelay time.Duration // how long an ACK waits for a second segment
 	quick    int           // segments still to be acknowledged singly
-	linux    bool          // it has quick ACKs
+	talking  bool          // the client has answered the server promptly, and no ACK has waited in vain since
+	owesAck  bool          // the latest arrival's ACK waits for a second segment
 
 	arrivals queue[arrival] // whose ACK has not reached the sender
 	missing  []int          // segments of which no copy is on its way, in order
@@ -51,23 +53,33 @@ type flowReceiver struct {
 	left     time.Duration // when the latest packet that arrives has left the wires
 }
 
-// miss notes that a new segment will not arrive.
-func (r *flowReceiver) miss(segment int) { r.missing = append(r.missing, segment) }
+// miss notes that a segment will not arrive. It may have been missed before.
+func (r *flowReceiver) miss(segment int) {
+	if len(r.missing) == 0 || segment > r.missing[len(r.missing)-1] {
+		r.missing = append(r.missing, segment)
+	}
+}
 
-// receive notes that p will arrive. next is the flow's.
-func (r *flowReceiver) receive(p packet, full bool, returns time.Duration, next int) {
-	a := arrival{number: p.number, sent: p.sent, returns: returns, expected: next}
-	if len(r.missing) > 0 { // it is out of order, or fills a gap
+// receive notes that p will arrive, after it has left the wires at that time. next is the flow's.
+func (r *flowReceiver) receive(p packet, left, returns time.Duration, next int) {
+	if r.owesAck && left > r.left+r.ackDelay {
+		r.owesAck, r.talking = false, false
+	}
+	a := arrival{number: p.number, sent: p.sent, returns: returns, expected: next, atOnce: true}
+	switch {
+	case len(r.missing) > 0: // it is out of order, or fills a gap
 		if i, found := slices.BinarySearch(r.missing, p.segment); found {
 			r.missing = slices.Delete(r.missing, i, i+1)
 		}
-		if a.atOnce = true; len(r.missing) > 0 {
+		if len(r.missing) > 0 {
 			a.expected = r.missing[0]
 		}
-	} else if r.linux {
-		a.atOnce = !full || r.quick > 0
+	case r.quick > 0 && !r.talking:
 		r.quick--
+	default:
+		a.atOnce = r.owesAck
 	}
+	r.owesAck, r.left = !a.atOnce, left
 	r.arrivals.push(a)
 }
 
@@ -86,13 +98,13 @@ func (r *flowReceiver) nextAck() (returns time.Duration, covers int) {
 	}
 }
 
-// deliver gives out the deliveries that no missing segment holds up. They arrive
+// deliver gives out the deliveries that no missing or unsent segment holds up. They arrive
 // with the latest packet.
 func (out *sender) deliver(s *Scheduler, left time.Duration) {
-	r := &out.conn.flow.receiver
+	f, r := out.conn.flow, &out.conn.flow.receiver
 	for ; r.held.len() > 0; r.held.drop(1) {
 		switch d := &r.held.all()[0]; {
-		case len(r.missing) > 0 && r.missing[0] <= d.segment:
+		case d.segment >= f.next || len(r.missing) > 0 && r.missing[0] <= d.segment:
 			return
 		case d.stream == nil:
 			s.set(&out.conn.handshake.client, left+out.delay)

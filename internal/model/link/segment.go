@@ -4,21 +4,57 @@ package link
 // in which one response ends is filled up from the next, if that is waiting. Each
 // TLS record adds a few bytes, which take room in a segment but are no part of
 // any response.
+//
+// An HTTP/2 server can choose between responses only until it writes their bytes
+// to its socket. Ideally it chooses just as each segment leaves. One that writes
+// ahead (TCP.Unsent) makes an urgent response wait behind all that it has written.
 
-import "github.com/prefetchlab/prefetchlab/unit"
+import (
+	"time"
 
-// packMessage makes the next segment from the handshake's oldest message, and returns its size.
-func (out *sender) packMessage() unit.Bytes {
-	f := out.conn.flow
-	m := &f.messages.all()[0]
-	size := min(m.size, out.mss)
-	if m.size -= size; m.size == 0 {
-		if m.awaited {
-			f.receiver.held.push(delivery{segment: f.next})
-		}
-		f.messages.drop(1)
+	"github.com/prefetchlab/prefetchlab/unit"
+)
+
+// segment is one that has been written and not yet sent.
+type segment struct {
+	size   unit.Bytes
+	stream *Stream // the first whose bytes it has; nil in the handshake
+}
+
+// written is the number of segments that have been written.
+func (f *flow) written() int { return f.next + f.unsent.len() }
+
+func (f *flow) write(size unit.Bytes, st *Stream) {
+	f.unsent.push(segment{size, st})
+	f.unsentBytes += size
+}
+
+// writeMessage writes a message of the handshake, in segments of its own.
+func (out *sender) writeMessage(size unit.Bytes) {
+	for ; size > 0; size -= out.mss {
+		out.conn.flow.write(min(size, out.mss), nil)
 	}
-	return size
+}
+
+// writeAhead writes as many segments as the server keeps unsent, and at least one
+// if that can leave now. It reports whether a stream has more to write.
+func (out *sender) writeAhead(s *Scheduler, now time.Duration, canLeave bool) (more bool) {
+	for f := out.conn.flow; ; {
+		switch st := out.nextStream(out.mss); {
+		case st == nil:
+			return false
+		case st.available() == 0: // its bare end needs no segment
+			out.hold(st, f.written()-1)
+			out.deliver(s, max(now, f.receiver.left))
+		case f.unsentBytes < f.writesAhead:
+			f.write(out.pack(st), st)
+		case canLeave && f.unsent.len() == 0:
+			f.write(out.pack(st), st)
+			return len(out.streams) > 0
+		default:
+			return true
+		}
+	}
 }
 
 // pack makes the next segment, starting with st's bytes, and returns its size.
@@ -30,7 +66,7 @@ func (out *sender) pack(st *Stream) unit.Bytes {
 		}
 		size := st.segment(room)
 		st.sent, room = st.sent+size, room-size
-		if last := out.hold(st, out.conn.flow.next); !last || room <= record {
+		if last := out.hold(st, out.conn.flow.written()); !last || room <= record {
 			break
 		}
 		if st = out.nextStream(room); st == nil {

@@ -8,6 +8,7 @@ package link
 
 import (
 	"fmt"
+	"path/filepath"
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/internal/model/random"
@@ -24,6 +25,14 @@ type Spec struct {
 	Queue  Queue                    `yaml:"queue,omitempty"`
 	Loss   Loss                     `yaml:"loss,omitempty"`
 	Buffer Buffer                   `yaml:"buffer,omitempty"`
+	Trace  TraceFiles               `yaml:"trace,omitempty"`
+}
+
+// TraceFiles are the paths of the traces that a link follows. A direction with
+// none keeps its rate.
+type TraceFiles struct {
+	Down string `yaml:"down,omitempty" path:"true"`
+	Up   string `yaml:"up,omitempty" path:"true"`
 }
 
 // Queue is how responses share a link.
@@ -44,12 +53,22 @@ type Link struct {
 	Loss     Loss
 	Buffer   Buffer
 
-	// A direction with a trace follows that. Its rate must be the trace's Rate.
-	DownTrace, UpTrace *Trace
+	downTrace, upTrace *Trace
 }
 
-// Draw gives the link of the host that key names. Down and Up share a
-// quantile, so that a slow host is slow both ways.
+// Follow has l follow these traces. A direction whose trace is nil keeps its
+// rate. The other's rate becomes the mean of its trace.
+func (l *Link) Follow(down, up *Trace) {
+	if l.downTrace = down; down != nil {
+		l.Down = down.Rate()
+	}
+	if l.upTrace = up; up != nil {
+		l.Up = up.Rate()
+	}
+}
+
+// Draw gives the link of the host that key names, without its traces. Down and Up
+// share a quantile, so that a slow host is slow both ways.
 func (s Spec) Draw(host random.Key) Link {
 	rate := host.With("rate")
 	return Link{Down: s.Down.Draw(rate), Up: s.Up.Draw(rate), RTT: s.RTT.Draw(host.With("rtt")), Jitter: s.Jitter, Queue: s.Queue, Loss: s.Loss, Buffer: s.Buffer}
@@ -62,10 +81,10 @@ func RoundTrip(dialer, listener *Link, conn random.Key) time.Duration {
 
 // String gives the link's numbers, after its preset's name if it has one.
 func (s Spec) String() string {
-	if s.Down.Mean == 0 && s.Up.Mean == 0 && s.RTT.Mean == 0 && s.Jitter.Mean == 0 && s.Loss == 0 {
+	if s.Down.Mean == 0 && s.Up.Mean == 0 && s.RTT.Mean == 0 && s.Jitter.Mean == 0 && s.Loss == 0 && s.Trace == (TraceFiles{}) {
 		return "ideal"
 	}
-	text := fmt.Sprintf("%v down, %v up, %v round trip", s.Down.Mean, s.Up.Mean, s.RTT.Mean)
+	text := fmt.Sprintf("%v down, %v up, %v round trip", capacity(s.Down.Mean, s.Trace.Down), capacity(s.Up.Mean, s.Trace.Up), s.RTT.Mean)
 	if s.Down.Kind != random.Fixed || s.Up.Kind != random.Fixed || s.RTT.Kind != random.Fixed {
 		text += " on average"
 	}
@@ -82,4 +101,12 @@ func (s Spec) String() string {
 		text = s.Preset + " (" + text + ")"
 	}
 	return text
+}
+
+// capacity names the trace of one direction if it has one, or else its rate.
+func capacity(rate unit.Rate, trace string) string {
+	if trace != "" {
+		return "the trace " + filepath.Base(trace)
+	}
+	return rate.String()
 }

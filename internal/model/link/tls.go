@@ -82,7 +82,7 @@ func (v TLSVersion) recordOverhead() unit.Bytes {
 
 // flights are the sizes of a handshake's messages, in the order in which they
 // are sent: the client's, the server's, the client's, and so on. The first zero ends them.
-type flights [5]unit.Bytes
+type flights [6]unit.Bytes
 
 // flights gives the messages of a full or a resumed handshake, and the number of
 // tickets that the server sends afterwards.

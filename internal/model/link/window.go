@@ -36,10 +36,14 @@ type TCP struct {
 
 	PacketOverhead   unit.Bytes `yaml:"packet_overhead,omitempty"`    // TCP's and IP's headers, on top of MSS
 	RestartAfterIdle bool       `yaml:"restart_after_idle,omitempty"` // a window that is not used shrinks
+	Unsent           unit.Bytes `yaml:"unsent,omitempty"`             // what an h2 server writes ahead, and cannot reorder
 }
 
-// LinuxOverhead is the size of IPv4's and TCP's headers, with timestamps.
-const LinuxOverhead = 52
+// Values of PacketOverhead.
+const (
+	LinuxOverhead     unit.Bytes = 52 // IPv4's and TCP's headers, with timestamps
+	MaxPacketOverhead unit.Bytes = 1000
+)
 
 // DefaultTCP has a present-day stack's sizes, and no headers.
 func DefaultTCP() TCP { return TCP{MSS: 1460, SlowStart: IW10, ReceiveWindow: 4 << 20} }
