@@ -24,6 +24,7 @@ type Collector struct {
 
 	browsers node
 	proxies  []node
+	rules    byOutcome // the clients' fetches of Speculation Rules
 	server   byOutcome
 	origin   byOutcome
 
@@ -106,6 +107,11 @@ func (c *Collector) Record(e *event.Event) {
 		c.request(e, o, took)
 	case event.Prefetch:
 		c.prefetch(e, o)
+	case event.Rules:
+		c.rules.add(o, e)
+		c.attribute(e, stats.Activity{})
+	case event.Ignored:
+		c.hints.ignore(e)
 	case event.Page:
 		if o.answered() {
 			c.page(e, took)

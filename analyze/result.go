@@ -48,6 +48,11 @@ type Run struct {
 	Revalidations  int `json:"revalidations"`
 	Prefetching
 
+	RulesRequests int   `json:"rules_requests,omitempty"` // the clients' fetches of Speculation Rules, which are no prefetches
+	RulesBytes    int64 `json:"rules_bytes,omitempty"`
+	// IgnoredHints counts the hints that browsers did not follow, by the outcome that says why.
+	IgnoredHints map[event.Outcome]int `json:"ignored_hints,omitempty"`
+
 	ServerRequests int   `json:"server_requests"`
 	ServerBytes    int64 `json:"server_bytes"`
 	OriginRequests int   `json:"origin_requests"`        // those that the surrogate's cache did not answer

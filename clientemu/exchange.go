@@ -53,6 +53,7 @@ type exchange struct {
 
 	written  bool // the request has been given to a socket
 	begun    bool // the response's head has been read, or the request has failed
+	headTold bool // the browser has been given it
 	complete bool // the whole response has been read
 	ending   bool // the time at which it ends has been set
 	gone     bool // it has ended
@@ -110,7 +111,13 @@ func (x *exchange) Perform(a *link.Action) {
 		c := k.client
 		x.tellFrom = c.browser.NextProgress(x.fetch, arrived, x.length)
 		x.at(a.At, func(at time.Duration) {
-			c.act(at, func() { c.browser.Progress(c.now, x.fetch, arrived, x.length) })
+			c.act(at, func() {
+				if !x.headTold {
+					x.headTold = true
+					c.browser.Head(c.now, x.fetch, &x.response)
+				}
+				c.browser.Progress(c.now, x.fetch, arrived, x.length)
+			})
 		})
 	}
 }

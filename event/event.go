@@ -18,6 +18,8 @@ type Kind string
 const (
 	Request       Kind = "request"        // a user's request, from the asking to the last byte
 	Prefetch      Kind = "prefetch"       // a client's prefetch
+	Rules         Kind = "rules"          // a client's fetch of a file of Speculation Rules
+	Ignored       Kind = "ignored"        // the Hints that came with URL, and that the client did not follow; Outcome says why
 	Page          Kind = "page"           // a page with its embedded objects
 	Proxy         Kind = "proxy"          // a request that a proxy received
 	ProxyPrefetch Kind = "proxy_prefetch" // a prefetch that a proxy made
@@ -52,6 +54,16 @@ const (
 	Fulfilled Outcome = "fulfilled" // Hold: it served all that it agreed to
 	Expired   Outcome = "expired"   // Hold: its holding time and grace passed
 	Released  Outcome = "released"  // Hold: the superserver did not need it
+)
+
+// The outcomes of an Ignored event.
+const (
+	NotOnPage   Outcome = "not_on_page" // they came with an object, and the browser takes hints only from pages
+	Unsupported Outcome = "unsupported" // the browser does not follow this way of hinting
+	Forbidden   Outcome = "forbidden"   // by the page's Content-Security-Policy
+	Held        Outcome = "held"        // the browser had a fresh copy, or was about to have one
+	OverLimit   Outcome = "over_limit"  // the browser takes no more at one time
+	LeftPage    Outcome = "left_page"   // the user moved on before their turn came
 )
 
 // View says how a visitor came to a page.

@@ -71,6 +71,9 @@ func (b *budget) GetHints(a Access) []Hint {
 	if !reads(&a) || b.ledger.extra == 0 || a.Status >= 400 {
 		return nil
 	}
+	if !a.CarriesHints() || a.Abilities.NoPages && a.Abilities.NoObjects {
+		return nil
+	}
 	now := b.clock(a.Time)
 	_, v := intern(&b.visitors, a.Client)
 	var offers []offer

@@ -41,6 +41,9 @@ func (d *dg) PrefetchInit(env Env) error {
 }
 
 func (d *dg) GetHints(a Access) []Hint {
+	if !a.CarriesHints() {
+		return nil
+	}
 	_, o := d.find(a.URL)
 	if o == nil {
 		return nil

@@ -26,6 +26,9 @@ func (m *markov) PrefetchInit(env Env) error {
 }
 
 func (m *markov) GetHints(a Access) []Hint {
+	if !a.CarriesHints() {
+		return nil
+	}
 	matched := m.match(&a)
 	for order := len(matched); order >= m.minOrder; order-- {
 		if next := matched[order-1]; next.total >= m.support && len(next.list) > 0 {

@@ -3,6 +3,7 @@ package predictor
 import (
 	"errors"
 	"net/http"
+	"strings"
 
 	"github.com/prefetchlab/prefetchlab/internal/support/memo"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
@@ -43,7 +44,8 @@ type oracle struct {
 type script struct {
 	requests []workload.Request
 	marks    []mark
-	page     int  // where the page of its latest request starts
+	page     int // where the page of its latest request starts
+	can      Abilities
 	forgets  bool // it has fetched something twice, so it may lack what it has had
 }
 
@@ -86,6 +88,7 @@ func (o *oracle) GetHints(a Access) []Hint {
 		return nil
 	}
 	if s.marks == nil {
+		s.can = a.Abilities
 		o.prepare(s)
 	}
 	at := s.page
@@ -99,6 +102,9 @@ func (o *oracle) GetHints(a Access) []Hint {
 		s.marks[at] |= passed
 		s.page = s.pageStart(at)
 		s.forgets = s.forgets || !o.atClient && s.marks[at]&(fetchable|repeat) == fetchable|repeat
+	}
+	if !a.CarriesHints() {
+		return nil
 	}
 	return o.step(s, at)
 }
@@ -120,7 +126,7 @@ func (o *oracle) prepare(s *script) {
 			continue
 		}
 		// No page is the sooner for a prefetch of these.
-		if unforeseen || r.Is(workload.Background) || !o.reusable(&r) {
+		if unforeseen || r.Is(workload.Background) || !o.usable(&r, s.can) {
 			o.asked[r.Object] = struct{}{}
 			continue
 		}
@@ -132,9 +138,13 @@ func (o *oracle) prepare(s *script) {
 	}
 }
 
-// reusable reports whether a prefetched copy would spare r its request, or at least its body.
-func (o *oracle) reusable(r *workload.Request) bool {
-	if o.w.Lifetimes == nil {
+// usable reports whether a hint would spare r its request, or at least its body.
+func (o *oracle) usable(r *workload.Request, can Abilities) bool {
+	isPage := strings.Contains(o.w.Objects[r.Object].ContentType, "html")
+	if isPage && can.NoPages || !isPage && can.NoObjects {
+		return false
+	}
+	if o.w.Lifetimes == nil || isPage && can.StalePages && r.BeginsPage() {
 		return true
 	}
 	lifetime := o.w.Lifetimes[r.Object]
@@ -148,7 +158,7 @@ func (o *oracle) step(s *script, at int) []Hint {
 	if o.pages && o.pagePacing {
 		// The page's own objects are asked for at once. Their responses share
 		// out the next page's hints, which may be too many for one.
-		for i := s.pageStart(at); i < at && !o.atClient; i++ {
+		for i := s.pageStart(at); i < at && !o.atClient && !s.can.OnPagesOnly; i++ {
 			if s.lacks(i) || s.marks[i]&passed != 0 {
 				skip += o.maxHints
 			}

@@ -37,7 +37,7 @@ func (g *pageGraph) init(env Env) {
 // GetHints gives the likely next pages, and then the objects of each.
 func (g *pageGraph) GetHints(a Access) []Hint {
 	_, o := g.find(a.URL)
-	if o == nil {
+	if o == nil || !a.CarriesHints() {
 		return nil
 	}
 	next := &o.stats.next

@@ -22,6 +22,9 @@ func (p *ppm) PrefetchInit(env Env) error {
 }
 
 func (p *ppm) GetHints(a Access) []Hint {
+	if !a.CarriesHints() {
+		return nil
+	}
 	p.hints = p.hints[:0]
 	for _, next := range slices.Backward(p.match(&a)) {
 		p.hints = distinct(p.likely(p.hints, next, p.threshold), len(p.hints))

@@ -51,6 +51,10 @@ type Access struct {
 	Uncacheable bool // the response forbids its own reuse, so a prefetch of it is wasted
 	Prefetch    bool // a prefetch, not a user's request
 	Reported    bool // a prefetch hit that the client told of later; nothing was sent
+	Page        bool // the response is an HTML page, or a 304 for one
+
+	// Abilities are what the client can do with hints. They are set in GetHints.
+	Abilities Abilities
 
 	// Links are the URLs that an HTML page links to, in the form of URL. They
 	// are set in UpdateStats, if the predictor wants them and the host has the page.
@@ -59,3 +63,17 @@ type Access struct {
 	RequestHeader  http.Header
 	ResponseHeader http.Header
 }
+
+// Abilities are what a client can do with the hints that its host sends it. The
+// zero value is a client that follows every hint and caches by HTTP's rules. That
+// is also what a host assumes of a client that it does not know.
+type Abilities struct {
+	OnPagesOnly bool `json:"on_pages_only"` // it follows only the hints that come with a page
+	NoPages     bool `json:"no_pages"`      // it ignores hints for pages
+	NoObjects   bool `json:"no_objects"`    // it ignores hints for anything else
+	StalePages  bool `json:"stale_pages"`   // a hinted page serves the next click, even one that is stale on arrival
+	Prerenders  bool `json:"prerenders"`    // it loads a hinted page's objects too
+}
+
+// CarriesHints reports whether the client looks for hints in this response.
+func (a Access) CarriesHints() bool { return a.Page || !a.Abilities.OnPagesOnly }

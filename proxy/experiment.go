@@ -10,6 +10,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/event"
 	"github.com/prefetchlab/prefetchlab/internal/live/forward"
 	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
+	"github.com/prefetchlab/prefetchlab/internal/model/browser"
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
@@ -43,6 +44,7 @@ func (p *Proxy) joinExperiment() (forward.Config, error) {
 	if x.Scenario.Timing == scenario.Measured {
 		role.Stopwatch = new(forward.Stopwatch)
 	}
+	role.Hints.ReaderOf = browser.ReadersIn(x.Scenario)
 	if p.cfg.Settings.External != "" {
 		p.external = &external{p: p}
 		role.Below = p.external.above

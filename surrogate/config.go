@@ -47,7 +47,7 @@ type Config struct {
 	Log      zerolog.Logger
 
 	Host             string           // what the origin is asked for; empty: Upstream's host
-	SpeculationRules bool             // pages are hinted as Speculation Rules, not in Link
+	SpeculationRules bool             // pages are hinted as Speculation Rules, not in Link; Settings.Hints = "prerender" goes further
 	Watch            bool             // send no hints, but keep them for WriteWatchReport
 	SaveDataHints    int              // the most hints for a client that sends Save-Data
 	MaxHead          unit.Bytes       // its hints leave a response's head within this size; 0 means 4096

@@ -10,7 +10,7 @@ import (
 // watchGuard has the guard's refusals counted and explained.
 func (s *Surrogate) watchGuard() {
 	guard := s.role.Hinter.Guard
-	if guard.Private = s.explain.private; !s.cfg.SpeculationRules {
+	if guard.Private = s.explain.private; !s.usesRules() {
 		guard.Stale = s.explain.stale
 	}
 	guard.Withheld = func(url string, why hint.Reason) {
@@ -30,12 +30,9 @@ func (s *Surrogate) hint(x *forward.Exchange, resp *http.Response) {
 		return
 	}
 	x.Gate(resp.Header, func(h http.Header) {
-		if s.cfg.SpeculationRules && hint.IsPage(h.Get("Content-Type")) {
-			x.Hints = s.addRules(h, hints)
-			return
-		}
-		x.Hints = hints
-		hint.Add(h, hints)
+		var spelt []string
+		spelt, x.Hints = s.role.Hinter.Spell(hints, x.Name, h.Get("Content-Type"), forward.HeadBytes(resp.StatusCode, h, false))
+		hint.Add(h, spelt)
 	})
 	if len(x.Hints) > 0 {
 		s.explain.hinted(x.Name, len(x.Hints))

@@ -162,7 +162,7 @@ func TestSpeculationRules(t *testing.T) {
 			t.Errorf("the file is %v %s", a.Header, a.body)
 		}
 		for _, query := range []string{"", "url=//b.test/", "url=http://b.test/", "url=/logout", "url=/a%0Ab", "url=/" + strings.Repeat("x", 3000)} {
-			if a := s.get(rulesPath + "?" + query); a.StatusCode != http.StatusNotFound {
+			if a := s.get(hint.RulesPath + "?" + query); a.StatusCode != http.StatusNotFound {
 				t.Errorf("rules for %.30s are %s", query, a.body)
 			}
 		}

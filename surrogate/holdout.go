@@ -54,32 +54,3 @@ func (s *Surrogate) label(x *forward.Exchange, h http.Header, visit *rum.Visit) 
 		h[field] = append(slices.Clip(h[field]), label) // the cache may share the lines
 	}
 }
-
-// serveCounted has one of the surrogate's own handlers answer r, and counts that
-// for the client's group. Fetching the rules is a part of what hints cost.
-func (s *Surrogate) serveCounted(w http.ResponseWriter, r *http.Request, serve http.HandlerFunc) {
-	if s.meter == nil {
-		serve(w, r)
-		return
-	}
-	counted := &countingWriter{ResponseWriter: w, status: http.StatusOK}
-	serve(counted, r)
-	s.meter.Place(s.role.Client(r), r).Count(forward.HeadBytes(counted.status, w.Header(), false) + counted.body)
-}
-
-type countingWriter struct {
-	http.ResponseWriter
-	status int
-	body   unit.Bytes
-}
-
-func (w *countingWriter) WriteHeader(status int) {
-	w.status = status
-	w.ResponseWriter.WriteHeader(status)
-}
-
-func (w *countingWriter) Write(p []byte) (int, error) {
-	n, err := w.ResponseWriter.Write(p)
-	w.body += unit.Bytes(n)
-	return n, err
-}

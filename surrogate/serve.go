@@ -7,16 +7,13 @@ import (
 
 	"github.com/prefetchlab/prefetchlab/internal/live/forward"
 	"github.com/prefetchlab/prefetchlab/internal/live/rum"
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 )
 
 // ServeHTTP answers one request.
 func (s *Surrogate) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if s.meter.Serves(r.URL.Path) {
 		s.meter.Serve(w, r, s.role.Client(r))
-		return
-	}
-	if s.cfg.SpeculationRules && r.URL.Path == rulesPath {
-		s.serveCounted(w, r, serveRules)
 		return
 	}
 	x := new(forward.Exchange)
@@ -46,6 +43,9 @@ func (s *Surrogate) fetch(x *forward.Exchange, out *http.Request, visit *rum.Vis
 	if err := s.route(x, out); err != nil {
 		return nil, err
 	}
+	if s.usesRules() && out.URL.Path == hint.RulesPath {
+		return s.answerRules(x), nil
+	}
 	resp, err := x.Fetch(out, 0)
 	if err != nil {
 		return nil, err
@@ -56,7 +56,7 @@ func (s *Surrogate) fetch(x *forward.Exchange, out *http.Request, visit *rum.Vis
 	if !visit.HeldOut() || x.Marks.Prefetch {
 		s.hint(x, resp)
 	}
-	if s.cfg.SpeculationRules && !x.Muted && x.Changed(resp) {
+	if s.usesRules() && !x.Muted && x.Changed(resp) {
 		dropSpeculations(resp)
 	}
 	return resp, x.VetPrefetch(resp)

@@ -18,6 +18,7 @@ import (
 
 	"github.com/prefetchlab/prefetchlab/internal/live/forward"
 	"github.com/prefetchlab/prefetchlab/internal/live/rum"
+	"github.com/prefetchlab/prefetchlab/internal/model/browser"
 	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/predictor"
@@ -64,6 +65,7 @@ func New(cfg Config) (*Surrogate, error) {
 	transport.TLSClientConfig = &tls.Config{ServerName: hostname(cfg.Host)} // if empty, it is the upstream's
 	role.Upstream = transport
 	role.Cache.Cache, role.Cache.Name, role.Cache.Collapse, role.Cache.CDN = settings.Cache, cacheName, true, true
+	role.Hints.Way = settings.Hints
 	role.Predictor, role.Hosting.Place = settings.Predictor, predictor.AtSurrogate
 	role.Hints.Rule, role.Hints.MaxHints, role.Hints.SaveDataHints = intermediary.AddHints, settings.MaxHints, max(cfg.SaveDataHints, 0)
 	if s.role, err = forward.NewRole(role); err != nil {
@@ -90,11 +92,15 @@ func (s *Surrogate) standAlone() (forward.Config, error) {
 		return forward.Config{}, errors.New("the size of the cache is negative")
 	}
 	cfg.Settings.MaxHints = max(cmp.Or(cfg.Settings.MaxHints, scenario.Default().Surrogate.MaxHints), 0)
+	if cfg.SpeculationRules && !cfg.Settings.Hints.UsesRules() {
+		cfg.Settings.Hints = scenario.ByRules
+	}
 	s.explain.log, s.explain.minClients = cfg.Log, cfg.MinClients
 	s.router = &siteRouter{s}
 	role := forward.Alone{Trust: cfg.Trust, MinClients: cfg.MinClients, MaxHead: cfg.MaxHead, MaxHintSize: cfg.MaxHintSize}.Config()
 	role.Watch = cfg.Watch
 	role.QuietUpstream, role.NoVia, role.PeopleOnly, role.Guard.Deny = true, true, true, cfg.Deny
+	role.Hints.ReaderOf = browser.ReaderOfRequest
 	return role, nil
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"github.com/prefetchlab/prefetchlab/internal/live/admin"
 	"github.com/prefetchlab/prefetchlab/internal/live/forward"
+	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/surrogate"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
@@ -44,10 +45,10 @@ and withhold before any visitor does, add --watch. To try it alone, add
 	role := addRoleFlags(cmd, "127.0.0.1:8080")
 	cfg := surrogate.Options{}.Config()
 	s, f := &cfg.Settings, cmd.Flags()
-	own := surrogateFlags{intermediaryFlags: addIntermediaryFlags(cmd, "`URL` of the origin", &s.Cache), hints: choice{"link", []string{"link", "rules"}}}
+	own := surrogateFlags{intermediaryFlags: addIntermediaryFlags(cmd, "`URL` of the origin", &s.Cache), hints: choice{"link", []string{"link", "rules", "prerender"}}}
 	f.StringVar(&cfg.Host, "host", "", "the site's `name`, sent to the origin as Host (default: that of --upstream)")
 	f.StringVar(&s.Predictor.Name, "predictor", s.Predictor.Name, "`name` of the predictor, or none")
-	f.Var(&own.hints, "hints", "how pages are hinted: in Link, or as Speculation Rules")
+	f.Var(&own.hints, "hints", "how pages are hinted: in Link, or as Speculation Rules that prefetch or prerender them")
 	f.IntVar(&s.MaxHints, "max-hints", s.MaxHints, "most hints in a response")
 	f.IntVar(&cfg.SaveDataHints, "save-data-hints", 0, "most hints for a browser that sends Save-Data (default none)")
 	addWatchFlag(cmd, &cfg.Watch)
@@ -96,7 +97,7 @@ func (f *surrogateFlags) apply(cfg *surrogate.Config) (err error) {
 	if cfg.Settings.Predictor.Name == "none" {
 		cfg.Settings.Predictor.Name = ""
 	}
-	cfg.SpeculationRules = f.hints.value == "rules"
+	cfg.Settings.Hints = scenario.HintWay(f.hints.value)
 	switch cfg.Upstream, cfg.Trust, err = f.parse(&cfg.Settings.Predictor); {
 	case err != nil:
 		return err

@@ -25,28 +25,30 @@ type initReply struct {
 }
 
 type accessCall struct {
-	Hook           string      `json:"hook"`
-	Time           float64     `json:"time"` // Unix seconds
-	Client         string      `json:"client"`
-	Method         string      `json:"method"`
-	URL            string      `json:"url"`
-	Referer        string      `json:"referer"`
-	Status         int         `json:"status"`
-	Size           int64       `json:"size"`
-	Unsent         int64       `json:"unsent"`
-	ContentType    string      `json:"content_type"`
-	Uncacheable    bool        `json:"uncacheable"`
-	Prefetch       bool        `json:"prefetch"`
-	Reported       bool        `json:"reported"`
-	Links          []string    `json:"links,omitempty"`
-	RequestHeader  http.Header `json:"request_header,omitempty"`
-	ResponseHeader http.Header `json:"response_header,omitempty"`
+	Hook           string              `json:"hook"`
+	Time           float64             `json:"time"` // Unix seconds
+	Client         string              `json:"client"`
+	Method         string              `json:"method"`
+	URL            string              `json:"url"`
+	Referer        string              `json:"referer"`
+	Status         int                 `json:"status"`
+	Size           int64               `json:"size"`
+	Unsent         int64               `json:"unsent"`
+	ContentType    string              `json:"content_type"`
+	Uncacheable    bool                `json:"uncacheable"`
+	Prefetch       bool                `json:"prefetch"`
+	Reported       bool                `json:"reported"`
+	Page           bool                `json:"page"`
+	Abilities      predictor.Abilities `json:"abilities,omitzero"`
+	Links          []string            `json:"links,omitempty"`
+	RequestHeader  http.Header         `json:"request_header,omitempty"`
+	ResponseHeader http.Header         `json:"response_header,omitempty"`
 }
 
 func newAccessCall(hook string, a *predictor.Access) *accessCall {
 	return &accessCall{
 		hook, float64(a.Time.UnixMicro()) / 1e6, a.Client, a.Method, a.URL, a.Referer, a.Status, a.Size, a.Unsent,
-		a.ContentType, a.Uncacheable, a.Prefetch, a.Reported, a.Links, a.RequestHeader, a.ResponseHeader,
+		a.ContentType, a.Uncacheable, a.Prefetch, a.Reported, a.Page, a.Abilities, a.Links, a.RequestHeader, a.ResponseHeader,
 	}
 }
 

@@ -17,6 +17,7 @@ func (s *Scenario) Baseline() *Scenario {
 	for i := range b.Proxies {
 		b.Proxies[i].Prefetch, b.Proxies[i].ESI = false, false
 	}
+	b.Surrogate.Hints = defaultsOf(s.Version).Surrogate.Hints
 	b.Surrogate.ESI, b.Dynamic = false, s.Dynamic.whole()
 	b.Clients.Prefetch, b.Clients.ReportHits = PrefetchNone, false
 	for i := range b.Clients.Classes {

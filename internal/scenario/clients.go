@@ -50,11 +50,14 @@ type BrowserKind string
 
 // The kinds of browser.
 const (
-	Classic BrowserKind = "classic"
+	Classic  BrowserKind = "classic"
+	Chromium BrowserKind = "chromium"
+	Firefox  BrowserKind = "firefox"
+	Safari   BrowserKind = "safari"
 )
 
 // BrowserKinds lists them.
-func BrowserKinds() []BrowserKind { return []BrowserKind{Classic} }
+func BrowserKinds() []BrowserKind { return []BrowserKind{Classic, Chromium, Firefox, Safari} }
 
 // PrefetchMode is when a client acts on hints.
 type PrefetchMode string

@@ -59,7 +59,10 @@ func (o *Origin) check(c checker) {
 	}
 }
 
-func (s *Surrogate) check(c checker) { within(c, "max_hints", s.MaxHints, 1, maxHintsSent) }
+func (s *Surrogate) check(c checker) {
+	oneOf(c, "hints", s.Hints, ByLink, ByRules, ByPrerender)
+	within(c, "max_hints", s.MaxHints, 1, maxHintsSent)
+}
 
 func (p *Predictor) check(c checker) {
 	if p.Name == "" && p.Params != nil {

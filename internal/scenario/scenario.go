@@ -76,6 +76,7 @@ type Origin struct {
 // Surrogate is the reverse proxy that stands before the origin, on its link.
 type Surrogate struct {
 	Predictor Predictor `yaml:"predictor,omitempty"`
+	Hints     HintWay   `yaml:"hints"`
 	MaxHints  int       `yaml:"max_hints"` // per response
 	Cache     Cache     `yaml:"cache,omitempty"`
 	ESI       bool      `yaml:"esi,omitempty"` // assemble pages from templates and fragments

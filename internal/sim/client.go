@@ -83,7 +83,7 @@ func (c *client) Send(id browser.ConnID, f *browser.Fetch) {
 	x := c.freeExchanges.Take()
 	*x = exchange{fetch: f, receiver: c, deliverFrom: unit.Unlimited}
 	x.requestHead = requestHead{
-		Marks: q.Marks, object: f.Object, referer: f.Referer, mode: f.Mode, use: f.Use, length: f.Length, validator: q.Validator,
+		Marks: q.Marks, object: f.Object, referer: f.Referer, mode: f.Mode, use: f.Use, length: f.Length, validator: q.Validator, padding: q.Padding,
 		bytes: r.requestBytes(c.conns[id], &q), asked: c.now, leavesAfter: stays,
 	}
 	if c.browser.WatchesProgress(f) {
@@ -97,13 +97,18 @@ func (c *client) Send(id browser.ConnID, f *browser.Fetch) {
 
 func (c *client) receive(x *exchange, bytes unit.Bytes) {
 	if x.watcher != nil && bytes < x.size {
+		if !x.headTold {
+			x.headTold = true
+			head := browser.Response{Status: x.status, ContentType: x.reply.ContentType, Hints: c.run.find(x.hints, x.object), ForbidsLinks: x.reply.ForbidsLinks()}
+			c.browser.Head(c.now, x.fetch, &head)
+		}
 		c.browser.Progress(c.now, x.fetch, bytes-x.header, x.body)
 		return
 	}
 	x.receive(x.asked)
 	r := browser.Response{
 		Status: x.status, ContentType: x.reply.ContentType, Body: x.body, Bytes: x.stream.Sent(),
-		Storable: x.reply.Storable, Freshness: x.freshness(), Validator: x.reply.Validator(),
+		Storable: x.reply.Storable, Freshness: x.freshness(), Validator: x.reply.Validator(), ForbidsLinks: x.reply.ForbidsLinks(),
 	}
 	if r.Cut = x.leavesAfter != stays && x.leavesAfter < x.body; r.Cut {
 		r.Body = x.leavesAfter

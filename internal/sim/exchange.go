@@ -41,7 +41,8 @@ type exchange struct {
 	// It is always told of the last.
 	deliverFrom unit.Bytes
 	// watcher, if set, is told of the head, and then says which segment it is to be told of next.
-	watcher *browser.Browser
+	watcher  *browser.Browser
+	headTold bool
 
 	stream   link.Stream
 	size     unit.Bytes // of the response

@@ -69,7 +69,7 @@ func (r *run) requestBytes(c *conn, q *request.Request) unit.Bytes {
 
 // spell is q as a client or a proxy would write it.
 func (r *run) spell(q *requestHead) request.Request {
-	spelt := request.Request{Marks: q.Marks, Hosts: r.workload.Hosts, Object: r.names.Object(q.object), Mode: q.mode, Use: q.use, Length: q.length, Validator: q.validator}
+	spelt := request.Request{Marks: q.Marks, Hosts: r.workload.Hosts, Object: r.names.Object(q.object), Mode: q.mode, Use: q.use, Length: q.length, Validator: q.validator, Padding: q.padding}
 	if q.referer != workload.NoObject {
 		spelt.Referer = r.names.Object(q.referer)
 	}

@@ -4,6 +4,9 @@ import (
 	"net/http"
 	"slices"
 
+	"github.com/prefetchlab/prefetchlab/event"
+	"github.com/prefetchlab/prefetchlab/internal/model/content"
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 	"github.com/prefetchlab/prefetchlab/internal/model/random"
 	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
@@ -18,6 +21,9 @@ func (r *run) hookOptions(place predictor.Place, seed random.Key, maxHints int) 
 }
 
 func (n *node) watches(x *exchange) bool {
+	if x.isRules {
+		return false
+	}
 	if x.mode == workload.Head {
 		return n.hinter.Watches(http.MethodHead)
 	}
@@ -36,6 +42,26 @@ func (n *node) hint(x *exchange) {
 	if x.hints, own = n.hinter.Hint(&r); n.prefetcher != nil {
 		n.offer(x, slices.Concat(own, r.Upstream))
 	}
+	if n.hinter.Way.UsesRules() && r.Access != nil {
+		x.hints, _ = n.hinter.Spell(x.hints, r.Access.URL, r.Access.ContentType, 0)
+	}
+}
+
+// answerRules answers x if it asks for a file of the surrogate's rules, and reports whether it does.
+func (n *node) answerRules(x *exchange) bool {
+	if !n.run.scenario.Surrogate.UsesRules() {
+		return false
+	}
+	rules, ok := hint.ParseSpeculation(n.run.url(x.object))
+	if !ok {
+		return false
+	}
+	x.isRules, x.outcome = true, event.CacheHit
+	x.response = response{reply: content.RulesReply(rules.File()), date: n.run.date()}.answer(&x.requestHead)
+	x.receive(n.run.now)
+	n.begin(x)
+	x.supply(x.body)
+	return true
 }
 
 // Cached reports whether the node has a fresh copy of a hinted object that would suit x's client.

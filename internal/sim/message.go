@@ -19,6 +19,7 @@ type requestHead struct {
 	use             browser.Use
 	length          unit.Bytes // of a Range
 	validator       string
+	padding         string // see browser.Habits
 	bytes           unit.Bytes
 	vias            int           // proxies that have passed it on
 	asked           time.Duration // by the latest of them, or the client
@@ -56,9 +57,8 @@ func (r *response) freshness() cache.Freshness {
 
 // update makes r, a 304, the copy that it confirms. Hints that it lacks are the copy's (RFC 9111, 3.2).
 func (r *response) update(stale *response) {
-	if r.status, r.body = stale.status, stale.body; len(r.hints) == 0 {
-		r.hints = stale.hints
-	}
+	r.status, r.body = stale.status, stale.body
+	r.hints = hint.AfterNotModified(stale.hints, r.hints, hint.IsRules)
 }
 
 // answer is the response that the whole object r gives to q.

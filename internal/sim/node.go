@@ -49,6 +49,7 @@ type visit struct {
 	assembly *assembly    // that it waits for or, if it has no connection, serves
 	plain    unit.Bytes   // the head's size in HTTP/1, which the node counts even if h2 packs it
 
+	isRules     bool // it asks the surrogate for a file of its rules
 	uncacheable bool // as the predictor was told
 	learnt      bool // the predictor has been told of the end
 }
@@ -81,6 +82,9 @@ func (r *run) newNode(place int) (*node, error) {
 		}
 	}
 	n.hinter.HintSettings = intermediary.HintSettings{Rule: n.settings.Hints, MaxHints: n.settings.MaxHints, OnlyCached: n.settings.HintOnlyCached}
+	if n.hinter.ReaderOf = browser.ReadersIn(sc); n.link == nil {
+		n.hinter.Way = sc.Surrogate.Hints
+	}
 	n.hinter.Guard = hint.NewGuard(hint.Rules{MaxHints: n.settings.MaxHints, CrossSite: n.link != nil})
 	var err error
 	if n.predictor, err = predictorhost.New(n.settings.Predictor, options); n.predictor != nil {
@@ -106,6 +110,7 @@ func (n *node) serve(x *exchange) {
 
 func (n *node) lookUp(x *exchange) {
 	switch {
+	case n.link == nil && n.answerRules(x):
 	case n.place == n.run.assembler && x.conn != nil && n.assemble(x):
 	case n.cache == nil:
 		n.perform(x, intermediary.Forward)

@@ -109,6 +109,7 @@ const (
 	Onward                        // begins any other view
 	Unforeseen                    // begins a view that no earlier prefetch may serve
 	Redirected                    // Embedded, and asked for once the redirect before it has been answered
+	Posted                        // begins a view, and the visitor has changed the site since the last one began, as by a POST
 	Background                    // uses the link, but is no page and part of none
 )
 

@@ -142,7 +142,7 @@ func (x *Exchange) reset() {
 // Refuse answers with the role's own page for err.
 func (x *Exchange) Refuse(err error) {
 	x.Failure = err
-	resp := refusalFor(x.Failure).response()
+	resp := refusalFor(x.Failure).Response()
 	clear(x.client.Header())
 	maps.Copy(x.client.Header(), resp.Header)
 	x.Status, x.length, x.Hints = resp.StatusCode, resp.ContentLength, nil

@@ -111,7 +111,7 @@ func (x *Exchange) Responder() http.ResponseWriter { return (*responder)(x) }
 // left, that page is neither sent nor counted.
 func (x *Exchange) Fail(err error) *http.Response {
 	x.Failure, x.abandoned, x.Hints = err, x.Asked.Context().Err() != nil, nil
-	return refusalFor(err).response()
+	return refusalFor(err).Response()
 }
 
 // Finish accounts for the exchange. A body that was cut is then cut for the

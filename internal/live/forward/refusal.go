@@ -29,7 +29,8 @@ func refusalFor(err error) *Refusal {
 	return &Refusal{http.StatusBadGateway, "The upstream server could not be reached, or its answer was broken."}
 }
 
-func (r *Refusal) response() *http.Response {
+// Response is the role's own page for r.
+func (r *Refusal) Response() *http.Response {
 	text := r.Text + "\n"
 	return &http.Response{
 		StatusCode: r.Status, ContentLength: int64(len(text)), Body: io.NopCloser(strings.NewReader(text)),

@@ -55,6 +55,7 @@ type Browser struct {
 
 	user
 	prefetcher
+	speculator
 	cache    *cache.Store[workload.ObjectID, cacheEntry]
 	inFlight map[workload.ObjectID]*Fetch // the fetches that a request may join: those of whole objects
 	fetches  int                          // how many have not ended, whether sent or waiting for a connection
@@ -129,6 +130,7 @@ func (b *Browser) settle(now time.Duration) {
 		b.stopPrefetches(now)
 	}
 	b.pool.Dispatch(now)
+	b.startSpeculations(now)
 	b.startPrefetches(now)
 	if b.Finished() {
 		b.pool.CloseIdle()

@@ -15,6 +15,7 @@ type cacheEntry struct {
 	validator string
 	size      unit.Bytes
 	status    int
+	hints     *pageHints      // a page's, in a browser that takes hints only from pages
 	unused    *unusedPrefetch // nil unless a prefetch stored it and the user has not asked for it yet
 }
 
@@ -32,6 +33,9 @@ type unusedPrefetch struct {
 	start    time.Duration
 	warmup   bool
 	hints    []workload.ObjectID // those that came with it, if they are taken on use
+
+	used          bool // a speculation and the cache can both hold it, and it is one hit
+	linksFollowed bool // those of its entry have been, so that its use leaves them
 }
 
 // newCache makes the browser's cache. With "cache: none" there is still one, in
@@ -64,6 +68,12 @@ func (b *Browser) store(id workload.ObjectID, entry cacheEntry) {
 	if b.settings.Cache == 0 && entry.unused == nil || !b.cache.Put(id, entry, entry.size) {
 		b.cache.Remove(id)
 	}
+}
+
+// markUsed notes that the user has asked for a prefetched copy.
+func (b *Browser) markUsed(id workload.ObjectID, entry cacheEntry) {
+	entry.unused = nil
+	b.store(id, entry)
 }
 
 // freshOrInFlight reports whether a prefetch of id would be needless.

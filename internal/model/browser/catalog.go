@@ -5,10 +5,12 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
 
-// maxUnlogged bounds the URLs outside the workload that a run keeps.
+// maxUnlogged bounds the URLs outside the workload that a run keeps. Files of
+// rules may pass it, since there are at most a few for each page view.
 const maxUnlogged = 1 << 20
 
 // Catalog maps URLs to objects and back. A hint can name a URL that is not in
@@ -61,7 +63,7 @@ func (c *Catalog) Find(url string, base workload.HostID) workload.ObjectID {
 	defer c.mu.Unlock()
 	id, ok := c.byURL[url]
 	if !ok {
-		if len(c.unlogged) == maxUnlogged {
+		if len(c.unlogged) >= maxUnlogged && !hint.IsRules(path) {
 			return workload.NoObject
 		}
 		id = workload.ObjectID(len(w.Objects) + len(c.unlogged))

@@ -70,9 +70,11 @@ type Fetch struct {
 	// before the log, and the driver sends the current version's validator.
 	Validator string
 
-	Prefetch bool // on h2, turns false when a user's request joins the fetch
-	Warmup   bool
-	Reports  []Report // prefetch hits to tell the predictor of
+	Prefetch  bool // on h2, turns false when a user's request joins the fetch
+	Prerender bool // the prefetch is of a prerendered page, or of one of its objects
+	Style     RequestStyle
+	Warmup    bool
+	Reports   []Report // prefetch hits to tell the predictor of
 
 	// Slot belongs to the driver, which uses it to find its own state for this fetch.
 	Slot int32
@@ -89,14 +91,15 @@ type Report struct {
 
 // Response is what came back for a Fetch.
 type Response struct {
-	Status      int
-	ContentType string
-	Body        unit.Bytes // body bytes received
-	Bytes       unit.Bytes // all bytes sent: headers, hints and body
-	Storable    bool
-	Freshness   cache.Freshness
-	Validator   string
-	Hints       []workload.ObjectID // from Catalog.Find; the browser copies the slice
-	Cut         bool                // the driver stopped an Abort early
-	Lag         time.Duration       // live: how late the testbed ran for this fetch
+	Status       int
+	ContentType  string
+	Body         unit.Bytes // body bytes received
+	Bytes        unit.Bytes // all bytes sent: headers, hints and body
+	Storable     bool
+	Freshness    cache.Freshness
+	Validator    string
+	Hints        []workload.ObjectID // from Catalog.Find; the browser copies the slice
+	ForbidsLinks bool                // see hint.ForbidsLinks
+	Cut          bool                // the driver stopped an Abort early
+	Lag          time.Duration       // live: how late the testbed ran for this fetch
 }

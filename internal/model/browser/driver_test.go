@@ -84,7 +84,7 @@ func (d *fakeDriver) Send(c ConnID, f *Fetch) {
 		d.t.Fatalf("sent on c%d, which is not open", c)
 	}
 	d.sent = append(d.sent, sentFetch{f, c})
-	words := []string{"send", d.url(f.Object), flag("prefetch", f.Prefetch), flag("warmup", f.Warmup), option("if", f.Validator)}
+	words := []string{"send", d.url(f.Object), flag("prefetch", f.Prefetch && !f.Prerender), flag("prerender", f.Prerender), flag("warmup", f.Warmup), option("if", f.Validator)}
 	words = append(words, map[workload.Mode]string{
 		workload.Head: "head", workload.Revalidate: "revalidate", workload.Range: option("range", int(f.Length)), workload.Abort: option("abort", int(f.Length)),
 	}[f.Mode])
@@ -119,8 +119,12 @@ func (d *fakeDriver) Record(e *event.Event) {
 	if e.Kind == event.Page && !d.shows["pages"] {
 		return
 	}
+	if e.Kind == event.Ignored {
+		d.note("ignored", short(e.URL), string(e.Outcome), short(strings.Join(e.Hints, ",")))
+		return
+	}
 	words := []string{
-		string(e.Kind), short(e.URL), string(e.Outcome), fmt.Sprintf("%d-%d", e.Start.Milliseconds(), e.End.Milliseconds()),
+		string(e.Kind), short(shortRules(e.URL)), string(e.Outcome), fmt.Sprintf("%d-%d", e.Start.Milliseconds(), e.End.Milliseconds()),
 		option("by", short(e.HintedBy)), flag("warmup", e.Warmup), option("class", e.Class), option("error", e.Error), option("lag", e.Lag.Milliseconds()),
 	}
 	if d.shows["pages"] {
@@ -181,7 +185,7 @@ func (d *fakeDriver) url(id workload.ObjectID) string {
 	if id == workload.NoObject {
 		return ""
 	}
-	return short(d.catalog.Object(id).URL)
+	return short(shortRules(d.catalog.Object(id).URL))
 }
 
 // short writes URLs as the scripts do.

@@ -4,6 +4,7 @@ import (
 	"net/http"
 
 	"github.com/prefetchlab/prefetchlab/event"
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/predictor"
 )
@@ -25,7 +26,7 @@ func (b *Browser) predict(req userRequest, e *event.Event) {
 	access := predictor.Access{
 		Time: b.catalog.workload.Start.Add(req.start), Client: b.client.Name, Method: http.MethodGet,
 		URL: e.URL, Referer: b.url(req.Referer), Status: e.Status, Size: int64(e.Size),
-		ContentType: e.ContentType, Uncacheable: object.Uncacheable,
+		ContentType: e.ContentType, Uncacheable: object.Uncacheable, Page: hint.IsPage(e.ContentType),
 	}
 	b.guard.Observe(&access, !object.Uncacheable)
 	b.urls = b.guard.Select(b.urls[:0], &access, b.predictor.Hints(&access))

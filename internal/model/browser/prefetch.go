@@ -24,6 +24,8 @@ type prefetcher struct {
 	networkNeeded bool            // a user's request missed the cache during this event
 	warmup        bool            // whether the user's latest request was in the warm-up; prefetches follow it
 	reports       []unreportedHit // to go with the next fetch
+	opening       *page           // the page in the window, from its head until the next click
+	linksAhead    int             // prefetches begun since its head came
 
 	// chained lists what was prefetched since the user's latest request, if hints
 	// are taken on receipt. None of it is prefetched again: two objects that hint
@@ -45,15 +47,31 @@ func (b *Browser) addHints(now time.Duration, hints []workload.ObjectID, from wo
 	if b.habits.Prefetch == scenario.PrefetchNone {
 		return
 	}
+	var held, surplus []workload.ObjectID
 	for _, id := range hints {
-		if len(b.hints) >= b.settings.MaxHints {
-			return
-		}
 		listed := func(h listedHint) bool { return h.object == id }
-		if id != workload.NoObject && id != from && !b.freshOrInFlight(now, id) && !slices.ContainsFunc(b.hints, listed) {
+		switch {
+		case id == workload.NoObject:
+		case id == from || b.freshOrInFlight(now, id) || slices.ContainsFunc(b.hints, listed):
+			if b.habits.ReportsIgnored {
+				held = append(held, id)
+			}
+		case len(b.hints) < b.settings.MaxHints:
 			b.hints = append(b.hints, listedHint{id, from})
+		case b.habits.ReportsIgnored:
+			surplus = append(surplus, id)
 		}
 	}
+	b.ignore(now, event.Held, from, held...)
+	b.ignore(now, event.OverLimit, from, surplus...)
+}
+
+// clearHints empties the list.
+func (b *Browser) clearHints(now time.Duration) {
+	for _, h := range b.hints {
+		b.ignore(now, event.LeftPage, h.from, h.object)
+	}
+	b.hints = b.hints[:0]
 }
 
 // startPrefetches sends prefetches from the front of the hint list. A hint that
@@ -62,35 +80,79 @@ func (b *Browser) startPrefetches(now time.Duration) {
 	if len(b.hints) == 0 || b.habits.Prefetch == scenario.PrefetchIdle && b.waiting > 0 {
 		return
 	}
-	limit := b.settings.PrefetchConnections
-	if limit == 0 {
-		limit = b.settings.Connections
-	}
 	taken := 0
-	for ; taken < len(b.hints) && (limit == 0 || len(b.running) < limit); taken++ {
+	for running := b.countRunning(forLink); taken < len(b.hints) && b.mayStartLink(running); taken++ {
 		h := b.hints[taken]
 		if b.freshOrInFlight(now, h.object) || slices.Contains(b.chained, h.object) {
+			b.ignore(now, event.Held, h.from, h.object)
 			continue
 		}
-		stale, _ := b.cache.Peek(h.object)
-		if b.followsLog() && stale.unused == nil { // the log may show that the copy was lost
-			stale = cacheEntry{}
-		}
-		f := b.newFetch(now, h.object, h.from, stale)
-		f.Prefetch, f.Warmup, f.hintedBy = true, b.warmup, h.from
-		if !b.pool.TrySend(now, f, b.catalog.Object(h.object).Host) {
-			b.free.Put(f)
+		if !b.sendPrefetch(now, b.newPrefetch(now, h.object, h.from)) {
 			break
 		}
-		b.reports = b.reports[:0]
-		b.fetches++
-		b.inFlight[h.object] = f
-		b.running = append(b.running, f)
+		running++
+		b.linksAhead++
 		if b.settings.PrefetchedHints == scenario.OnReceipt {
 			b.chained = append(b.chained, h.object)
 		}
 	}
 	b.hints = slices.Delete(b.hints, 0, taken)
+}
+
+// mayStartLink reports whether the habits allow one more prefetch beside those running.
+func (b *Browser) mayStartLink(running int) bool {
+	h, p := &b.habits, b.opening
+	switch {
+	case h.LinksAtOnce > 0 && running >= h.LinksAtOnce:
+		return false
+	case p == nil:
+		return true
+	case h.LinksAwaitPaint:
+		return p.read > 0 && p.blocking == 0
+	}
+	bodyOpen := p.read > 0 && (!p.hasHeadScript || p.blocking == 0) // a script in the head holds up the parser
+	return bodyOpen || h.LinksAhead == 0 || b.linksAhead < h.LinksAhead
+}
+
+// leaveLinks is called as the user asks for a new page.
+func (b *Browser) leaveLinks(now time.Duration) {
+	b.opening = nil
+	for b.habits.ClickCancels && len(b.running) > 0 {
+		b.cancel(now, b.running[0])
+	}
+}
+
+func (b *Browser) countRunning(p purpose) (n int) {
+	for _, f := range b.running {
+		if f.purpose == p {
+			n++
+		}
+	}
+	return n
+}
+
+// newPrefetch makes the fetch for a hint, which is conditional if the cache has a stale copy.
+func (b *Browser) newPrefetch(now time.Duration, id, from workload.ObjectID) *Fetch {
+	stale, _ := b.cache.Peek(id)
+	if b.followsLog() && stale.unused == nil { // the log may show that the copy was lost
+		stale = cacheEntry{}
+	}
+	f := b.newFetch(now, id, from, stale)
+	f.Prefetch, f.Warmup, f.hintedBy, f.purpose = true, b.warmup, from, forLink
+	return f
+}
+
+// sendPrefetch sends f if a connection is free, and reports whether one was.
+func (b *Browser) sendPrefetch(now time.Duration, f *Fetch) bool {
+	if !b.pool.TrySend(now, f, b.catalog.Object(f.Object).Host) {
+		b.free.Put(f)
+		return false
+	}
+	b.reports = b.reports[:0]
+	b.fetches++
+	b.inFlight[f.Object] = f
+	b.running = append(b.running, f)
+	return true
 }
 
 // stopPrefetches cancels the running prefetches, if the settings say that a
@@ -102,13 +164,20 @@ func (b *Browser) stopPrefetches(now time.Duration) {
 		stops = *b.settings.StopPrefetch
 	}
 	for stops && len(b.running) > 0 {
-		f := b.running[0]
-		b.endFetch(f)
-		sent := b.pool.Cancel(now, f)
-		e := b.newEvent(event.Prefetch, f.Object, f.start, now, f.Warmup)
-		e.Outcome, e.Bytes, e.HintedBy = event.Cancelled, sent, b.url(f.hintedBy)
-		b.driver.Record(e)
+		b.cancel(now, b.running[0])
 	}
+}
+
+// cancel stops a running prefetch.
+func (b *Browser) cancel(now time.Duration, f *Fetch) {
+	b.endFetch(f)
+	if l := f.speculation.loadOf(f.Object); l != nil {
+		l.state = loadLost
+	}
+	sent := b.pool.Cancel(now, f)
+	e := b.newEvent(event.Prefetch, f.Object, f.start, now, f.Warmup)
+	e.Outcome, e.Bytes, e.HintedBy = event.Cancelled, sent, b.url(f.hintedBy)
+	b.driver.Record(e)
 }
 
 // promote is called when a request joins f. A prefetch is then no longer

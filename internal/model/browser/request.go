@@ -20,11 +20,35 @@ type fetchState struct {
 	hintedBy workload.ObjectID
 	stale    cacheEntry // the copy that Validator names
 	arrived  float32    // the share of its body, if its progress is watched
+
+	purpose     purpose
+	speculation *speculation // that it loads an object of, or nil
+	hasHead     bool         // Head has been called, at headAt
+	headAt      time.Duration
+	shown       bool // Head has followed its hints
 }
+
+// purpose is why a fetch is made.
+type purpose uint8
+
+const (
+	forUser  purpose = iota
+	forLink          // a prefetch of a plain hint
+	forRules         // a file of Speculation Rules
+	forPage          // a page that rules name
+	forPart          // an object of a prerendered page
+)
 
 // serve answers req from the cache, or has it wait for a fetch. mayJoin is false
 // for a request that has already waited for a response that it could not use.
 func (b *Browser) serve(now time.Duration, req userRequest, mayJoin bool) {
+	if mayJoin && req.page != nil && req.Request == req.page.first {
+		b.leaveLinks(now)
+		b.leavePage(now, req)
+	}
+	if b.serveSpeculated(now, req) {
+		return
+	}
 	var entry cacheEntry
 	if req.Mode != workload.Head {
 		var ok bool
@@ -59,7 +83,7 @@ func (b *Browser) serve(now time.Duration, req userRequest, mayJoin bool) {
 // the queue once the fetch is sure to be sent.
 func (b *Browser) newFetch(now time.Duration, id, referer workload.ObjectID, stale cacheEntry) *Fetch {
 	f := b.free.Take()
-	*f = Fetch{Object: id, Referer: referer, Validator: stale.validator, fetchState: fetchState{start: now, stale: stale}}
+	*f = Fetch{Object: id, Referer: referer, Validator: stale.validator, Style: b.habits.Style, fetchState: fetchState{start: now, stale: stale}}
 	for _, hit := range b.reports {
 		f.Reports = append(f.Reports, Report{Object: hit.object, Ago: now - hit.at})
 	}
@@ -67,11 +91,18 @@ func (b *Browser) newFetch(now time.Duration, id, referer workload.ObjectID, sta
 }
 
 func (b *Browser) serveFromCache(now time.Duration, req userRequest, entry cacheEntry) {
+	if entry.unused != nil {
+		b.markUsed(req.Object, entry)
+	}
+	b.answerAtOnce(now, req, entry)
+}
+
+// answerAtOnce ends req with a response that the browser has.
+func (b *Browser) answerAtOnce(now time.Duration, req userRequest, entry cacheEntry) {
+	b.showStored(now, req, entry.hints, entry.unused)
 	e := b.newEvent(event.Request, req.Object, req.start, now, req.Warmup)
 	e.Outcome, e.Status, e.Size = event.CacheHit, entry.status, entry.bytesFor(req.Mode, req.Length)
 	if p := entry.unused; p != nil {
-		entry.unused = nil
-		b.store(req.Object, entry)
 		b.usePrefetch(now, req, e, p, event.PrefetchHit)
 	}
 	b.endRequest(now, req, e)
@@ -81,7 +112,7 @@ func (b *Browser) serveFromCache(now time.Duration, req userRequest, entry cache
 // outcome of a hit. A prefetch made during the warm-up is not scored, so a scored
 // request that uses it keeps its plain outcome. Precision could otherwise pass 1.
 func (b *Browser) usePrefetch(now time.Duration, req userRequest, e *event.Event, p *unusedPrefetch, outcome event.Outcome) {
-	if p.warmup == req.Warmup {
+	if p.used = true; p.warmup == req.Warmup {
 		e.Outcome, e.HintedBy = outcome, b.url(p.hintedBy)
 	}
 	b.queueHitReport(req)

@@ -8,12 +8,10 @@ package browser
 
 import (
 	"net/http"
-	"slices"
 	"strconv"
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
-	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
 
@@ -25,6 +23,10 @@ func (b *Browser) receive(now time.Duration, f *Fetch, r *Response, failure stri
 	if r.Status >= http.StatusInternalServerError && r.Status != object.Status {
 		failure = "status " + strconv.Itoa(r.Status)
 	}
+	if f.purpose == forRules {
+		b.receiveRules(now, f, r, failure)
+		return
+	}
 	entry := b.entryFor(now, f, r)
 	storable := failure == "" && !r.Cut && r.Storable && f.Mode != workload.Head && r.Status != http.StatusPartialContent
 	reusable := storable && entry.freshness.Fresh(now)
@@ -34,10 +36,11 @@ func (b *Browser) receive(now time.Duration, f *Fetch, r *Response, failure stri
 	if isPrefetch {
 		first = &unusedPrefetch{hintedBy: f.hintedBy, start: f.start, warmup: f.Warmup}
 	}
-	if isPrefetch && b.settings.PrefetchedHints == scenario.OnUse {
-		first.hints = slices.Clone(r.Hints)
-	} else {
-		b.addHints(now, r.Hints, f.Object)
+	b.takeHints(now, f, r, &entry, first)
+	if f.speculation != nil {
+		kept := entry
+		kept.unused = first
+		reusable = b.endLoad(now, f, r, kept, failure != "") || reusable
 	}
 	if storable {
 		if len(f.joined) == 0 || !reusable && b.followsLog() { // there, only an unused copy may be revalidated
@@ -58,6 +61,7 @@ func (b *Browser) receive(now time.Duration, f *Fetch, r *Response, failure stri
 			b.serve(now, req, false)
 			continue
 		}
+		b.showStored(now, req, entry.hints, first)
 		e := b.newEvent(event.Request, req.Object, req.start, now, req.Warmup)
 		e.Outcome, e.Status, e.Size = event.Joined, entry.status, entry.size
 		if first != nil {
@@ -120,7 +124,7 @@ func (b *Browser) fetchEvent(now time.Duration, f *Fetch, r *Response, entry cac
 		e.Outcome = event.Fetched
 	}
 	b.urls = b.urls[:0]
-	for _, id := range r.Hints {
+	for _, id := range b.catalog.expand(r.Hints) {
 		if id != workload.NoObject {
 			b.urls = append(b.urls, b.url(id))
 		}

@@ -137,6 +137,8 @@ func (p *player) configure(setup []line) Config {
 			p.describeObject(args[0], args[1:])
 		case "part":
 			p.namePart(args[0], args[1], args[2:])
+		case "embeds":
+			p.embeds(args[0], args[1:])
 		case "predict":
 			p.predictions[args[0]], own = args[1:], p.fakeDriver
 		case "aslogged":
@@ -175,6 +177,8 @@ func (p *player) deliver(b *Browser, now time.Duration, what string, args []stri
 		b.Done(now, p.oldestFetch(args[0]), p.response(now, args[1:]))
 	case "progress":
 		p.progress(b, now, args[0], unit.Bytes(p.number(args[1])))
+	case "head":
+		p.head(b, now, args[0], args[1:])
 	case "fail":
 		b.Fail(now, p.oldestFetch(args[0]), partBytes, errors.New("reset"))
 	default:
@@ -191,7 +195,7 @@ func (p *player) oldestFetch(url string) *Fetch {
 }
 
 // logRequest takes the options embedded, warmup, redirected, background,
-// unforeseen, referer=URL, head, revalidate, range=BYTES and abort=BYTES.
+// unforeseen, posted, referer=URL, head, revalidate, range=BYTES and abort=BYTES.
 func (p *player) logRequest(at time.Duration, url string, options []string) {
 	client := &p.workload.Clients[0]
 	r := workload.Request{At: at, Seq: int32(len(client.Requests)), Object: p.logged(url), Referer: workload.NoObject}
@@ -207,6 +211,8 @@ func (p *player) logRequest(at time.Duration, url string, options []string) {
 			r.Traits |= workload.Background
 		case "unforeseen":
 			r.Traits |= workload.Unforeseen
+		case "posted":
+			r.Traits |= workload.Posted
 		case "referer":
 			r.Referer = p.logged(value)
 		case "head":
@@ -285,8 +291,10 @@ func (p *player) response(now time.Duration, options []string) *Response {
 			r.Storable = false
 		case "hints":
 			for url := range strings.SplitSeq(value, ",") {
-				r.Hints = append(r.Hints, p.catalog.Find(url, 0))
+				r.Hints = append(r.Hints, p.hinted(url))
 			}
+		case "forbids-links":
+			r.ForbidsLinks = true
 		case "lag":
 			r.Lag = p.time(value)
 		case "cut":

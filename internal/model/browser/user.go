@@ -123,7 +123,7 @@ func (b *Browser) startNextRequest(now time.Duration) {
 func (b *Browser) ask(now time.Duration, req userRequest) {
 	// A request made at the instant when another ends follows no idleness.
 	if b.waiting == 0 && now > b.idleSince && b.habits.ClearHints {
-		b.hints = b.hints[:0]
+		b.clearHints(now)
 	}
 	b.waiting++
 	b.warmup, b.chained = req.Warmup, b.chained[:0]
@@ -203,6 +203,10 @@ func (b *Browser) endPage(now time.Duration, p *page) {
 }
 
 // shown returns when the user sees what has arrived of p by that time.
-func (b *Browser) shown(_ *page, arrived time.Duration) time.Duration {
+// A prerender has done some or all of the browser's own work before the click.
+func (b *Browser) shown(p *page, arrived time.Duration) time.Duration {
+	if since, ok := b.prerenderedSince(p.last.Object); ok {
+		return max(arrived, min(since, arrived)+b.habits.PageCost)
+	}
 	return arrived + b.habits.PageCost
 }

@@ -22,6 +22,13 @@ func (s *Site) Header(id workload.ObjectID, now time.Duration) http.Header {
 
 // SetHeader adds the fields of r to h.
 func (s *Site) SetHeader(h http.Header, r Reply, date time.Time) {
+	if r.SetUndated(h, date); r.hasMadeUpDate() {
+		h["Last-Modified"] = []string{s.w.Start.Add(r.LastModified).UTC().Format(http.TimeFormat)}
+	}
+}
+
+// SetUndated is SetHeader without a made-up Last-Modified, which takes a site to make.
+func (r Reply) SetUndated(h http.Header, date time.Time) {
 	set := func(name, value string) { h[name] = []string{value} }
 	set("Date", date.UTC().Format(http.TimeFormat))
 	if r.Status != http.StatusNoContent {
@@ -35,9 +42,6 @@ func (s *Site) SetHeader(h http.Header, r Reply, date time.Time) {
 	}
 	if r.ETag != "" || r.takesRanges {
 		set("Accept-Ranges", "bytes")
-	}
-	if r.hasMadeUpDate() {
-		set("Last-Modified", s.w.Start.Add(r.LastModified).UTC().Format(http.TimeFormat))
 	}
 	if r.hasMadeUpLocation() {
 		set("Location", madeUpLocation)

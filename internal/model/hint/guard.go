@@ -107,7 +107,7 @@ func (g *Guard) ObserveAnswer(a *predictor.Access, answer *Answer) {
 		if g.rules.RealSite {
 			g.noteConduct(r, a, answer)
 		}
-		r.page = IsPage(a.ContentType)
+		r.page, r.typed = IsPage(a.ContentType), true
 		if answer.Public {
 			g.notePublic(r, answer)
 			g.count(r, a)

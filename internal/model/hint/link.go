@@ -41,30 +41,56 @@ func Format(urls []string) string {
 	return b.String()
 }
 
-// Add gives h one more Link field, if there are urls. It does not write to the
-// slice that h held, which a cache may share.
+// Add gives h one more Link field for the urls, and a Speculation-Rules field for
+// each that is a file of rules. It does not write to the slices that h held, which
+// a cache may share.
 func Add(h http.Header, urls []string) {
-	if len(urls) > 0 {
-		old := h[linkField]
-		h[linkField] = append(old[:len(old):len(old)], Format(urls))
+	if links := addRules(h, urls); len(links) > 0 {
+		h[linkField] = append(slices.Clip(h[linkField]), Format(links))
 	}
+}
+
+// addRules names the files of rules among urls in h, and returns the other urls.
+func addRules(h http.Header, urls []string) (links []string) {
+	if !slices.ContainsFunc(urls, IsRules) {
+		return urls
+	}
+	for _, u := range urls {
+		if IsRules(u) {
+			h[rulesField] = append(slices.Clip(h[rulesField]), `"`+u+`"`)
+		} else {
+			links = append(links, u)
+		}
+	}
+	return links
 }
 
 // HeaderBytes is what Add adds to a response.
 func HeaderBytes(urls []string) unit.Bytes {
-	if len(urls) == 0 {
-		return 0
-	}
-	n := (len(urls) - 1) * len(separator)
+	var rules unit.Bytes
+	links := 0
 	for _, u := range urls {
-		n += linkLen(u)
+		if IsRules(u) {
+			rules += rulesBytes(u)
+		} else {
+			links += linkLen(u) + len(separator)
+		}
 	}
-	return fieldBytes(linkField, n)
+	if links == 0 {
+		return rules
+	}
+	return rules + fieldBytes(linkField, links-len(separator))
 }
 
-// Parse appends to dst the targets of h's prefetch links, as Resolve names
-// them against base, the name of the object that h came with.
+// Parse appends to dst the files of our rules that h names, and the targets of its
+// prefetch links, as Resolve names them against base, the name of the object that
+// h came with.
 func Parse(dst []string, h http.Header, base string) []string {
+	for _, line := range h[rulesField] {
+		if name := rulesIn(line); name != "" {
+			dst = append(dst, Resolve(base, name))
+		}
+	}
 	for _, value := range h[linkField] {
 		for l, rest, ok := cutLink(value); ok; l, rest, ok = cutLink(rest) {
 			if !l.prefetch() {
@@ -78,11 +104,16 @@ func Parse(dst []string, h http.Header, base string) []string {
 	return dst
 }
 
-// Rewrite makes h's prefetch links those of urls, in that order. A link that h
+// Rewrite makes h's rules and prefetch links those of urls, in that order. A link that h
 // already has keeps its spelling and its parameters, and one that is dropped keeps
 // any other relation that it has. base is as in Parse. It does not write to the
 // slice that h held.
 func Rewrite(h http.Header, base string, urls []string) {
+	foreign := slices.DeleteFunc(slices.Clone(h[rulesField]), func(line string) bool { return rulesIn(line) != "" })
+	if delete(h, rulesField); len(foreign) > 0 {
+		h[rulesField] = foreign
+	}
+	urls = addRules(h, urls)
 	written := make([]string, len(urls))
 	var lines []string
 	for _, value := range h[linkField] {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/prefetchlab/prefetchlab/internal/model/random"
+	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
@@ -15,6 +16,7 @@ type record struct {
 	byName  Reason // what the name alone decides
 	private bool   // by the latest response
 	page    bool
+	typed   bool // page is known from a response
 	vouched bool
 	clients []random.Key // at most MinClients
 
@@ -69,10 +71,13 @@ func (g *Guard) findRecent(name string) *record {
 	return r
 }
 
-// Page reports whether a URL was last seen to be a page.
+// Page reports whether a URL was last seen to be a page or, if it has not been
+// seen, whether it is named like one.
 func (g *Guard) Page(name string) bool {
-	r := g.find(name)
-	return r != nil && r.page
+	if r := g.find(name); r != nil && r.typed {
+		return r.page
+	}
+	return IsPage(workload.GuessType(name[len(Site(name)):]))
 }
 
 // Len is the number of URLs remembered.

@@ -23,6 +23,7 @@ const TakesField = "Prefetch-Takes"
 const (
 	purposeField = "Sec-Purpose"
 	purpose      = "prefetch"
+	prerendering = purpose + ";prerender"
 	yes          = "?1"
 	agoParam     = ">;ago="
 )
@@ -65,10 +66,11 @@ func SavesData(h http.Header) bool {
 
 // Marks is what a request says of itself to the roles on its way.
 type Marks struct {
-	Client   string
-	Prefetch bool
-	Warmup   bool
-	Reports  []Report // oldest first
+	Client    string
+	Prefetch  bool
+	Prerender bool // the prefetch is of a prerendered page, or of one of its objects
+	Warmup    bool
+	Reports   []Report // oldest first
 }
 
 // Report is a prefetch hit that no server has seen.
@@ -83,7 +85,7 @@ func (m Marks) Set(h http.Header) {
 		h[ClientField] = []string{m.Client}
 	}
 	if m.Prefetch {
-		h[purposeField] = []string{purpose}
+		h[purposeField] = []string{m.purpose()}
 	}
 	if m.Warmup {
 		h[WarmupField] = []string{yes}
@@ -111,7 +113,7 @@ func (m Marks) Bytes() unit.Bytes {
 		n += fieldBytes(ClientField, len(m.Client))
 	}
 	if m.Prefetch {
-		n += fieldBytes(purposeField, len(purpose))
+		n += fieldBytes(purposeField, len(m.purpose()))
 	}
 	if m.Warmup {
 		n += fieldBytes(WarmupField, len(yes))
@@ -133,6 +135,7 @@ func (m Marks) Bytes() unit.Bytes {
 // these fields, so believe more than Prefetch only of a trusted peer.
 func ReadMarks(h http.Header) Marks {
 	m := Marks{Prefetch: IsPrefetch(h), Warmup: len(h[WarmupField]) > 0}
+	m.Prerender = h.Get(purposeField) == prerendering
 	if names := h[ClientField]; len(names) > 0 {
 		m.Client = names[0]
 	}
@@ -153,6 +156,13 @@ func RemoveMarks(h http.Header) {
 	delete(h, ClientField)
 	delete(h, WarmupField)
 	delete(h, HitsField)
+}
+
+func (m Marks) purpose() string {
+	if m.Prerender {
+		return prerendering
+	}
+	return purpose
 }
 
 func latest(reports []Report) []Report { return reports[max(len(reports)-MaxReports, 0):] }

@@ -35,7 +35,7 @@ func TestSavesData(t *testing.T) {
 
 func TestMarksOnTheWire(t *testing.T) {
 	h := http.Header{}
-	Marks{"ann", true, true, []Report{{"/a", 1500700 * time.Microsecond}, {"/not safe", 0}, {"/b", -time.Second}}}.Set(h)
+	Marks{Client: "ann", Prefetch: true, Warmup: true, Reports: []Report{{"/a", 1500700 * time.Microsecond}, {"/not safe", 0}, {"/b", -time.Second}}}.Set(h)
 	want := http.Header{
 		"Prefetch-Client": {"ann"}, "Sec-Purpose": {"prefetch"}, "Prefetch-Warmup": {"?1"}, "Prefetch-Hits": {"</a>;ago=1500, </b>;ago=0"},
 	}

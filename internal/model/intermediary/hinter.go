@@ -25,12 +25,15 @@ const AddHints scenario.HintRule = "add"
 // HintSettings say which hints go out with a response.
 type HintSettings struct {
 	Rule          scenario.HintRule
+	Way           scenario.HintWay // how a surrogate hints pages; see Spell
 	MaxHints      int
 	SaveDataHints int  // the most of its own for a client that sends Save-Data
 	OnlyCached    bool // hint only what the cache holds fresh
 	// NoneOn304 adds nothing to a 304, whose Link would replace that of a real
 	// browser's copy, and so the origin's own links.
 	NoneOn304 bool
+	// ReaderOf tells which hints a client follows, from its name or its request. If nil, each follows all.
+	ReaderOf func(client string, request http.Header) hint.Reader
 	// MaxHead is the size within which its own hints must leave a response's head; 0 has no limit.
 	MaxHead unit.Bytes
 }
@@ -51,6 +54,7 @@ type Response struct {
 	Answer    *hint.Answer      // goes with Access
 	HeadBytes unit.Bytes        // its size so far; needed only with a MaxHead
 	Upstream  []string          // the hints that it came with
+	Request   http.Header       // for ReaderOf; the virtual clock has none
 	SavesData bool
 	Cache     interface{ Cached(url string) bool } // whether a fresh copy would suit this client; for OnlyCached
 	Withheld  func(url string, why hint.Reason)    // may be nil
@@ -100,11 +104,17 @@ func (h *Hinter) Hint(r *Response) (send, own []string) {
 func (h *Hinter) predict(r *Response) []string {
 	a := r.Access
 	a.Uncacheable = !r.Answer.Reusable
+	if a.Page = h.IsPage(a.URL, a.ContentType); h.ReaderOf != nil {
+		a.Abilities = h.ReaderOf(a.Client, r.Request).Abilities(h.Way)
+	}
 	hints := h.Predictor.Hints(a)
 	h.Lock()
 	defer h.Unlock()
 	if h.Guard.ObserveAnswer(a, r.Answer); len(hints) == 0 {
 		return nil
+	}
+	if h.Way.UsesRules() && a.Page {
+		hints = h.pagesFirst(hints)
 	}
 	to := hint.Recipient{
 		Credentials: r.Answer.Credentials, Host: r.Answer.Host, Room: h.Room(r.HeadBytes),

@@ -4,6 +4,7 @@
 package request
 
 import (
+	"cmp"
 	"maps"
 	"net/http"
 	"slices"
@@ -25,6 +26,7 @@ const (
 	destField      = "Sec-Fetch-Dest"
 	rangePrefix    = "bytes=0-"
 	lowestPriority = "u=7" // RFC 9218, 4.1
+	paddingField   = "Prefetch-Padding"
 )
 
 // Request is the head of one HTTP request.
@@ -39,12 +41,16 @@ type Request struct {
 	Validator string     // an entity tag or a date; it makes the request conditional
 	ToProxy   bool       // write the whole URL in the request line, as a proxy needs
 	H2        bool
+
+	Padding          string // stands for the fields that a real browser adds
+	PrefetchPriority string // the Priority of a prefetch on h2
 }
 
 // For returns the request that the named client sends for f at now.
 func For(f *browser.Fetch, client string, catalog *browser.Catalog, site *content.Site, now time.Duration) Request {
 	r := Request{
-		Marks: hint.Marks{Client: client, Prefetch: f.Prefetch, Warmup: f.Warmup},
+		Marks:   hint.Marks{Client: client, Prefetch: f.Prefetch, Prerender: f.Prerender, Warmup: f.Warmup},
+		Padding: f.Style.Padding, PrefetchPriority: f.Style.PrefetchPriority,
 		Hosts: catalog.Hosts(), Object: catalog.Object(f.Object), Mode: f.Mode, Use: f.Use, Length: f.Length, Validator: f.Validator,
 	}
 	if f.Referer != workload.NoObject {
@@ -75,7 +81,10 @@ func (r *Request) Header() http.Header {
 	h := http.Header{"User-Agent": {UserAgent}}
 	r.Set(h)
 	if r.H2 && r.Prefetch {
-		h["Priority"] = []string{lowestPriority}
+		h["Priority"] = []string{cmp.Or(r.PrefetchPriority, lowestPriority)}
+	}
+	if r.Padding != "" {
+		h[paddingField] = []string{r.Padding}
 	}
 	if priority := r.Use.Priority(); r.H2 && priority != "" {
 		h["Priority"] = []string{priority}
@@ -131,6 +140,9 @@ func (r *Request) Bytes() unit.Bytes {
 	}
 	if dest := r.Use.Dest(); dest != "" {
 		n += field(destField, len(dest))
+	}
+	if r.Padding != "" {
+		n += field(paddingField, len(r.Padding))
 	}
 	if r.Validator != "" {
 		n += field(r.conditionField(), len(r.Validator))

@@ -35,6 +35,7 @@ type viewer struct {
 	loadedAt   time.Duration // the current view's latest request
 	activeAt   time.Duration // the visitor's latest navigation
 	reloads    reloads
+	posted     bool          // a POST has succeeded since the last view began
 	submitted  time.Duration // when a form's POST was last answered with a redirect
 }
 
@@ -46,6 +47,7 @@ func (w *viewer) place(lines []line) {
 	}
 	for i := 0; i < len(lines); i++ {
 		l := &lines[i]
+		w.posted = i > 0 && w.posted || l.method == post && l.status < http.StatusBadRequest
 		switch class := w.site.targets[l.target].class; {
 		case l.method == post && class == document:
 			w.submit(l)
@@ -94,6 +96,9 @@ func (w *viewer) navigate(i int) int {
 		first.traits = workload.Onward | workload.Unforeseen
 	default:
 		first.traits = workload.Onward
+	}
+	if w.posted {
+		first.traits, w.posted = first.traits|workload.Posted, false
 	}
 	for hop, n := range chain[1:] {
 		w.site.targets[w.lines[chain[hop]].target].leadsOn = true

@@ -15,7 +15,7 @@ import (
 )
 
 // passedFields are sent again as they came.
-var passedFields = []string{"Content-Encoding", "Content-Language", "Last-Modified", "Location", "Vary"}
+var passedFields = []string{"Content-Encoding", "Content-Language", "Content-Security-Policy", "Last-Modified", "Location", "Vary"}
 
 // keptFields are all that a mirror stores. Cookies are never among them.
 var keptFields = append([]string{"Cache-Control", "Content-Type", "Date", "Etag", "Expires"}, passedFields...)

@@ -1,0 +1,45 @@
+// This file tells a proxy or a surrogate which hints a client follows, so that its
+// predictor need not offer others.
+
+package browser
+
+import (
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
+	"github.com/prefetchlab/prefetchlab/internal/scenario"
+)
+
+// ReadersIn returns a function that gives the reader of each client of a run. Where
+// a proxy prefetches, any hint may be of use to it, and the function is nil.
+func ReadersIn(sc *scenario.Scenario) func(client string, _ http.Header) hint.Reader {
+	if slices.ContainsFunc(sc.Proxies, func(p scenario.Proxy) bool { return p.Prefetch }) {
+		return nil
+	}
+	if len(sc.Clients.Classes) == 0 {
+		reader := HabitsOf(&sc.Clients.Browser).Reader
+		return func(string, http.Header) hint.Reader { return reader }
+	}
+	return func(client string, _ http.Header) hint.Reader {
+		_, settings := sc.Clients.Of(sc.Seed, client)
+		return HabitsOf(settings).Reader
+	}
+}
+
+// ReaderOfRequest gives the reader of a real client, by its User-Agent. A client
+// that is no known browser follows every hint, and so does a proxy that adds Via.
+func ReaderOfRequest(_ string, request http.Header) hint.Reader {
+	switch agent := request.Get("User-Agent"); {
+	case request["Via"] != nil:
+		return hint.Reader{}
+	case strings.Contains(agent, "Chrome/"):
+		return chromium.Reader
+	case strings.Contains(agent, "Firefox/"):
+		return firefox.Reader
+	case strings.Contains(agent, "Safari/"): // so too every browser on iOS, which calls itself CriOS or FxiOS
+		return safari.Reader
+	}
+	return hint.Reader{}
+}
