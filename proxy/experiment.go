@@ -44,7 +44,7 @@ func (p *Proxy) joinExperiment() (forward.Config, error) {
 	if x.Scenario.Timing == scenario.Measured {
 		role.Stopwatch = new(forward.Stopwatch)
 	}
-	role.Hints.ReaderOf = browser.ReadersIn(x.Scenario)
+	role.Hints.ReaderOf = browser.ReadersIn(x.Scenario, x.Workload)
 	if p.cfg.Settings.External != "" {
 		p.external = &external{p: p}
 		role.Below = p.external.above

@@ -43,7 +43,7 @@ func (s *Surrogate) joinExperiment() (forward.Config, error) {
 			return content.Delay(x.Scenario, x.Workload, catalog.Find(asked.Name, 0), asked.Marks.Client)
 		}}
 	}
-	role.Hints.ReaderOf = browser.ReadersIn(x.Scenario)
+	role.Hints.ReaderOf = browser.ReadersIn(x.Scenario, x.Workload)
 	if x.Scenario.Dynamic != nil {
 		role.Below = func(next http.RoundTripper) http.RoundTripper { return recordedOrigin{s, next} }
 	}

@@ -39,7 +39,8 @@ type Browser struct {
 	StopPrefetch        *bool        `yaml:"stop_prefetch,omitempty"` // nil: only when Prefetch is idle
 	PrefetchConnections int          `yaml:"prefetch_connections"`    // prefetches at once; 0: as many as Connections
 	PrefetchedHints     HintMoment   `yaml:"prefetched_hints"`
-	ClearHints          *bool        `yaml:"clear_hints,omitempty"` // nil: the browser's habit
+	ClearHintsKey       *bool        `yaml:"clear_hints,omitempty"` // nil: as ClearHints and the browser's habit say
+	ClearHints          bool         `yaml:"-"`                     // for Go programs: false keeps the list in any browser
 	MaxHints            int          `yaml:"max_hints"`             // length of the hint list
 	ReportHits          bool         `yaml:"report_hits"`
 	Predictor           Predictor    `yaml:"predictor,omitempty"`

@@ -45,7 +45,7 @@ func defaultBrowser() Browser {
 		Dialing: Dialing{Protocol: HTTP11, Connections: 6, IdleTimeout: time.Minute, DNS: defaultDNS()},
 		Timeout: 30 * time.Second,
 		Cache:   unit.Unlimited, CachePolicy: defaultPolicy,
-		PrefetchedHints: OnUse, MaxHints: 64,
+		PrefetchedHints: OnUse, ClearHints: true, MaxHints: 64,
 	}
 }
 

@@ -69,8 +69,8 @@ func HabitsOf(s *scenario.Browser) Habits {
 	if s.Prefetch != "" && s.Prefetch != scenario.PrefetchNone { // asked for, even of a browser that does not prefetch
 		h.NoLink = false
 	}
-	if s.ClearHints != nil {
-		h.ClearHints = *s.ClearHints
+	if h.ClearHints = h.ClearHints && s.ClearHints; s.ClearHintsKey != nil {
+		h.ClearHints = *s.ClearHintsKey
 	}
 	if s.PageCost != nil {
 		h.PageCost = *s.PageCost

@@ -83,17 +83,22 @@ func TestARealClientIsKnownByItsUserAgent(t *testing.T) {
 func TestARunsReadersFollowItsClassesAndProxies(t *testing.T) {
 	const classes = "clients.classes=[{name: apple, browser: safari, share: 1}, {name: other, browser: chromium, share: 1}]"
 	sc := parseScenario(t, classes)
+	w := new(workload.Workload)
+	for _, name := range strings.Fields("a b c d e f g h") {
+		w.Clients = append(w.Clients, workload.Client{Name: name})
+	}
 	seen := map[string]bool{}
-	for _, client := range strings.Fields("a b c d e f g h") {
+	for _, c := range w.Clients {
+		client := c.Name
 		class, _ := sc.Clients.Of(sc.Seed, client)
-		if seen[class] = true; ReadersIn(sc)(client, nil).NoLink != (class == "apple") {
-			t.Errorf("%s, of class %s, follows %+v", client, class, ReadersIn(sc)(client, nil))
+		if seen[class] = true; ReadersIn(sc, w)(client, nil).NoLink != (class == "apple") {
+			t.Errorf("%s, of class %s, follows %+v", client, class, ReadersIn(sc, w)(client, nil))
 		}
 	}
 	if len(seen) != 2 {
 		t.Errorf("the clients are of the classes %v", seen)
 	}
-	if ReadersIn(parseScenario(t, classes, "proxies=[{cache: 1MB, prefetch: true}]")) != nil {
+	if ReadersIn(parseScenario(t, classes, "proxies=[{cache: 1MB, prefetch: true}]"), w) != nil {
 		t.Error("a proxy that prefetches can use every hint")
 	}
 }

@@ -10,11 +10,12 @@ import (
 
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
+	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
 
 // ReadersIn returns a function that gives the reader of each client of a run. Where
 // a proxy prefetches, any hint may be of use to it, and the function is nil.
-func ReadersIn(sc *scenario.Scenario) func(client string, _ http.Header) hint.Reader {
+func ReadersIn(sc *scenario.Scenario, w *workload.Workload) func(client string, _ http.Header) hint.Reader {
 	if slices.ContainsFunc(sc.Proxies, func(p scenario.Proxy) bool { return p.Prefetch }) {
 		return nil
 	}
@@ -22,10 +23,13 @@ func ReadersIn(sc *scenario.Scenario) func(client string, _ http.Header) hint.Re
 		reader := HabitsOf(&sc.Clients.Browser).Reader
 		return func(string, http.Header) hint.Reader { return reader }
 	}
-	return func(client string, _ http.Header) hint.Reader {
-		_, settings := sc.Clients.Of(sc.Seed, client)
-		return HabitsOf(settings).Reader
+	readers := make(map[string]hint.Reader, len(w.Clients))
+	for i := range w.Clients {
+		c := &w.Clients[i]
+		_, settings := sc.Clients.For(sc.Seed, c.Name, c.Agent)
+		readers[c.Name] = HabitsOf(settings).Reader
 	}
+	return func(client string, _ http.Header) hint.Reader { return readers[client] }
 }
 
 // ReaderOfRequest gives the reader of a real client, by its User-Agent. A client

@@ -141,5 +141,6 @@ func (s *HintSettings) Room(head unit.Bytes) unit.Bytes {
 // bytes. If the client left, or is known to be leaving, it took only so many.
 func (h *Hinter) Learn(a *predictor.Access, size, taken unit.Bytes) {
 	a.Size, a.Unsent = int64(size), int64(max(size-taken, 0))
+	a.Page, a.Abilities = h.IsPage(a.URL, a.ContentType), predictor.Abilities{}
 	h.Predictor.Update(a)
 }
