@@ -84,7 +84,7 @@ func (k *conn) send(f *browser.Fetch) {
 	if !c.browser.WatchesProgress(f) {
 		x.tellFrom = unit.Unlimited
 	}
-	x.stream.Owner, x.stream.LowPriority = x, f.Prefetch
+	x.stream.Owner, x.stream.LowPriority = x, f.Yields()
 	if k.exchanges = append(k.exchanges, x); len(k.exchanges) == 1 {
 		k.gauge.received()
 	}

@@ -18,6 +18,7 @@ func defaultsOf(version int) *Scenario {
 		s.TLS, s.TCP.PacketOverhead, s.TCP.RestartAfterIdle = link.TLS13, link.LinuxOverhead, true
 		s.Workload.Visitors = People
 		s.Workload.Pacing = PagePacing
+		s.Clients.Kind, s.Clients.Protocol, s.Surrogate.Hints = Chromium, H2, ByRules
 		s.Origin.Lifetime = new(loggedLifetime)
 	}
 	return s

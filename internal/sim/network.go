@@ -66,7 +66,7 @@ func (n *network) open(dialer, listener *link.Endpoint, s server, d browser.Dial
 // send sends x's request.
 func (c *conn) send(x *exchange) {
 	x.conn = c
-	x.stream.Owner, x.stream.LowPriority = x, x.fetch != nil && x.fetch.Prefetch
+	x.stream.Owner, x.stream.LowPriority = x, x.fetch != nil && x.fetch.Yields()
 	c.exchanges = append(c.exchanges, x)
 	c.net.scheduler.Request(c.net.now, &c.Conn, &x.stream, x.bytes)
 	c.net.perform()

@@ -22,7 +22,9 @@ type priority struct {
 // priorityOf reads a request's priority. As in the link model, prefetches take
 // turns, and so do requests without a Priority field.
 func priorityOf(h http.Header) priority {
-	p := priority{prefetch: hint.ReadMarks(h).Prefetch, urgency: 3}
+	marks := hint.ReadMarks(h)
+	ofPage := marks.Prerender && h.Get("Priority") != "u=4, i" // a prerender's objects rank as those of any page do
+	p := priority{prefetch: marks.Prefetch && !ofPage, urgency: 3}
 	p.incremental = p.prefetch || h["Priority"] == nil
 	for item := range strings.SplitSeq(h.Get("Priority"), ",") {
 		switch item = strings.TrimSpace(item); {

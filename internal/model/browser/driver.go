@@ -83,6 +83,10 @@ type Fetch struct {
 	fetchState
 }
 
+// Yields reports whether, on h2, f is sent only while no user's request has a
+// segment ready. A prerender's objects rank as those of any page do.
+func (f *Fetch) Yields() bool { return f.Prefetch && f.Use == noUse }
+
 // Report tells the server of a prefetch hit, which it could not see for itself.
 type Report struct {
 	Object workload.ObjectID
