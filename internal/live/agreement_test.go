@@ -64,6 +64,8 @@ var agreementCases = []struct {
 	{"h2 without stopping", 1, []string{"clients.protocol=h2", "clients.prefetch=always", "workload.pacing=page"}},
 	{"chromium", 1, []string{"clients.browser=chromium", "workload.pacing=page", "origin.lifetime=3s"}},
 	{"rules", 1, []string{"clients.browser=chromium", "surrogate.hints=rules", "workload.pacing=page", "origin.lifetime=0s"}},
+	{"rules on h2", 1, []string{"clients.browser=chromium", "surrogate.hints=rules", "clients.protocol=h2", "workload.pacing=page", "origin.lifetime=0s"}},
+	{"prerender on h2", 1, []string{"clients.browser=chromium", "surrogate.hints=prerender", "clients.protocol=h2", "workload.pacing=page", "origin.lifetime=0s"}},
 	{"rules on several hosts", 3, []string{"clients.browser=chromium", "surrogate.hints=rules"}},
 	{"prerender", 1, []string{"clients.browser=chromium", "surrogate.hints=prerender", "workload.pacing=page", "origin.lifetime=3s"}},
 	{"rules through a proxy", 1, []string{"clients.browser=chromium", "surrogate.hints=rules", "proxies=[{cache: {size: 200kB}}]", "origin.link={rtt: 41ms}", "origin.lifetime=3s"}},

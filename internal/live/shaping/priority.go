@@ -23,9 +23,7 @@ type priority struct {
 // turns, and so do requests without a Priority field.
 func priorityOf(h http.Header) priority {
 	marks := hint.ReadMarks(h)
-	ofPage := marks.Prerender && h.Get("Priority") != "u=4, i" // a prerender's objects rank as those of any page do
-	p := priority{prefetch: marks.Prefetch && !ofPage, urgency: 3}
-	p.incremental = p.prefetch || h["Priority"] == nil
+	p := priority{urgency: 3, incremental: h["Priority"] == nil}
 	for item := range strings.SplitSeq(h.Get("Priority"), ",") {
 		switch item = strings.TrimSpace(item); {
 		case item == "i", item == "i=?1":
@@ -33,6 +31,9 @@ func priorityOf(h http.Header) priority {
 		case len(item) == 3 && item >= "u=0" && item <= "u=7":
 			p.urgency = item[2] - '0'
 		}
+	}
+	if marks.Prefetch && !(marks.Prerender && p.urgency <= 3) { // a prerender's objects rank as those of any page do
+		p.prefetch, p.incremental = true, true
 	}
 	return p
 }

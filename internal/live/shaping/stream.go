@@ -38,6 +38,7 @@ func (l *Loop) Request(now time.Duration, c *link.Conn, p *Path, s *Stream, size
 	s.loop, s.path, s.fifo = l, p, p.Server.FIFO()
 	s.atOnce = p.Measured // its bytes have crossed the link already
 	l.scheduler.Request(now, c, &s.Stream, size)
+	l.lagging.Push(now, func() { l.scheduler.Requeue(&s.Stream) })
 	l.perform()
 }
 

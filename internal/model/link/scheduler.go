@@ -200,3 +200,12 @@ func (s *Scheduler) Cancel(now time.Duration, st *Stream) {
 		s.Answered(now, st)
 	}
 }
+
+// Requeue puts a Multiplexed stream last in the order of turns, where Request put it.
+// A driver whose sending lags calls it once that has reached the time of the request.
+func (*Scheduler) Requeue(st *Stream) {
+	out := st.sender
+	if i := slices.Index(out.streams, st); i >= 0 && out.conn.mode == Multiplexed {
+		out.streams = append(slices.Delete(out.streams, i, i+1), st)
+	}
+}
