@@ -150,7 +150,7 @@ func spell(lines []line) string {
 	}
 	var word []byte
 	for _, l := range lines {
-		if word = append(word, letters[l.traits]); !l.replayed() {
+		if word = append(word, letters[l.traits&^workload.Posted]); !l.replayed() {
 			word[len(word)-1] = '-'
 		}
 	}
@@ -355,5 +355,19 @@ func TestPagesNamedByQuerySurviveReferersCutToTheRoot(t *testing.T) {
 	}
 	if got := spell(sortLog(t, scenario.Workload{}, log).at("x").lines); got != "Le"+strings.Repeat("Oe", 8) {
 		t.Error(got)
+	}
+}
+
+func TestAViewKnowsOfAPostSinceTheLast(t *testing.T) {
+	s := sortLog(t, scenario.Workload{}, regulars(), script("x", firefox,
+		"0 /; 0 /s.css </; 5 /cart POST 204 </; 9 /one/ </; 20 /two/ </one/; 25 /cart POST 403 </two/; 40 /one/ </two/"))
+	var posted []int
+	for i, l := range s.at("x").lines {
+		if l.traits&workload.Posted != 0 {
+			posted = append(posted, i)
+		}
+	}
+	if len(posted) != 1 || posted[0] != 3 {
+		t.Errorf("the lines %v follow a POST, want only the fourth: the second POST was refused", posted)
 	}
 }
