@@ -3,6 +3,7 @@
 package integration
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"log"
@@ -42,19 +43,23 @@ func timedSite(w http.ResponseWriter, r *http.Request) {
 
 // front is a load balancer that ends TLS. It gives each host name a surrogate and a client's address.
 type front struct {
+	paused      sync.Mutex
 	routes      sync.Map // host name to http.Handler
 	orders      sync.Map // host name and path to the script that the page is to run, once
 	prerendered sync.Map // host name and path
 }
 
 func (f *front) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	f.paused.Lock()
+	route, routed := f.routes.Load(r.Host)
+	f.paused.Unlock()
 	if path, ok := strings.CutPrefix(r.URL.Path, "/test/order"); ok {
 		if order, ok := f.orders.LoadAndDelete(r.Host + path); ok {
 			fmt.Fprint(w, order)
 		}
 	} else if path, ok := strings.CutPrefix(r.URL.Path, "/test/prerendered"); ok {
 		f.prerendered.Store(r.Host+path, true)
-	} else if route, ok := f.routes.Load(r.Host); ok {
+	} else if routed {
 		route.(http.Handler).ServeHTTP(w, r)
 	}
 }
@@ -76,12 +81,24 @@ func TestChromiumReportsItsViewsInBothGroups(t *testing.T) {
 	balancer.StartTLS()
 	t.Cleanup(balancer.Close)
 	sources := map[string]string{"link": "prefetch", "rules": "prefetch"} // by --hints
-	options := chromium.Options{Listener: balancer.Listener.Addr().String(), Certificate: balancer.Certificate()}
+	options := chromium.Options{Listener: balancer.Listener.Addr().String(), Certificate: balancer.Certificate(), Hosts: []string{"hidden.test"}}
 	for hints := range sources {
 		options.Hosts = append(options.Hosts, hints+"-hinted.test", hints+"-holdout.test")
 	}
 	browser := chromiumtest.Open(t, options, "about:blank")
 
+	t.Run("hidden tab", func(t *testing.T) {
+		s := startSurrogate(t, origin.URL, "--holdout", "0.1")
+		f.route("hidden.test", s, hintedClient)
+		f.paused.Lock() // so that the page arrives once another tab covers it
+		_, hiddenErr := browser.Open("https://hidden.test/a.html")
+		_, coverErr := browser.Open("about:blank")
+		f.paused.Unlock()
+		if err := errors.Join(hiddenErr, coverErr); err != nil {
+			t.Fatal(err)
+		}
+		s.await("its report", func() bool { return s.metric(`prefetchlab_surrogate_holdout_reports_total{result="background"}`) == 1 })
+	})
 	for hints, source := range sources {
 		t.Run(hints, func(t *testing.T) {
 			file := filepath.Join(t.TempDir(), "site.holdout")
