@@ -80,7 +80,7 @@ func TestChromiumReportsItsViewsInBothGroups(t *testing.T) {
 	balancer.EnableHTTP2 = true
 	balancer.StartTLS()
 	t.Cleanup(balancer.Close)
-	sources := map[string]string{"link": "prefetch", "rules": "prefetch"} // by --hints
+	sources := map[string]string{"link": "prefetch", "rules": "prefetch", "prerender": "prerender"} // by --hints
 	options := chromium.Options{Listener: balancer.Listener.Addr().String(), Certificate: balancer.Certificate(), Hosts: []string{"hidden.test"}}
 	for hints := range sources {
 		options.Hosts = append(options.Hosts, hints+"-hinted.test", hints+"-holdout.test")
