@@ -47,7 +47,8 @@ type Progress interface {
 // Watcher begins to show the progress of a stage.
 type Watcher func(stage string, total int64) Progress
 
-func (w Watcher) start(stage string, total int64) Progress {
+// Start shows nothing if w is nil.
+func (w Watcher) Start(stage string, total int64) Progress {
 	if w == nil {
 		return (*terminal.Progress)(nil) // which shows nothing
 	}
@@ -108,7 +109,7 @@ type Options struct {
 // it returns. A run that fails or is interrupted gives both an error and, if
 // anything was logged, a result that says so.
 func (x *Experiment) Run(ctx context.Context, o Options) (dir string, result *analyze.Result, err error) {
-	if dir, err = o.Folder.claim(x.Plan.YAML()); err != nil {
+	if dir, err = o.Folder.Claim(x.Plan.YAML()); err != nil {
 		return "", nil, err
 	}
 	if o.Folder.Temporary {

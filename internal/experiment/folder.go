@@ -14,8 +14,11 @@ import (
 
 const scenarioFile = "scenario.yaml"
 
+// DeployFolder is where advise puts its files, within a result's folder.
+const DeployFolder = "deploy-files"
+
 // resultNames is all that an experiment writes into its folder.
-var resultNames = []string{eventsFolder, "plots", "result.json", "report.html", analyze.BoundFile, scenarioFile}
+var resultNames = []string{eventsFolder, "plots", "result.json", "report.html", analyze.BoundFile, scenarioFile, DeployFolder}
 
 // Earlier is what becomes of results that are in the folder already.
 type Earlier int
@@ -69,8 +72,8 @@ func (f Folder) occupants() (names []string, err error) {
 	return names, nil
 }
 
-// claim makes the folder this experiment's alone, and returns its path.
-func (f Folder) claim(scenario []byte) (dir string, err error) {
+// Claim makes the folder this experiment's alone, and returns its path.
+func (f Folder) Claim(scenario []byte) (dir string, err error) {
 	switch {
 	case f.Temporary:
 		dir, err = os.MkdirTemp("", "prefetchlab-")

@@ -42,7 +42,7 @@ func TestNothingIsOverwrittenUnasked(t *testing.T) {
 		f := Folder{Dir: t.TempDir(), Earlier: c.earlier}
 		write(t, f.Dir, c.before...)
 		checked := f.Check()
-		_, err := f.claim([]byte("new"))
+		_, err := f.Claim([]byte("new"))
 		files, want := contents(t, f.Dir), c.after
 		if refused := want == nil; refused {
 			want = c.before
@@ -58,7 +58,7 @@ func TestDefaultFolderIsAlwaysNew(t *testing.T) {
 	t.Chdir(t.TempDir())
 	seen := map[string]bool{}
 	for range 3 {
-		dir, err := Folder{}.claim(nil)
+		dir, err := Folder{}.Claim(nil)
 		if err != nil || seen[dir] || filepath.Dir(dir) != "results" {
 			t.Fatalf("%q, %v", dir, err)
 		}

@@ -22,7 +22,7 @@ func (x *Experiment) runLive(ctx context.Context, dir string, o Options) (*analy
 	if err := o.Supervisor.StartRoles(ctx, runs); err != nil {
 		return nil, err
 	}
-	progress := o.Watch.start("replaying", requests(x.Jobs))
+	progress := o.Watch.Start("replaying", requests(x.Jobs))
 	err = o.Supervisor.Run(ctx, runs, dir, progress.Add)
 	progress.Close()
 	if err != nil {
@@ -42,7 +42,7 @@ func (x *Experiment) virtualBound(ctx context.Context, watch Watcher) (*analyze.
 		return nil, nil
 	}
 	jobs := []Job{x.Jobs[0].virtual(), oracle}
-	progress := watch.start("finding the bound", requests(jobs))
+	progress := watch.Start("finding the bound", requests(jobs))
 	defer progress.Close()
 	var collectors [2]*analyze.Collector
 	err := inParallel(ctx, jobs, func(ctx context.Context, i int) (err error) {

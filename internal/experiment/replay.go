@@ -49,7 +49,7 @@ func (x *Experiment) Replay(ctx context.Context, o Replay) (dir string, err erro
 	if err := cfg.Check(); err != nil {
 		return "", err
 	}
-	if dir, err = o.Folder.claim(x.Plan.YAML()); err != nil {
+	if dir, err = o.Folder.Claim(x.Plan.YAML()); err != nil {
 		return "", err
 	}
 	log, err := job.createLog(dir, h)
@@ -58,7 +58,7 @@ func (x *Experiment) Replay(ctx context.Context, o Replay) (dir string, err erro
 	}
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	progress, counted := o.Watch.start("replaying", int64(cfg.Requests())), 0
+	progress, counted := o.Watch.Start("replaying", int64(cfg.Requests())), 0
 	defer progress.Close()
 	cfg.Events, cfg.Progress = log, func(done int) {
 		progress.Add(int64(done - counted))

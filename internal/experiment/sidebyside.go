@@ -14,12 +14,12 @@ import (
 // of its own, and keeps no files. It suits runs that mostly wait: the lag of each
 // shows whether they got in each other's way.
 func (x *Experiment) RunSideBySide(ctx context.Context, atOnce int, watch Watcher, roles live.Options) (*analyze.Result, error) {
-	dir, err := Folder{Temporary: true}.claim(x.Plan.YAML())
+	dir, err := Folder{Temporary: true}.Claim(x.Plan.YAML())
 	if err != nil {
 		return nil, err
 	}
 	defer os.RemoveAll(dir)
-	progress := watch.start("replaying", requests(x.Jobs))
+	progress := watch.Start("replaying", requests(x.Jobs))
 	defer progress.Close()
 	running, ctx := errgroup.WithContext(ctx)
 	running.SetLimit(atOnce)

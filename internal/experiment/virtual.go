@@ -21,7 +21,7 @@ func (x *Experiment) runVirtual(ctx context.Context, dir string, o Options) (*an
 	if bounded {
 		jobs = append(jobs, oracle)
 	}
-	progress := o.Watch.start("simulating", requests(jobs))
+	progress := o.Watch.Start("simulating", requests(jobs))
 	defer progress.Close()
 	collectors := make([]*analyze.Collector, len(jobs))
 	err := inParallel(ctx, jobs, func(ctx context.Context, i int) (err error) {
