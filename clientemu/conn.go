@@ -85,6 +85,7 @@ func (k *conn) send(f *browser.Fetch) {
 		x.tellFrom = unit.Unlimited
 	}
 	x.stream.Owner, x.stream.LowPriority = x, f.Yields()
+	x.stream.Priority, x.stream.Sequential = f.Use.Rank(), f.Use.Sequential()
 	if k.exchanges = append(k.exchanges, x); len(k.exchanges) == 1 {
 		k.gauge.received()
 	}

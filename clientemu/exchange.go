@@ -37,8 +37,9 @@ type exchange struct {
 	fetch     *browser.Fetch
 	stream    shaping.Stream
 	backdater shaping.Backdater
+	interim   interim
 	response  browser.Response
-	head      unit.Bytes // the size of the response's head on the link
+	head      unit.Bytes // the size of the response's head on the link, with any 103 before it
 	length    unit.Bytes // of the body, as its head says; negative if unknown
 	tellFrom  unit.Bytes // the browser is next told of progress when so much of the body has arrived
 	abandon   func()     // stops an h2 stream
@@ -102,7 +103,8 @@ func (x *exchange) Perform(a *link.Action) {
 	if k.gauge.received(); x.stream.Unsent() <= k.readAhead {
 		x.room.Raise()
 	}
-	enough := x.fetch.Mode == workload.Abort && a.Bytes >= x.head+x.fetch.Length
+	x.deliverEarlyHints(a)
+	enough := x.fetch.Mode == workload.Abort && x.begun && a.Bytes >= x.head+x.fetch.Length
 	if !x.ending && (enough || a.Last) {
 		x.ending = true
 		x.at(a.At, x.finish)

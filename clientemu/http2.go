@@ -117,7 +117,7 @@ func (s *h2) roundTrip(ctx context.Context, cancel context.CancelCauseFunc, x *e
 	body := &h2Body{conn: s.conn, timeout: cmp.Or(s.conn.client.settings.Timeout, 1<<62)}
 	body.watch = time.AfterFunc(body.timeout, func() { cancel(os.ErrDeadlineExceeded) })
 	defer body.watch.Stop()
-	resp, err := s.transport.RoundTrip(request.WithContext(ctx))
+	resp, err := s.transport.RoundTrip(request.WithContext(x.withEarlyHints(ctx)))
 	if err != nil {
 		return err
 	}

@@ -33,7 +33,7 @@ func (x *exchange) receive(resp *http.Response, m meter) error {
 	r.loop.Do(func() {
 		if gone = x.gone; !gone {
 			x.begin(resp, m, now, done)
-			x.feed(x.head, now, done)
+			x.feed(x.head-x.interim.bytes, now, done)
 		}
 	})
 	for !done && !gone {
@@ -71,7 +71,7 @@ func (x *exchange) begin(resp *http.Response, m meter, now time.Duration, empty 
 	if empty {
 		resp.ContentLength = 0
 	}
-	x.begun, x.head, x.length = true, m.head(resp, stamped), unit.Bytes(resp.ContentLength)
+	x.begun, x.head, x.length = true, x.interim.bytes+m.head(resp, stamped), unit.Bytes(resp.ContentLength)
 	x.stream.Expected = x.head + max(x.length, 0)
 
 	status := resp.StatusCode

@@ -23,12 +23,16 @@ type Options struct {
 	Params    map[string]string // the predictor's
 	MaxHints  int               // in one response; 16 by default, and none if negative
 	Cache     unit.Bytes        // the size of a cache of its own; none by default
+
+	// EarlyHints has it send browsers a 103 with the styles, scripts and fonts that a page needs.
+	EarlyHints bool
 }
 
 // Config is the whole configuration that o stands for. Its fields may be changed before New.
 func (o Options) Config() Config {
 	s := scenario.Default().Surrogate
 	s.MaxHints, s.Cache.Size = cmp.Or(o.MaxHints, s.MaxHints), o.Cache
+	s.EarlyHints = o.EarlyHints
 	if o.Predictor != "none" {
 		s.Predictor = scenario.Predictor{Name: cmp.Or(o.Predictor, "budget"), Params: o.Params}
 	}
@@ -58,6 +62,10 @@ type Config struct {
 	Timeout          time.Duration    // the longest silence of a client or the origin; 0 has no limit
 	Model            string           // a file to start from if it exists, and to save to
 	SaveEvery        time.Duration    // 0 saves only at Close
+
+	// FrontPassesEarlyHints says that the peers in Trust pass a 103 on, so that they are
+	// sent one over HTTP/1.1 too. Any other peer is sent one only over HTTP/2.
+	FrontPassesEarlyHints bool
 
 	// Holdout is the share of visitors, from 0 to 1, who get no hints, so that the
 	// saving can be measured against them. docs/holdout.md tells how.

@@ -11,6 +11,8 @@ import (
 type metrics struct {
 	withheld    [hint.Reasons]prometheus.Counter
 	failedSaves prometheus.Counter
+
+	earlyHints, preloads prometheus.Counter
 }
 
 func newMetrics(role *forward.Metrics) (m metrics) {
@@ -19,5 +21,7 @@ func newMetrics(role *forward.Metrics) (m metrics) {
 		m.withheld[why] = withheld.WithLabelValues(why.String())
 	}
 	m.failedSaves = role.Counter("model_save_failures_total", "Periodic saves of the model that failed.")
+	m.earlyHints = role.Counter("early_hints_total", "Responses with status 103 that the surrogate sent of its own.")
+	m.preloads = role.Counter("preloads_total", "Preloads in those responses.")
 	return m
 }

@@ -46,11 +46,13 @@ func (s *Surrogate) fetch(x *forward.Exchange, out *http.Request, visit *rum.Vis
 	if s.usesRules() && out.URL.Path == hint.RulesPath {
 		return s.answerRules(x), nil
 	}
+	s.sendEarlyHints(x)
 	resp, err := x.Fetch(out, 0)
 	if err != nil {
 		return nil, err
 	}
 	s.router.routeBack(out, resp.Header)
+	s.learnPreloads(x, resp)
 	s.label(x, resp.Header, visit)
 	// A predictor that saw the held-out visitors' requests would spend their share of its budget on the others.
 	if !visit.HeldOut() || x.Marks.Prefetch {

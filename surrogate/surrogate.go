@@ -20,6 +20,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/live/rum"
 	"github.com/prefetchlab/prefetchlab/internal/model/browser"
 	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
+	"github.com/prefetchlab/prefetchlab/internal/model/preload"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/predictor"
 )
@@ -32,13 +33,14 @@ const originIdle = 30 * time.Second
 
 // Surrogate is an http.Handler.
 type Surrogate struct {
-	cfg     Config
-	role    *forward.Role
-	router  router
-	explain explainer // silent in an experiment
-	metrics metrics
-	meter   *rum.Meter // nil without a holdout
-	saver   sync.WaitGroup
+	cfg      Config
+	role     *forward.Role
+	router   router
+	explain  explainer // silent in an experiment
+	metrics  metrics
+	meter    *rum.Meter       // nil without a holdout
+	preloads *preload.Learner // nil unless it sends Early Hints
+	saver    sync.WaitGroup
 }
 
 // New returns a surrogate that is ready to serve. Its errors are mistakes in
@@ -73,6 +75,7 @@ func New(cfg Config) (*Surrogate, error) {
 	}
 	s.metrics = newMetrics(s.role.Metrics)
 	s.watchGuard()
+	s.startEarlyHints()
 	if err = s.role.Register(cfg.Registry); err == nil && cfg.Model != "" {
 		err = s.warmUp()
 	}

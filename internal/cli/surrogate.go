@@ -49,6 +49,8 @@ and withhold before any visitor does, add --watch. To try it alone, add
 	f.StringVar(&cfg.Host, "host", "", "the site's `name`, sent to the origin as Host (default: that of --upstream)")
 	f.StringVar(&s.Predictor.Name, "predictor", s.Predictor.Name, "`name` of the predictor, or none")
 	f.Var(&own.hints, "hints", "how pages are hinted: in Link, or as Speculation Rules that prefetch or prerender them")
+	f.BoolVar(&s.EarlyHints, "early-hints", false, "send a 103 with the styles, scripts and fonts that a page needs, over HTTP/2")
+	f.BoolVar(&cfg.FrontPassesEarlyHints, "front-passes-early-hints", false, "send it to a proxy in --trust over HTTP/1.1 too; nginx before 1.29 cannot take that")
 	f.IntVar(&s.MaxHints, "max-hints", s.MaxHints, "most hints in a response")
 	f.IntVar(&cfg.SaveDataHints, "save-data-hints", 0, "most hints for a browser that sends Save-Data (default none)")
 	addWatchFlag(cmd, &cfg.Watch)
@@ -105,6 +107,8 @@ func (f *surrogateFlags) apply(cfg *surrogate.Config) (err error) {
 		return errors.New("name the origin with --upstream, as in --upstream http://127.0.0.1:8000")
 	case !httpguts.ValidHostHeader(cfg.Host):
 		return fmt.Errorf("--host %q: write a name and an optional port, as in www.example.com", cfg.Host)
+	case cfg.FrontPassesEarlyHints && (!cfg.Settings.EarlyHints || len(cfg.Trust) == 0):
+		return errors.New("--front-passes-early-hints needs --early-hints, and the front's address in --trust")
 	case cfg.MinClients < 1 || cfg.MinClients > maxMinClients:
 		return fmt.Errorf("--min-clients %d: write a number from 1 to %d", cfg.MinClients, maxMinClients)
 	case cfg.Settings.MaxHints < 0, cfg.SaveDataHints < 0, cfg.SaveEvery < 0, cfg.Timeout < 0:

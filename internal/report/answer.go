@@ -26,6 +26,9 @@ func (e *experiment) answer() (answer, detail string) {
 	case e.lead.VsBaseline == nil:
 		return fmt.Sprintf("With no prefetching, mean %s time was %s, for %s of traffic.", e.goal, millis(timesOf(e.goal, e.lead).Mean), size(e.lead.Bytes)),
 			"There is nothing to compare it with: give the scenario a predictor, or runs under compare."
+	case len(e.compared) == 1 && e.settings != nil && e.settings.Surrogate.EarlyHints && !e.settings.Prefetches() && !e.lead.Prefetched():
+		return fmt.Sprintf("Nothing was preloaded: “%s” %s.", e.lead.Name, effect(e.goal, e.lead.VsBaseline)),
+			"Early Hints need h2, no proxy, a browser that follows them, and styles, scripts or fonts that it may keep."
 	case len(e.compared) == 1 && e.settings != nil && e.settings.Prefetches() && !e.lead.Prefetched():
 		return fmt.Sprintf("Nothing was prefetched: “%s” %s.", e.lead.Name, effect(e.goal, e.lead.VsBaseline)),
 			"No hint was given that a client could use. The workload may be too short to learn from, the threshold too high, or a cache may hide the requests from the predictor."

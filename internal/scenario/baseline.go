@@ -18,7 +18,7 @@ func (s *Scenario) Baseline() *Scenario {
 		b.Proxies[i].Prefetch, b.Proxies[i].ESI = false, false
 	}
 	b.Surrogate.Hints = defaultsOf(s.Version).Surrogate.Hints
-	b.Surrogate.ESI, b.Dynamic = false, s.Dynamic.whole()
+	b.Surrogate.ESI, b.Surrogate.EarlyHints, b.Dynamic = false, false, s.Dynamic.whole()
 	b.Clients.Prefetch, b.Clients.ReportHits = PrefetchNone, false
 	for i := range b.Clients.Classes {
 		b.Clients.Classes[i].Prefetch, b.Clients.Classes[i].ReportHits = PrefetchNone, false
@@ -62,6 +62,9 @@ func (s *Scenario) Oracle() *Scenario {
 func (s *Scenario) treatment() string {
 	for range s.Predictors() {
 		return "prefetch"
+	}
+	if s.Surrogate.EarlyHints {
+		return "early_hints"
 	}
 	if s.Crowd != nil && s.Crowd.Pseudoserving != nil {
 		return "pseudoserving"

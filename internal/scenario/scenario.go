@@ -80,6 +80,8 @@ type Surrogate struct {
 	MaxHints  int       `yaml:"max_hints"` // per response
 	Cache     Cache     `yaml:"cache,omitempty"`
 	ESI       bool      `yaml:"esi,omitempty"` // assemble pages from templates and fragments
+
+	EarlyHints bool `yaml:"early_hints,omitempty"` // send a 103 with the preloads that it has learnt
 }
 
 // Predictor names an algorithm. Params are its other keys, as written: a

@@ -99,7 +99,11 @@ func (c *client) receive(x *exchange, bytes unit.Bytes) {
 	if x.watcher != nil && bytes < x.size {
 		if !x.headTold {
 			x.headTold = true
-			head := browser.Response{Status: x.status, ContentType: x.reply.ContentType, Hints: c.run.find(x.hints, x.object), ForbidsLinks: x.reply.ForbidsLinks()}
+			x.receive(x.asked)
+			head := browser.Response{
+				Status: x.status, ContentType: x.reply.ContentType, Storable: x.reply.Storable, Freshness: x.freshness(),
+				Hints: c.run.find(x.hints, x.object), ForbidsLinks: x.reply.ForbidsLinks(),
+			}
 			c.browser.Head(c.now, x.fetch, &head)
 		}
 		c.browser.Progress(c.now, x.fetch, bytes-x.header, x.body)

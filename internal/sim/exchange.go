@@ -44,6 +44,7 @@ type exchange struct {
 	watcher  *browser.Browser
 	headTold bool
 
+	interim  interim
 	stream   link.Stream
 	size     unit.Bytes // of the response
 	supplied unit.Bytes // by the server
@@ -59,6 +60,7 @@ type exchange struct {
 const (
 	serverHasWaited = -1 - iota
 	responseLeft
+	interimArrived
 )
 
 // Perform carries out an action of the link scheduler.
@@ -66,6 +68,10 @@ func (x *exchange) Perform(a *link.Action) {
 	if a.Kind == link.Serve {
 		x.served = true
 		x.conn.server.serve(x)
+		return
+	}
+	if a.Bytes == x.interim.bytes && !a.Last {
+		x.conn.net.at(a.At, x, interimArrived)
 		return
 	}
 	if a.Last && !x.ended {
@@ -87,6 +93,8 @@ func (x *exchange) act(step int64) {
 		x.node.lookUp(x)
 	case step == responseLeft:
 		x.end()
+	case step == interimArrived:
+		x.receiver.(*client).browser.EarlyHints(x.conn.net.now, x.fetch, x.interim.preloads) // no proxy speaks h2
 	case arrived < x.size:
 		x.receiver.receive(x, arrived)
 	default:
@@ -99,6 +107,7 @@ func (x *exchange) act(step int64) {
 
 // begin starts the response, once x.response is filled in.
 func (x *exchange) begin() {
+	x.header += x.interim.bytes
 	x.begun, x.size = true, x.header+x.body
 	if x.stream.DeliverFrom = x.deliverFrom; x.leavesAfter != stays {
 		x.stream.DeliverFrom = x.header + x.leavesAfter

@@ -67,6 +67,7 @@ func (n *network) open(dialer, listener *link.Endpoint, s server, d browser.Dial
 func (c *conn) send(x *exchange) {
 	x.conn = c
 	x.stream.Owner, x.stream.LowPriority = x, x.fetch != nil && x.fetch.Yields()
+	x.stream.Priority, x.stream.Sequential = x.use.Rank(), x.use.Sequential()
 	c.exchanges = append(c.exchanges, x)
 	c.net.scheduler.Request(c.net.now, &c.Conn, &x.stream, x.bytes)
 	c.net.perform()

@@ -9,6 +9,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 	"github.com/prefetchlab/prefetchlab/internal/model/link"
+	"github.com/prefetchlab/prefetchlab/internal/model/preload"
 	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
@@ -28,6 +29,7 @@ type node struct {
 	cache        *intermediary.Cache[workload.ObjectID, response, *flight] // nil if it has none
 	prefetcher   *intermediary.Prefetcher[workload.ObjectID]               // nil if it does not prefetch
 	hinter       intermediary.Hinter
+	preloads     *preload.Learner // nil unless it sends Early Hints
 	predictor    *predictorhost.Host
 	access       predictor.Access // memory for describe
 	nextPrefetch exchange         // memory for startPrefetches
@@ -63,6 +65,9 @@ func (r *run) newNode(place int) (*node, error) {
 		s := &sc.Surrogate
 		n.settings = &scenario.Proxy{Cache: s.Cache, Collapse: true, Predictor: s.Predictor, Hints: intermediary.AddHints, MaxHints: s.MaxHints}
 		n.upstream = origin{r}
+		if s.EarlyHints {
+			n.preloads = preload.New(hint.Rules{MaxHints: s.MaxHints})
+		}
 		options = r.hookOptions(predictor.AtSurrogate, sc.SurrogateKey(), s.MaxHints)
 	} else {
 		n.settings, n.link = &sc.Proxies[place], link.NewEndpoint(&r.hops.Proxies[place])
@@ -101,6 +106,7 @@ func (n *node) serve(x *exchange) {
 	r := n.run
 	x.visit = n.newVisit()
 	n.hinter.Arrived(&x.Marks, r.workload.Start, r.now)
+	n.sendEarlyHints(x)
 	if n.settings.Delay.Mean == 0 {
 		n.lookUp(x)
 		return
@@ -165,6 +171,7 @@ func (n *node) begin(x *exchange) {
 	} else if x.trail != nil { // the surrogate's own, which it does not send
 		x.trail.statuses = nil
 	}
+	n.learnPreloads(x)
 	n.hint(x)
 	x.plain = n.headerBytes(x)
 	if x.header = x.plain; x.conn.protocol == scenario.H2 && n.run.scenario.HTTP.HeaderBytes == nil {
@@ -186,7 +193,7 @@ func (n *node) end(x *exchange) {
 	e := &r.scratch
 	*e = event.Event{
 		Kind: event.Proxy, Node: n.place, Outcome: x.outcome, Start: x.since, End: r.now,
-		Client: x.Client, URL: r.target(&x.requestHead), Status: x.status, Size: x.body, Bytes: x.plain + x.body,
+		Client: x.Client, URL: r.target(&x.requestHead), Status: x.status, Size: x.body, Bytes: x.interim.plain + x.plain + x.body,
 		Speculative: x.Prefetch, Warmup: x.Warmup, HintedBy: r.url(x.hintedBy),
 	}
 	if n.link == nil {

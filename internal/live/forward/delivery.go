@@ -157,12 +157,12 @@ func (x *Exchange) Size() int64 {
 	return x.length
 }
 
-// SentBytes counts the head and the body.
+// SentBytes counts the head and the body, and the role's own 103.
 func (x *Exchange) SentBytes() unit.Bytes {
 	if !x.Started {
-		return 0
+		return x.earlyBytes
 	}
-	return HeadBytes(x.Status, x.client.Header(), x.Asked.Close && x.Asked.ProtoMinor > 0) + unit.Bytes(x.Sent)
+	return x.earlyBytes + HeadBytes(x.Status, x.client.Header(), x.Asked.Close && x.Asked.ProtoMinor > 0) + unit.Bytes(x.Sent)
 }
 
 // HeadBytes is the size of a response's head as HTTP/1.1 spells it. If the

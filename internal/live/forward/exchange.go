@@ -37,6 +37,7 @@ type Exchange struct {
 	Holds Holds // set by a role that hints only what it holds
 
 	delivery
+	earlyHints
 	role   *Role
 	client http.ResponseWriter
 	upload *upload

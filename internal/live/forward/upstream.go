@@ -79,14 +79,11 @@ func (i *interim) pass(status int, fields textproto.MIMEHeader) error {
 	if i.x == nil || status == http.StatusContinue || !i.x.Asked.ProtoAtLeast(1, 1) {
 		return nil
 	}
-	h := i.x.client.Header()
-	maps.Copy(h, fields)
+	h := maps.Clone(http.Header(fields))
 	cache.StripHopByHop(h)
 	i.x.role.AddVia(h, 1, 1)
-	i.x.allowWrite()
-	i.x.client.WriteHeader(status)
-	i.x.awaitUpstream()
-	clear(h)
+	i.x.writeInterim(status, h)
+	i.x.upstreamSent = i.x.upstreamSent || status == http.StatusEarlyHints
 	return nil
 }
 

@@ -68,6 +68,15 @@ func (s *Stream) Feed(n unit.Bytes, ready time.Duration, last bool) {
 	})
 }
 
+// Flush has what has been fed leave, though it fills no segment.
+func (s *Stream) Flush() {
+	ready := s.ready
+	s.loop.lagging.Push(ready, func() {
+		s.loop.scheduler.Flush(ready, &s.Stream)
+		s.loop.perform()
+	})
+}
+
 // Unsent is the number of bytes that have been read and wait for the link. It
 // leaves out those that wait for the rest of their response to be read.
 func (s *Stream) Unsent() unit.Bytes {

@@ -25,6 +25,8 @@ type Habits struct {
 	// FindsEarly says that it finds a page's objects while the HTML arrives, and ranks
 	// them. If not, it asks for them all after the last byte, in the order of the log.
 	FindsEarly bool
+	// Preloads says that it fetches what a 103 names.
+	Preloads bool
 
 	// LinksAtOnce is how many Link prefetches run together, and LinksAtOnceH2 the
 	// same on h2. Where it is 0, they are as many as the connections to a host.

@@ -14,6 +14,7 @@ var chromium = Habits{
 	Style:  RequestStyle{Padding: strings.Repeat("p", 450), PrefetchPriority: "u=4, i"},
 
 	FindsEarly: true,
+	Preloads:   true,
 	PageCost:   60 * time.Millisecond,
 
 	// A click neither stops a Link prefetch nor empties their queue.

@@ -24,10 +24,11 @@ type pageHints struct {
 	forbidsLinks bool
 }
 
-// Head gives the browser the head of f's response, of which Status, ContentType,
-// Hints and ForbidsLinks are read. A driver need not call it, but the hints of a
+// Head gives the browser the head of f's response, all of it but the counts of
+// bytes and the validator. A driver need not call it, but the hints of a
 // page are then followed only once all of it has arrived.
 func (b *Browser) Head(now time.Duration, f *Fetch, r *Response) {
+	f.reusable = r.Storable && r.Freshness.Fresh(now)
 	if f.hasHead, f.headAt = true, now; b.habits.OnPagesOnly && b.shows(f.owner, r) {
 		f.shown = true
 		b.showPage(now, f.Object, b.pageHintsOf(f, r))

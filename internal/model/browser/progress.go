@@ -26,8 +26,10 @@ func (b *Browser) Progress(now time.Duration, f *Fetch, arrived, size unit.Bytes
 }
 
 // readOn goes on with the page whose document req asks for, as far as f has come.
+// It does not read a prefetch that will have to be asked for again.
 func (b *Browser) readOn(now time.Duration, f *Fetch, req userRequest) {
-	if p := req.page; p != nil && req.Request == p.last && b.pagePacing && f.arrived > p.read {
+	usable := req == f.owner || f.reusable || f.speculation != nil
+	if p := req.page; usable && p != nil && req.Request == p.last && b.pagePacing && f.arrived > p.read {
 		p.read = f.arrived
 		b.askForParts(now, p)
 	}

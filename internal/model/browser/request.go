@@ -18,8 +18,10 @@ type fetchState struct {
 	joined   []userRequest // later requests that wait for the same response
 	start    time.Duration
 	hintedBy workload.ObjectID
-	stale    cacheEntry // the copy that Validator names
-	arrived  float32    // the share of its body, if its progress is watched
+	stale    cacheEntry          // the copy that Validator names
+	arrived  float32             // the share of its body, if its progress is watched
+	reusable bool                // its head says that a request which joins it can use it
+	preloads []workload.ObjectID // that a 103 named before its response
 
 	purpose     purpose
 	speculation *speculation // that it loads an object of, or nil
@@ -64,7 +66,7 @@ func (b *Browser) serve(now time.Duration, req userRequest, mayJoin bool) {
 	existing := b.inFlight[req.Object]
 	// Without a cache, a response serves one request only. So the only fetch that
 	// can be joined is a prefetch that no request has joined yet.
-	if whole && mayJoin && existing != nil && b.mayWaitFor(req, existing) && (b.settings.Cache != 0 || existing.Prefetch && len(existing.joined) == 0) {
+	if whole && mayJoin && existing != nil && b.mayWaitFor(req, existing) && (b.settings.Cache != 0 || existing.owner.Request == nil && len(existing.joined) == 0) {
 		existing.joined = append(existing.joined, req)
 		b.promote(existing)
 		return

@@ -129,6 +129,9 @@ func (b *Browser) fetchEvent(now time.Duration, f *Fetch, r *Response, entry cac
 			b.urls = append(b.urls, b.url(id))
 		}
 	}
+	for _, id := range f.preloads {
+		b.urls = append(b.urls, b.url(id))
+	}
 	if len(b.urls) > 0 {
 		e.Hints = b.urls
 	}

@@ -179,6 +179,8 @@ func (p *player) deliver(b *Browser, now time.Duration, what string, args []stri
 		p.progress(b, now, args[0], unit.Bytes(p.number(args[1])))
 	case "head":
 		p.head(b, now, args[0], args[1:])
+	case "early":
+		p.earlyHints(b, now, args[0], args[1:])
 	case "fail":
 		b.Fail(now, p.oldestFetch(args[0]), partBytes, errors.New("reset"))
 	default:
