@@ -22,7 +22,7 @@ func newValidateCommand(flashCrowd []byte) *cobra.Command {
 		Long: `Print published figures beside those that the virtual clock computes, and exit
 with 1 if any misses its target.
 
-With --live, run a dozen scenarios on both clocks instead. The virtual clock's mean
+With --live, run ten scenarios on both clocks instead. The virtual clock's mean
 response times must be within 5% of those measured live, and precision and recall
 within 2 points.`,
 		Example: `  prefetchlab validate

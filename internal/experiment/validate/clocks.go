@@ -47,12 +47,11 @@ clients: {link: slow-4g}
 compare:
   idle: {}
   default-predictor: {surrogate: {predictor: {name: budget}}}
-  always: {clients: {prefetch: always}}
-  cancellation: {clients: {link: 3g}, surrogate: {predictor: {threshold: 0.1}}}
+  cancellation: {clients: {browser: classic, link: 3g}, surrogate: {hints: link, predictor: {threshold: 0.1}}}
   proxy: {proxies: [{cache: {size: 1MB}}]}
   congested-origin: {origin: {link: {rate: %v, rtt: 20ms}}}
   http-1.1-tls-1.2: {tls: 1.2, clients: {protocol: http/1.1}}
-  http-1.0-no-tls: {tls: none, clients: {protocol: http/1.0, prefetch: always}}
+  http-1.0-no-tls: {tls: none, clients: {browser: classic, protocol: http/1.0, prefetch: always}, surrogate: {hints: link}}
   loss: {clients: {link: {preset: slow-4g, loss: 0.01}}}
   buffer: {clients: {link: {preset: slow-4g, buffer: 500ms}}}
 `

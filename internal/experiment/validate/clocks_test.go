@@ -41,7 +41,7 @@ func TestClockScenarioIsFittedToItsWorkload(t *testing.T) {
 		t.Fatal(err)
 	}
 	// 1.8 MB in 300 s is 60% of 10 kB/s.
-	if congested := plan.Runs[6]; congested.Scenario.Origin.Link.Up.Mean != 10_000 || congested.Scenario.Timing != scenario.Measured {
+	if congested := plan.Runs[5]; congested.Scenario.Origin.Link.Up.Mean != 10_000 || congested.Scenario.Timing != scenario.Measured {
 		t.Errorf("%s is %v, and has %+v", congested.Name, congested.Scenario.Timing, congested.Scenario.Origin.Link)
 	}
 	// 300 s would need speed 4. At speed 3 a run covers 240 s.

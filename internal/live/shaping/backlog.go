@@ -35,12 +35,13 @@ const (
 
 var errBadFrame = errors.New("not a frame of a shaped connection")
 
-// backlog is how many unsent bytes a server should keep on p.
+// backlog is how many unsent bytes a server should keep on p: those that the
+// scenario asks for, or else just enough to keep the link busy.
 func (p *Path) backlog(c tracetime.Clock) unit.Bytes {
 	if p.downRate() == 0 {
-		return maxPiece
+		return max(p.TCP.Unsent, maxPiece)
 	}
-	return max(p.TCP.MSS, unit.Bytes(min(float64(p.downRate())*c.ToTrace(backlogTime).Seconds(), 256<<10)))
+	return max(p.TCP.Unsent, p.TCP.MSS, unit.Bytes(min(float64(p.downRate())*c.ToTrace(backlogTime).Seconds(), 256<<10)))
 }
 
 // frameWriter writes the dialing end's frames, from two goroutines.

@@ -68,21 +68,24 @@ func newPipe(l *Loop, p *Path, fifo bool) *pipe {
 	if fifo && p.Measured { // each read takes its turn, so none of a response may be left unread
 		q.maxUnsent, q.maxHeld = unit.Unlimited, math.MaxInt
 	}
-	q.stream = Stream{Stream: link.Stream{Owner: q}, loop: l, path: p, fifo: fifo}
+	q.stream = Stream{Stream: link.Stream{Owner: q, WantsWithheld: true}, loop: l, path: p, fifo: fifo}
 	return q
 }
 
-// Perform notes when a segment will arrive.
+// Perform notes that a segment has left, and when it will arrive.
 func (q *pipe) Perform(a *link.Action) {
+	q.progress.Raise()
+	if q.stream.Unsent() <= q.maxUnsent {
+		q.room.Raise()
+	}
+	if a.Kind == link.Withheld {
+		return
+	}
 	q.arrived = a.At
 	if q.segments = append(q.segments, segment{a.Bytes, a.At}); len(q.segments) == 1 {
 		q.data.Raise()
 	}
 	q.ended = a.Last
-	q.progress.Raise()
-	if q.stream.Unsent() <= q.maxUnsent {
-		q.room.Raise()
-	}
 }
 
 // put adds bytes that the sender had at ready. Call it inside the loop.

@@ -148,6 +148,9 @@ func (out *sender) sendNew(s *Scheduler, now time.Duration) {
 	if queued := out.sendPacket(s, now, p); oldest.stream != nil {
 		oldest.stream.queued += queued
 	}
+	if st := oldest.stream; st != nil && st.WantsWithheld && len(f.receiver.missing) > 0 {
+		s.emit(Withheld, now).Stream = st
+	}
 	f.noteUsage(now)
 }
 

@@ -59,6 +59,9 @@ const (
 	// Deliver gives the receiver a segment at the action's time. It is returned
 	// when the segment starts to leave, at least half a round trip before that.
 	Deliver
+	// Withheld tells that the stream has sent a segment whose Deliver must wait for
+	// a loss to be repaired. A driver that keeps few bytes unsent should write more.
+	Withheld
 )
 
 // Next returns the oldest action that has not been returned yet, or nil. The

@@ -21,6 +21,8 @@ type Stream struct {
 	// DeliverFrom leaves out the Deliver actions for fewer bytes than this,
 	// except for the last.
 	DeliverFrom unit.Bytes
+	// WantsWithheld asks for Withheld actions.
+	WantsWithheld bool
 
 	sender  *sender
 	request request
