@@ -23,7 +23,7 @@ integration:
 
 # Needs a quiet machine. One benchmark: make bench RUN=TestName
 bench:
-	go test -tags bench -count=1 -timeout 60m -v -run '$(RUN)' ./bench
+	go test -tags bench -count=1 -p 1 -timeout 60m -v -run '$(RUN)' ./bench/...
 
 fuzz:
 	@for package in $$(go list ./...); do \
