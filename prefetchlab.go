@@ -26,9 +26,13 @@ import (
 // 1 if it failed, and 2 for wrong usage or input.
 //
 // A live run starts its roles by running this same program again, so whatever
-// comes before Main must be quick and must not write to standard output.
+// comes before Main must be quick and must not write to standard output. From
+// then on, what a predictor prints with fmt.Println goes to standard error, so
+// that it cannot break a result such as that of --json.
 func Main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
-	os.Exit(cli.Execute(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+	results := os.Stdout
+	os.Stdout = os.Stderr
+	os.Exit(cli.Execute(ctx, os.Args[1:], os.Stdin, results, os.Stderr))
 }

@@ -69,7 +69,11 @@ func (h *Host) await(k hook, a *predictor.Access, doPeriodic bool) []predictor.H
 }
 
 func (h *Host) hung(hook string, timeout time.Duration) *Fault {
-	return h.fail(hook, Hang, fmt.Sprintf("no answer within %v", timeout))
+	detail := fmt.Sprintf("no answer within %v", timeout)
+	if _, isProgram := h.p.(*program); isProgram {
+		detail += `; answer every "hints" call, with {"hints": []} for none, and ` + flushAnswers
+	}
+	return h.fail(hook, Hang, detail)
 }
 
 func (h *Host) invoke(k hook, a *predictor.Access, doPeriodic bool) []predictor.Hint {

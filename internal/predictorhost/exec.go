@@ -1,8 +1,6 @@
 package predictorhost
 
 import (
-	"bufio"
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -25,9 +23,9 @@ func init() {
 }
 
 const (
-	maxReplyBytes = 1 << 20
-	maxPrograms   = 256             // at once; at the clients, each browser has one
-	exitGrace     = 2 * time.Second // how long it has to exit once its input is closed
+	maxPrograms = 256             // at once; at the clients, each browser has one
+	exitGrace   = 2 * time.Second // how long it has to exit once its input is closed
+	slowStart   = 3 * time.Second // after which the user is told what is being waited for
 )
 
 var programs atomic.Int32
@@ -36,7 +34,7 @@ var programs atomic.Int32
 type program struct {
 	cmd    *exec.Cmd
 	input  io.WriteCloser
-	output *bufio.Scanner
+	output *answers
 	links  bool
 	broken *Fault // set once an answer is lost or malformed, since later ones may not match their calls
 	ended  bool
@@ -67,17 +65,32 @@ func (p *program) PrefetchInit(offered predictor.Env) error {
 	if err := p.start(args, dir); err != nil {
 		return err
 	}
-	var reply initReply
-	hello := initCall{"init", protocolVersion, params, e.Rand().Uint32(), e.Place(), e.MaxHints()}
-	watch := time.AfterFunc(initTimeout-exitGrace, p.kill)
-	defer watch.Stop()
-	if f := p.exchange(hello, &reply); f != nil {
-		_ = p.Close() // f is the more useful error
-		return fmt.Errorf("%s: %s", args[0], f.Detail)
+	err := p.greet(initCall{"init", protocolVersion, params, e.Rand().Uint32(), e.Place(), e.MaxHints()})
+	if err != nil {
+		_ = p.Close() // err is the more useful one
+		return fmt.Errorf("%s %w", args[0], err)
 	}
-	if reply.Error != "" {
-		_ = p.Close() // its own message is the more useful error
-		return fmt.Errorf("%s says: %.300q", args[0], reply.Error)
+	return nil
+}
+
+// greet sends the init call. Its error is a predicate, whose subject is the program.
+func (p *program) greet(hello initCall) error {
+	const patience = initTimeout - exitGrace
+	defer time.AfterFunc(slowStart, func() {
+		fmt.Fprintf(os.Stderr, "prefetchlab: waiting up to %v for %q to answer \"init\". Unless it is still loading, it must %s.\n", patience, p.cmd.Args[0], flushAnswers)
+	}).Stop()
+	deadline := time.AfterFunc(patience, p.kill)
+	line, f := p.ask(hello)
+	var reply initReply
+	switch inTime := deadline.Stop(); {
+	case !inTime:
+		return fmt.Errorf(`did not answer "init" within %v: answer it with {}, and %s`, patience, flushAnswers)
+	case f != nil:
+		return fmt.Errorf(`failed at "init": %s`, f.Detail)
+	case json.Unmarshal(line, &reply) != nil:
+		return fmt.Errorf(`answered "init" with %.100q: write {}, {"links": true} or {"error": "why"}`, line)
+	case reply.Error != "":
+		return fmt.Errorf("says: %.300q", reply.Error)
 	}
 	p.links = reply.Links
 	return nil
@@ -109,6 +122,7 @@ func (p *program) start(args []string, dir string) (err error) {
 	}
 	cmd := exec.Command(args[0], args[1:]...)
 	cmd.Dir, cmd.Stderr = dir, os.Stderr
+	cmd.Env = append(cmd.Environ(), "PYTHONUNBUFFERED=1") // so that Python need not flush
 	if p.input, err = cmd.StdinPipe(); err != nil {
 		return err
 	}
@@ -116,8 +130,7 @@ func (p *program) start(args []string, dir string) (err error) {
 	if err != nil {
 		return err
 	}
-	p.output = bufio.NewScanner(output)
-	p.output.Buffer(nil, maxReplyBytes)
+	p.output = newAnswers(output)
 	if err = cmd.Start(); err == nil {
 		p.cmd = cmd
 	}
@@ -128,46 +141,43 @@ func (p *program) start(args []string, dir string) (err error) {
 // fault, which the host takes as it stands.
 
 func (p *program) GetHints(a predictor.Access) []predictor.Hint {
-	var reply hintsReply
-	if f := p.exchange(newAccessCall("hints", &a), &reply); f != nil {
+	line, f := p.ask(newAccessCall("hints", &a))
+	if f != nil {
 		panic(f)
 	}
-	if reply.Hints == nil {
-		panic(&Fault{Kind: Rubbish, Detail: fmt.Sprintf(`the answer %.100q has no list "hints"`, p.output.Bytes())})
-	}
-	hints := make([]predictor.Hint, len(reply.Hints))
-	for i, h := range reply.Hints {
-		hints[i] = predictor.Hint(h)
+	hints, err := parseHints(line)
+	if err != nil {
+		panic(&Fault{Kind: Rubbish, Detail: err.Error()})
 	}
 	return hints
 }
 
 func (p *program) UpdateStats(a predictor.Access) {
-	if f := p.exchange(newAccessCall("update", &a), nil); f != nil {
+	if f := p.tell(newAccessCall("update", &a)); f != nil {
 		panic(f)
 	}
 }
 
-// exchange sends one line, and reads one into reply unless that is nil.
-func (p *program) exchange(call, reply any) *Fault {
-	if p.broken != nil {
-		return p.broken
-	}
-	if json.NewEncoder(p.input).Encode(call) != nil {
+// tell sends one line.
+func (p *program) tell(call any) *Fault {
+	if p.broken == nil && json.NewEncoder(p.input).Encode(call) != nil {
 		return p.died()
 	}
-	if reply == nil {
-		return nil
-	}
-	if !p.output.Scan() {
-		if !errors.Is(p.output.Err(), bufio.ErrTooLong) {
-			return p.died()
-		}
-		p.broken = &Fault{Kind: Rubbish, Detail: "an answer is longer than 1 MiB"}
-	} else if line := bytes.TrimSpace(p.output.Bytes()); !bytes.HasPrefix(line, []byte("{")) || json.Unmarshal(line, reply) != nil {
-		p.broken = &Fault{Kind: Rubbish, Detail: fmt.Sprintf("%.100q is not an answer of the protocol; print anything else to standard error", line)}
-	}
 	return p.broken
+}
+
+// ask sends one line, and reads the one that answers it.
+func (p *program) ask(call any) ([]byte, *Fault) {
+	if f := p.tell(call); f != nil {
+		return nil, f
+	}
+	line, err := p.output.next()
+	if errors.Is(err, io.EOF) {
+		return nil, p.died()
+	} else if err != nil {
+		p.broken = &Fault{Kind: Rubbish, Detail: err.Error()}
+	}
+	return line, p.broken
 }
 
 func (p *program) died() *Fault {

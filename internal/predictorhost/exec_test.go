@@ -105,7 +105,7 @@ func FuzzExecAnswer(f *testing.F) {
 	f.Add(`{"hints": [{"url": 7}]}`)
 	f.Fuzz(func(t *testing.T, answer string) {
 		h := host(t, plugIn{}, Options{})
-		h.p = &program{input: discard{}, output: bufio.NewScanner(strings.NewReader(answer))}
+		h.p = &program{input: discard{}, output: newAnswers(strings.NewReader(answer))}
 		for _, hint := range h.Hints(get("/")) {
 			if hintProblem(hint) != "" {
 				t.Errorf("%v got through", hint)

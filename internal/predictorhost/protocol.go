@@ -51,10 +51,3 @@ func newAccessCall(hook string, a *predictor.Access) *accessCall {
 		a.ContentType, a.Uncacheable, a.Prefetch, a.Reported, a.Page, a.Abilities, a.Links, a.RequestHeader, a.ResponseHeader,
 	}
 }
-
-type hintsReply struct {
-	Hints []struct {
-		URL         string  `json:"url"`
-		Probability float64 `json:"probability"`
-	} `json:"hints"`
-}

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 
@@ -21,6 +22,7 @@ import (
 //   - neither panics, hangs nor returns rubbish, at any place, on ordinary
 //     visits and on odd accesses;
 //   - leaves the headers as they were;
+//   - does not give a surrogate only full URLs, all of which it would withhold;
 //   - gives the same hints for the same seed and traffic, so uses no clock, map
 //     order, global randomness or state shared between instances;
 //   - can load the model that it saves, if it saves one;
@@ -93,6 +95,11 @@ func (s subject) repeats(place predictor.Place) error {
 		if first, second := answers[0][i], answers[1][i]; !slices.Equal(first, second) {
 			return fmt.Errorf("two instances differ on the same traffic: access %d, for %.80s, got %v and then %v", i, a.URL, first, second)
 		}
+	}
+	hints := slices.Concat(answers[0]...)
+	isPath := func(h predictor.Hint) bool { return strings.HasPrefix(h.URL, "/") }
+	if place == predictor.AtSurrogate && len(hints) > 0 && !slices.ContainsFunc(hints, isPath) {
+		return fmt.Errorf("every hint is a full URL, such as %.80q, and would be withheld as another site's: hint a path, as Access.URL is one", hints[0].URL)
 	}
 	return nil
 }

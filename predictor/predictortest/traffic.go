@@ -30,7 +30,7 @@ func traffic(place predictor.Place) []predictor.Access {
 		at[v] += 1 + random.IntN(2)
 		a := predictor.Access{
 			Time: now, Client: fmt.Sprint("10.0.", step/30, ".", v), Method: http.MethodGet, URL: page(at[v]), Referer: page(from),
-			Status: http.StatusOK, Size: 5000, ContentType: "text/html", Links: []string{page(at[v] + 1), page(at[v] + 2)},
+			Status: http.StatusOK, Size: 5000, ContentType: "text/html", Page: true, Links: []string{page(at[v] + 1), page(at[v] + 2)},
 			RequestHeader: http.Header{"Accept": {"*/*"}}, ResponseHeader: http.Header{"Content-Type": {"text/html"}},
 		}
 		if place == predictor.AtClient {
@@ -38,7 +38,7 @@ func traffic(place predictor.Place) []predictor.Access {
 		}
 		image := a
 		image.URL, image.Referer, image.ContentType, image.Links = fmt.Sprintf("%s/img/%d.png", site, at[v]%pages), a.URL, "image/png", nil
-		image.ResponseHeader = http.Header{"Content-Type": {"image/png"}}
+		image.Page, image.ResponseHeader = false, http.Header{"Content-Type": {"image/png"}}
 		all = append(all, a, image)
 		if step%5 == 0 {
 			odd := a
