@@ -40,6 +40,7 @@ type Collector struct {
 	clients        clients
 	classes, types groups
 	hints          hints
+	account        account
 	crowd          crowd
 	processing     processing
 	drawing        *stats.Drawing
@@ -102,6 +103,7 @@ func (c *Collector) Record(e *event.Event) {
 		}
 		return
 	}
+	c.account.record(e)
 	switch e.Kind {
 	case event.Request:
 		c.request(e, o, took)
@@ -110,8 +112,6 @@ func (c *Collector) Record(e *event.Event) {
 	case event.Rules:
 		c.rules.add(o, e)
 		c.attribute(e, stats.Activity{})
-	case event.Ignored:
-		c.hints.ignore(e)
 	case event.Page:
 		if o.answered() {
 			c.page(e, took)

@@ -16,8 +16,6 @@ type hints struct {
 	index map[[2]string]int32
 	all   stats.Array[Hint]
 	uses  stats.Array[hintUse]
-
-	ignored map[event.Outcome]int
 }
 
 type hintUse struct{ hint, seq int32 }
@@ -42,13 +40,6 @@ func (h *hints) followed(e *event.Event) {
 	_, hint := h.of(e)
 	hint.Prefetches++
 	hint.WastedBytes += int64(e.Bytes)
-}
-
-func (h *hints) ignore(e *event.Event) {
-	if h.ignored == nil {
-		h.ignored = map[event.Outcome]int{}
-	}
-	h.ignored[event.Outcome(validText(string(e.Outcome)))] += len(e.Hints)
 }
 
 func (h *hints) used(e *event.Event) {

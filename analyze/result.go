@@ -50,8 +50,8 @@ type Run struct {
 
 	RulesRequests int   `json:"rules_requests,omitempty"` // the clients' fetches of Speculation Rules, which are no prefetches
 	RulesBytes    int64 `json:"rules_bytes,omitempty"`
-	// IgnoredHints counts the hints that browsers did not follow, by the outcome that says why.
-	IgnoredHints map[event.Outcome]int `json:"ignored_hints,omitempty"`
+
+	Hints *HintAccount `json:"hints,omitempty"` // nil if there were none
 
 	ServerRequests int   `json:"server_requests"`
 	ServerBytes    int64 `json:"server_bytes"`

@@ -97,7 +97,7 @@ func (c *Collector) finish() Run {
 			Prefetching:    c.browsers.prefetching(),
 			ServerRequests: server.n, ServerBytes: server.bytes, OriginRequests: server.n - c.server.from(cacheHit).n,
 			Bytes:         requests.all().bytes + c.browsers.prefetches.all().bytes + c.rules.all().bytes,
-			RulesRequests: c.rules.all().n, RulesBytes: c.rules.all().bytes, IgnoredHints: c.hints.ignored,
+			RulesRequests: c.rules.all().n, RulesBytes: c.rules.all().bytes,
 			ResponseMs: statsOf(response), PageMs: statsOf(page), Proxies: []Proxy{},
 			Classes: c.classes.list(math.MaxInt), ContentTypes: c.types.list(maxContentTypes),
 			Failures: commonest(c.failures), Faults: commonest(c.faults),
@@ -112,6 +112,7 @@ func (c *Collector) finish() Run {
 		for i := range c.proxies {
 			c.run.Proxies = append(c.run.Proxies, c.proxies[i].proxy())
 		}
+		c.run.Hints = c.account.finish(&c.run)
 		if c.live {
 			c.run.LagMs = new(statsOf(stats.Describe(c.lags.Values())))
 			c.run.Processing = c.processingFigures()

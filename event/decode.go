@@ -12,30 +12,31 @@ import (
 
 // line is an event as it is stored.
 type line struct {
-	Kind        Kind     `json:"kind"`
-	Outcome     Outcome  `json:"outcome"`
-	Start       int64    `json:"start"`
-	Took        int64    `json:"took"`
-	Lag         int64    `json:"lag"`
-	Processing  int64    `json:"processing"`
-	Predicting  int64    `json:"predicting"`
-	Seq         int64    `json:"seq"`
-	Node        int64    `json:"node"`
-	Client      string   `json:"client"`
-	Class       string   `json:"class"`
-	URL         string   `json:"url"`
-	Type        string   `json:"type"`
-	Status      int64    `json:"status"`
-	Size        int64    `json:"size"`
-	Bytes       int64    `json:"bytes"`
-	Hints       []string `json:"hints"`
-	HintedBy    string   `json:"hinted_by"`
-	View        View     `json:"view"`
-	FirstPaint  int64    `json:"first_paint"` // noPaint if it is absent
-	Speculative bool     `json:"speculative"`
-	Warmup      bool     `json:"warmup"`
-	Error       string   `json:"error"`
-	Events      int      `json:"events"` // end mark only
+	Kind         Kind     `json:"kind"`
+	Outcome      Outcome  `json:"outcome"`
+	Start        int64    `json:"start"`
+	Took         int64    `json:"took"`
+	Lag          int64    `json:"lag"`
+	Processing   int64    `json:"processing"`
+	Predicting   int64    `json:"predicting"`
+	Seq          int64    `json:"seq"`
+	Node         int64    `json:"node"`
+	Client       string   `json:"client"`
+	Class        string   `json:"class"`
+	URL          string   `json:"url"`
+	Type         string   `json:"type"`
+	Status       int64    `json:"status"`
+	Size         int64    `json:"size"`
+	Bytes        int64    `json:"bytes"`
+	Hints        []string `json:"hints"`
+	HintedBy     string   `json:"hinted_by"`
+	HintsAllowed int64    `json:"hints_allowed"`
+	View         View     `json:"view"`
+	FirstPaint   int64    `json:"first_paint"` // noPaint if it is absent
+	Speculative  bool     `json:"speculative"`
+	Warmup       bool     `json:"warmup"`
+	Error        string   `json:"error"`
+	Events       int      `json:"events"` // end mark only
 }
 
 // decoder reads lines. encoding/json defines the format and can read any line.
@@ -72,7 +73,7 @@ func (d *decoder) decode(text []byte, e *Event) (events int, err error) {
 		Processing: time.Duration(l.Processing), Predicting: time.Duration(l.Predicting),
 		Seq: int(l.Seq), Node: int(l.Node), Client: l.Client, Class: l.Class,
 		URL: l.URL, ContentType: l.Type, Status: int(l.Status), Size: unit.Bytes(l.Size), Bytes: unit.Bytes(l.Bytes),
-		Hints: l.Hints, HintedBy: l.HintedBy, View: l.View, Speculative: l.Speculative, Warmup: l.Warmup, Error: l.Error,
+		Hints: l.Hints, HintedBy: l.HintedBy, HintsAllowed: int(l.HintsAllowed), View: l.View, Speculative: l.Speculative, Warmup: l.Warmup, Error: l.Error,
 	}
 	if e.Painted = l.FirstPaint != noPaint; e.Painted {
 		e.FirstPaint = time.Duration(l.FirstPaint)
@@ -111,6 +112,7 @@ func (d *decoder) fastPath(text []byte) bool {
 		return false
 	}
 	d.text(`,"hinted_by":"`, &l.HintedBy)
+	d.number(`,"hints_allowed":`, &l.HintsAllowed)
 	d.text(`,"view":"`, (*string)(&l.View))
 	if d.skip(`,"first_paint":0`) {
 		l.FirstPaint = 0

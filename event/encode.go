@@ -47,6 +47,7 @@ func appendLine(b []byte, e *Event) []byte {
 		b[len(b)-1] = ']'
 	}
 	b = appendText(b, `,"hinted_by":`, e.HintedBy)
+	b = appendInt(b, `,"hints_allowed":`, int64(e.HintsAllowed))
 	b = appendText(b, `,"view":`, string(e.View))
 	if e.Painted {
 		b = strconv.AppendInt(append(b, `,"first_paint":`...), int64(e.FirstPaint), 10)

@@ -20,6 +20,7 @@ const (
 	Prefetch      Kind = "prefetch"       // a client's prefetch
 	Rules         Kind = "rules"          // a client's fetch of a file of Speculation Rules
 	Ignored       Kind = "ignored"        // the Hints that came with URL, and that the client did not follow; Outcome says why
+	Withheld      Kind = "withheld"       // the Hints that a predictor gave with URL, and that its host did not let out; Outcome says why
 	Page          Kind = "page"           // a page with its embedded objects
 	Proxy         Kind = "proxy"          // a request that a proxy received
 	ProxyPrefetch Kind = "proxy_prefetch" // a prefetch that a proxy made
@@ -100,6 +101,8 @@ type Event struct {
 
 	Hints    []string // URLs hinted with the response
 	HintedBy string   // a prefetch, or its hit: the URL whose response carried the hint
+
+	HintsAllowed int // Proxy, Server: how many hints of its own predictor it did not withhold
 
 	View View // Page
 	// FirstPaint is how long after Start a Page could first be painted. It counts only

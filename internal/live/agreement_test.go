@@ -103,6 +103,7 @@ func totals(events replaytest.Events) map[string]int64 {
 		switch name := fmt.Sprint(e.Kind, " ", e.Node); e.Kind {
 		case event.Server, event.Proxy:
 			sums[name]++
+			sums[name+" hints allowed"] += int64(e.HintsAllowed)
 			if mayLeave := e.Speculative || e.Size >= 1500; !mayLeave {
 				sums[name+" "+string(e.Outcome)]++
 			}

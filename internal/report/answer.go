@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -29,11 +30,17 @@ func (e *experiment) answer() (answer, detail string) {
 	case len(e.compared) == 1 && e.settings != nil && e.settings.Surrogate.EarlyHints && !e.settings.Prefetches() && !e.lead.Prefetched():
 		return fmt.Sprintf("Nothing was preloaded: “%s” %s.", e.lead.Name, effect(e.goal, e.lead.VsBaseline)),
 			"Early Hints need h2, no proxy, a browser that follows them, and styles, scripts or fonts that it may keep."
-	case len(e.compared) == 1 && e.settings != nil && e.settings.Prefetches() && !e.lead.Prefetched():
-		return fmt.Sprintf("Nothing was prefetched: “%s” %s.", e.lead.Name, effect(e.goal, e.lead.VsBaseline)),
-			"No hint was given that a client could use. The workload may be too short to learn from, the threshold too high, or a cache may hide the requests from the predictor."
+	case e.noHits():
+		return e.noHitsAnswer()
 	}
-	detail = doubt(e.goal.Saved(e.lead.VsBaseline))
+	saved := e.goal.Saved(e.lead.VsBaseline)
+	detail = doubt(saved)
+	if a := e.lead.Hints; a != nil && a.Used == 0 {
+		detail += " None of its prefetches was used, so no saving is theirs."
+	}
+	if !(saved.Value >= worthwhile) {
+		detail += " " + strings.Join(hintTroubles(e.lead.Hints), " ")
+	}
 	if e.Audience != nil {
 		detail += e.advice()
 	}
@@ -49,7 +56,24 @@ func (e *experiment) answer() (answer, detail string) {
 		}
 		detail += fmt.Sprintf(" Within a budget of %s more traffic, %s.", percentTick(tradeoff.DefaultBudget), within)
 	}
-	return e.finding(), strings.TrimSpace(detail)
+	return e.finding(), strings.Join(strings.Fields(detail), " ")
+}
+
+// noHits reports that the one run with prefetching had no hit. It may still
+// differ a little from the baseline, as when a wasted prefetch keeps a connection open.
+func (e *experiment) noHits() bool {
+	prefetches := len(e.compared) == 1 && e.settings != nil && e.settings.Prefetches()
+	return prefetches && (e.lead.Hints == nil || e.lead.Hints.Used == 0)
+}
+
+func (e *experiment) noHitsAnswer() (answer, detail string) {
+	detail = strings.Join(hintTroubles(e.lead.Hints), " ")
+	if !e.lead.Prefetched() {
+		return fmt.Sprintf("Nothing was prefetched: “%s” %s.", e.lead.Name, effect(e.goal, e.lead.VsBaseline)), cmp.Or(detail,
+			"No hint was given that a client could use. The workload may be too short to learn from, the threshold too high, or a cache may hide the requests from the predictor.")
+	}
+	return fmt.Sprintf("Prefetching saved nothing: none of the %s prefetches was used, and they took %s traffic.",
+		count(e.lead.Hints.Fetched), moreOrLess(float64(e.lead.VsBaseline.TrafficAdded.Value), "less")), detail
 }
 
 func (e *experiment) finding() string {
@@ -162,7 +186,7 @@ func timesOf(goal tradeoff.Goal, run *analyze.Run) analyze.Stats {
 // tiles are left out of a result that is not trusted, so that it cannot pass
 // for one that is.
 func (e *experiment) tiles() []tile {
-	if !e.Trusted || e.tooFewPeople() || e.isCrowd() || len(e.compared) == 0 || e.lead.VsBaseline == nil {
+	if !e.Trusted || e.tooFewPeople() || e.noHits() || e.isCrowd() || len(e.compared) == 0 || e.lead.VsBaseline == nil {
 		return nil
 	}
 	var tiles []tile

@@ -10,12 +10,14 @@ func init() { addSection(60, hintsSection) }
 
 func hintsSection(e *experiment) *section {
 	run := e.lead
-	if len(run.UsefulHints)+len(run.WastefulHints) == 0 {
+	if run.Hints == nil {
 		return nil
 	}
-	s := (&section{Title: "Hints"}).say(fmt.Sprintf(
-		"In run “%s”, %s of the %s that clients prefetched was of no use to them.",
-		run.Name, size(run.WastedBytes), size(run.PrefetchBytes)))
+	s := (&section{Title: "Hints"}).say(fmt.Sprintf("What became of the hints of run “%s”. Each counts every time that it is given.", run.Name))
+	if s.tabulate(accountTable(run.Hints)); len(run.UsefulHints)+len(run.WastefulHints) == 0 {
+		return s
+	}
+	s.say(fmt.Sprintf("Of the %s that clients prefetched, %s was of no use to them.", size(run.PrefetchBytes), size(run.WastedBytes)))
 	list := func(heading, column string, hints []analyze.Hint, value func(analyze.Hint) string) {
 		if len(hints) == 0 {
 			return

@@ -33,7 +33,7 @@ func (n *node) watches(x *exchange) bool {
 // hint replaces upstream's hints in x by those that go out, and offers both
 // them and the node's own to its prefetcher.
 func (n *node) hint(x *exchange) {
-	r := intermediary.Response{Upstream: x.hints, Cache: x}
+	r := intermediary.Response{Upstream: x.hints, Cache: x, Withheld: n.withhold}
 	if n.watches(x) {
 		r.Access, r.Answer = n.describe(x), &n.run.judge(&x.reply).answer
 		x.uncacheable = !r.Answer.Reusable
@@ -42,7 +42,12 @@ func (n *node) hint(x *exchange) {
 	if x.hints, own = n.hinter.Hint(&r); n.prefetcher != nil {
 		n.offer(x, slices.Concat(own, r.Upstream))
 	}
-	if n.hinter.Way.UsesRules() && r.Access != nil {
+	if r.Access == nil {
+		return
+	}
+	x.hintsAllowed = len(own)
+	n.withheld.Record(n.run.sink, n.run.now, r.Access.URL, &x.Marks)
+	if n.hinter.Way.UsesRules() {
 		x.hints, _ = n.hinter.Spell(x.hints, r.Access.URL, r.Access.ContentType, 0)
 	}
 }

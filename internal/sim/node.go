@@ -31,8 +31,10 @@ type node struct {
 	hinter       intermediary.Hinter
 	preloads     *preload.Learner // nil unless it sends Early Hints
 	predictor    *predictorhost.Host
-	access       predictor.Access // memory for describe
-	nextPrefetch exchange         // memory for startPrefetches
+	withheld     intermediary.Withheld
+	withhold     func(string, hint.Reason) // withheld.Add, made once
+	access       predictor.Access          // memory for describe
+	nextPrefetch exchange                  // memory for startPrefetches
 }
 
 type (
@@ -50,6 +52,8 @@ type visit struct {
 	flight   *flight      // that it waits for
 	assembly *assembly    // that it waits for or, if it has no connection, serves
 	plain    unit.Bytes   // the head's size in HTTP/1, which the node counts even if h2 packs it
+
+	hintsAllowed int // of its own predictor's
 
 	isRules     bool // it asks the surrogate for a file of its rules
 	uncacheable bool // as the predictor was told
@@ -91,6 +95,7 @@ func (r *run) newNode(place int) (*node, error) {
 		n.hinter.Way = sc.Surrogate.Hints
 	}
 	n.hinter.Guard = hint.NewGuard(hint.Rules{MaxHints: n.settings.MaxHints, CrossSite: n.link != nil})
+	n.withhold = n.withheld.Add
 	var err error
 	if n.predictor, err = predictorhost.New(n.settings.Predictor, options); n.predictor != nil {
 		n.hinter.Predictor = n.predictor
@@ -194,7 +199,7 @@ func (n *node) end(x *exchange) {
 	*e = event.Event{
 		Kind: event.Proxy, Node: n.place, Outcome: x.outcome, Start: x.since, End: r.now,
 		Client: x.Client, URL: r.target(&x.requestHead), Status: x.status, Size: x.body, Bytes: x.interim.plain + x.plain + x.body,
-		Speculative: x.Prefetch, Warmup: x.Warmup, HintedBy: r.url(x.hintedBy),
+		Speculative: x.Prefetch, Warmup: x.Warmup, HintedBy: r.url(x.hintedBy), HintsAllowed: x.hintsAllowed,
 	}
 	if n.link == nil {
 		e.Kind, e.Node = event.Server, 0

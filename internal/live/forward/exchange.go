@@ -47,6 +47,8 @@ type Exchange struct {
 	answer hint.Answer
 	host   string               // its publicHost, on a real site whose objects are named by path
 	hinter *intermediary.Hinter // that of its host
+
+	hintsAllowed int // of its own predictor's
 }
 
 type exchangeKey struct{}
@@ -142,7 +144,7 @@ func (x *Exchange) event(outcome event.Outcome, end time.Duration) *event.Event 
 	e := &event.Event{
 		Kind: x.role.Served.Kind, Outcome: outcome, Start: x.Start, End: end, Client: x.Marks.Client,
 		URL: x.Name, Status: x.Status, Size: unit.Bytes(x.Size()), Bytes: x.SentBytes(), HintedBy: x.Note.HintedBy,
-		Speculative: x.Marks.Prefetch, Warmup: x.Marks.Warmup,
+		Speculative: x.Marks.Prefetch, Warmup: x.Marks.Warmup, HintsAllowed: x.hintsAllowed,
 	}
 	if x.laps.tell(e); e.Kind == event.Proxy {
 		e.ContentType, e.Hints = x.client.Header().Get("Content-Type"), x.Hints

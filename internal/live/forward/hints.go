@@ -48,9 +48,14 @@ func (x *Exchange) ChooseHints(resp *http.Response) (send, own, upstream []strin
 	if r.Access != nil && x.watched() {
 		x.watchRequest(resp)
 		r.Withheld = x.watchWithheld
+	} else if role.Events != nil {
+		withheld := new(intermediary.Withheld)
+		r.Withheld = withheld.Add
+		defer withheld.Record(role, x.Start, x.Name, &x.Marks)
 	}
 	defer x.timePredictor(role.Clock.Since())
 	send, own = x.hinter.Hint(&r)
+	x.hintsAllowed = len(own)
 	return send, own, r.Upstream
 }
 
