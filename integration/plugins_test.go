@@ -43,20 +43,75 @@ func hitsOnBothClocks(t *testing.T, binary, scenario string) {
 
 func TestTheGoPluginBuildsOutsideTheCheckoutAndRuns(t *testing.T) {
 	dir := t.TempDir()
-	if err := os.CopyFS(dir, os.DirFS(filepath.Join(testkit.Root(), "examples", "plugin-go"))); err != nil {
-		t.Fatal(err)
-	}
-	outputIn(t, dir, "go", "work", "edit", "-dropuse", "../..", "-use", testkit.Root())
+	outputIn(t, dir, testkit.Binary(t), "init", "--predictor", "go")
 	outputIn(t, dir, "go", "test", ".")
 	outputIn(t, dir, "go", "build", "-o", "custom", ".")
 	binary := filepath.Join(dir, "custom")
 	if list := string(outputIn(t, dir, binary, "predictors", "successor")); !strings.Contains(list, "what each hint claims") {
 		t.Errorf("its parameter is not listed:\n%s", list)
 	}
+	outputIn(t, dir, binary, "check", "scenario.yaml")
+
+	// What a predictor prints must not reach the result, on either clock.
+	replaceIn(t, filepath.Join(dir, "main.go"), "	s.last, s.next = map", "	fmt.Println(\"starting\")\n	s.last, s.next = map")
+	replaceIn(t, filepath.Join(dir, "main.go"), `"net/http"`, "\"fmt\"\n\"net/http\"")
+	outputIn(t, dir, "go", "build", "-o", "custom", ".")
 	hitsOnBothClocks(t, binary, filepath.Join(dir, "scenario.yaml"))
 }
 
-func TestThePythonPluginRuns(t *testing.T) {
+func replaceIn(t *testing.T, path, old, new string) {
+	t.Helper()
+	text, err := os.ReadFile(path)
+	if err != nil || !strings.Contains(string(text), old) {
+		t.Fatalf("%s lacks %q: %v", path, old, err)
+	}
+	if err := os.WriteFile(path, []byte(strings.Replace(string(text), old, new, 1)), 0o644); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func pythonProject(t *testing.T) (dir string) {
 	testkit.Tool(t, "python3")
-	hitsOnBothClocks(t, testkit.Binary(t), filepath.Join(testkit.Root(), "examples", "plugin-python", "scenario.yaml"))
+	dir = t.TempDir()
+	outputIn(t, dir, testkit.Binary(t), "init", "--predictor", "python")
+	return dir
+}
+
+func TestThePythonPluginRuns(t *testing.T) {
+	dir := pythonProject(t)
+	outputIn(t, dir, "python3", "-m", "unittest")
+	outputIn(t, dir, testkit.Binary(t), "check", "--trace", filepath.Join(testkit.Root(), "examples", "quickstart.log"), "--", "python3", "predictor.py")
+	replaceIn(t, filepath.Join(dir, "predictor.py"), ", flush=True", "") // which Python does not need under exec
+	hitsOnBothClocks(t, testkit.Binary(t), filepath.Join(dir, "scenario.yaml"))
+}
+
+func TestCheckNamesEachMistakeOfAProgramWithItsCure(t *testing.T) {
+	const hint, update, hints = `{"url": url, "probability": n / total}`, "predictor.update(call)", `answer({"hints": predictor.hints(call)})`
+	for _, c := range []struct{ name, old, new, want string }{
+		{"full URLs", `{"url": url,`, `{"url": "https://elsewhere.example" + url,`, "because the URL is on another site"},
+		{"no such paths", `{"url": url,`, `{"url": "/old" + url,`, "because the site has no such URL"},
+		{"misspelt key", hint, `{"url": url, "prob": n / total}`, `has "prob" but no "probability"`},
+		{"bare URLs", hint, "url", "each hint must be an object"},
+		{"percentages", hint, `{"url": url, "probability": 100 * n / total}`, "not from 0 to 1"},
+		{"an answer to update", update, update + "; answer({})", `"update" with nothing`},
+		{"hints in answer to update", update, update + `; answer({"hints": []})`, `"update" with nothing`},
+		{"chatter", update, update + `; print("learnt")`, "print anything else to standard error"},
+		{"no answer", hints, "pass", `answer every "hints" call`},
+		{"no hints", hints, `answer({"hints": []})`, "It gave no hints"},
+		{"hints on objects", hints, `answer({"hints": [] if call["page"] else [{"url": "/"}]})`, "this browser takes hints only from pages"},
+		{"chance", "if n / total >= self.threshold", `if __import__("random").random() < 0.5`, "gave different results"},
+		{"a crash", update, "1 / 0", "exit status 1"},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			dir := pythonProject(t)
+			replaceIn(t, filepath.Join(dir, "predictor.py"), c.old, c.new)
+			check := exec.Command(testkit.Binary(t), "check", "scenario.yaml", "--set", "workload.generate.visitors=40")
+			if check.Dir = dir; c.name == "no answer" {
+				check.Args = append(check.Args, "--set", "surrogate.predictor.timeout=300ms")
+			}
+			if said, err := check.CombinedOutput(); err == nil || !strings.Contains(string(said), c.want) {
+				t.Errorf("it ends with %v, and does not say %q:\n%s", err, c.want, said)
+			}
+		})
+	}
 }

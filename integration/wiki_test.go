@@ -60,7 +60,9 @@ type wikiFront []string
 
 const predicting = " --predictor dg --param window=20 --param threshold=0.2 --min-clients 1"
 
-func (f wikiFront) String() string { return strings.ReplaceAll(strings.Join(f, ", "), predicting, " with hints") }
+func (f wikiFront) String() string {
+	return strings.ReplaceAll(strings.Join(f, ", "), predicting, " with hints")
+}
 
 // start returns the last role's process, and how the visitors reach the wiki.
 func (f wikiFront) start(t *testing.T, w wiki) (surrogateProcess, *story) {

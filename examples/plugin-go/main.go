@@ -1,15 +1,18 @@
-// This is prefetchlab with one more predictor: it hints whatever came after
-// this URL the last time.
+// This is prefetchlab with one more predictor: it hints the page that came after
+// this one the last time.
 package main
 
 import (
+	"net/http"
+
 	"github.com/prefetchlab/prefetchlab"
 	"github.com/prefetchlab/prefetchlab/predictor"
 )
 
 type successor struct {
 	probability float64
-	last, next  map[string]string // by client; by URL
+	last        map[string]string // each client's latest page
+	next        map[string]string // what last came after each page
 }
 
 func (s *successor) PrefetchInit(env predictor.Env) error {
@@ -26,9 +29,14 @@ func (s *successor) GetHints(a predictor.Access) []predictor.Hint {
 }
 
 func (s *successor) UpdateStats(a predictor.Access) {
-	if !a.Prefetch {
-		s.next[s.last[a.Client]], s.last[a.Client] = a.URL, a.URL
+	// A prefetch is our own doing, and says nothing of what a visitor wants.
+	if !a.Page || a.Prefetch || a.Status >= http.StatusBadRequest {
+		return
 	}
+	if last, known := s.last[a.Client]; known && last != a.URL {
+		s.next[last] = a.URL
+	}
+	s.last[a.Client] = a.URL
 }
 
 func main() {

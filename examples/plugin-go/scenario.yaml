@@ -1,10 +1,10 @@
 # The plug-in beside the default predictor, on a generated site.
 #   go run . run scenario.yaml
-version: 1
+#   go run . run scenario.yaml --trace access.log    # on your own log
+version: 2
 clock: virtual
 workload:
   generate: {pages: 30, visitors: 200}
-  pacing: page
 clients:
   link: slow-4g
 compare:

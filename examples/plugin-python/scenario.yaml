@@ -1,10 +1,10 @@
 # This scenario runs a program: python3 predictor.py, in this folder.
-#   prefetchlab run examples/plugin-python/scenario.yaml
-version: 1
+#   prefetchlab run scenario.yaml
+#   prefetchlab run scenario.yaml --trace access.log    # on your own log
+version: 2
 clock: virtual
 workload:
   generate: {pages: 30, visitors: 200}
-  pacing: page
 clients:
   link: slow-4g
 surrogate:

@@ -74,12 +74,18 @@ page over slow-4g, without prefetching and with the default predictor.`,
 	return cmd
 }
 
-func (f *runFlags) add(cmd *cobra.Command) {
+// addInputs adds the flags that say what is run.
+func (f *runFlags) addInputs(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringArrayVar(&f.traces, "trace", nil, "access `log` to replay, a quoted pattern, or - for standard input (repeatable)")
 	flags.StringVar(&f.layout, layoutFlag.name, "", layoutFlag.usage)
 	flags.StringVar(&f.mirror, "mirror", "", "`folder` for the origin to serve")
 	addSetFlag(cmd, &f.sets)
+}
+
+func (f *runFlags) add(cmd *cobra.Command) {
+	f.addInputs(cmd)
+	flags := cmd.Flags()
 	flags.StringVar(&f.out, "out", "", "`folder` for the results (default: results/DATE-TIME)")
 	flags.BoolVar(&f.force, "force", false, "delete earlier results in that folder")
 	flags.BoolVar(&f.archive, "archive", false, "move earlier results in that folder to its subfolder earlier/")

@@ -44,11 +44,7 @@ func (x *Experiment) virtualBound(ctx context.Context, watch Watcher) (*analyze.
 	jobs := []Job{x.Jobs[0].virtual(), oracle}
 	progress := watch.Start("finding the bound", requests(jobs))
 	defer progress.Close()
-	var collectors [2]*analyze.Collector
-	err := inParallel(ctx, jobs, func(ctx context.Context, i int) (err error) {
-		collectors[i], err = jobs[i].collect(ctx, progress)
-		return err
-	})
+	collectors, err := collectAll(ctx, jobs, progress)
 	if err != nil {
 		return nil, err
 	}

@@ -71,6 +71,15 @@ func (j *Job) collect(ctx context.Context, progress Progress) (*analyze.Collecto
 	return c, j.simulate(ctx, c, progress, func() {})
 }
 
+// collectAll is collect for several jobs, which share the cores.
+func collectAll(ctx context.Context, jobs []Job, progress Progress) ([]*analyze.Collector, error) {
+	collectors := make([]*analyze.Collector, len(jobs))
+	return collectors, inParallel(ctx, jobs, func(ctx context.Context, i int) (err error) {
+		collectors[i], err = jobs[i].collect(ctx, progress)
+		return err
+	})
+}
+
 func (j *Job) simulateInto(ctx context.Context, dir string, progress Progress) (*analyze.Collector, error) {
 	h := j.Header
 	h.Role, h.Roles = virtualRole, []string{virtualRole}

@@ -3,7 +3,8 @@ package version
 
 import "runtime/debug"
 
-const module = "github.com/prefetchlab/prefetchlab"
+// Module is the path of our Go module.
+const Module = "github.com/prefetchlab/prefetchlab"
 
 // release is set by the linker for a release archive.
 var release string
@@ -15,7 +16,7 @@ func String() string {
 	}
 	if info, ok := debug.ReadBuildInfo(); ok {
 		for _, m := range append([]*debug.Module{&info.Main}, info.Deps...) {
-			if m.Path == module && m.Replace == nil && m.Version != "" && m.Version != "(devel)" {
+			if m.Path == Module && m.Replace == nil && m.Version != "" && m.Version != "(devel)" {
 				return m.Version
 			}
 		}

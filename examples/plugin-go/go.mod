@@ -1,3 +1,0 @@
-module example.com/successor
-
-go 1.26.0
