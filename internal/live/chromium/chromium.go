@@ -1,5 +1,5 @@
 // Package chromium starts a real, headless Chromium with a fresh profile. The
-// browser can reach one listener and nothing else, whatever a page names.
+// browser can reach its caller's listener and nothing else, whatever a page names.
 //
 // It is told to open tabs over DevTools' pipe, but DevTools is never attached to
 // a page, because that changes how the page is cached and prerendered. Drivers
@@ -24,15 +24,21 @@ const (
 	exitTime  = 10 * time.Second // for the processes to go, once they are killed
 )
 
-// Options says what a browser can reach.
+// Options says what a browser can reach, and how.
 type Options struct {
 	// Listener is the IP address and port of the only server that it can reach.
 	Listener string
 	// Hosts are names that lead to Listener, on whatever port a URL gives.
 	Hosts []string
+	// HostsListener, if set, is a second server of the caller's, to which Hosts lead instead.
+	HostsListener string
 	// Certificate, if set, is trusted for every name. It may be the server's own,
 	// or any other in the chain that the server sends.
 	Certificate *x509.Certificate
+	NoHTTP2     bool
+	// Script, if set, runs at the start of every page, as an extension's content
+	// script. The page's own scripts cannot see it, and its policy cannot forbid it.
+	Script string
 }
 
 // Browser is a running Chromium. It is safe for concurrent use.
@@ -45,7 +51,7 @@ type Browser struct {
 	close    func() error
 }
 
-// Start returns once the browser takes commands. It has one blank tab. The end
+// Start returns once the browser takes commands. It has no tab yet. The end
 // of ctx closes it, but call Close to wait until it has gone.
 func Start(ctx context.Context, o Options) (*Browser, error) {
 	program, err := Find()
@@ -60,7 +66,7 @@ func Start(ctx context.Context, o Options) (*Browser, error) {
 	if err != nil {
 		return nil, err
 	}
-	cmd := exec.Command(program, append(flags, "--user-data-dir="+filepath.Join(dir, profileFolder), "about:blank")...)
+	cmd := exec.Command(program, append(flags, "--user-data-dir="+filepath.Join(dir, profileFolder))...)
 	// Chromium also writes to the home and temporary folders.
 	cmd.Env = append(os.Environ(), "HOME="+dir, "TMPDIR="+dir, "XDG_CONFIG_HOME="+dir, "XDG_CACHE_HOME="+dir, "XDG_DATA_HOME="+dir)
 	var output lastLines
@@ -84,7 +90,10 @@ func Start(ctx context.Context, o Options) (*Browser, error) {
 	unwatch := context.AfterFunc(ctx, func() { _ = b.close() }) // Close reports the same error
 	go func() { <-b.exited; unwatch() }()
 
-	if b.Version, err = b.devtools.version(); err != nil {
+	if b.Version, err = b.devtools.version(); err == nil && o.Script != "" {
+		err = b.addScript(filepath.Join(dir, "extension"), o.Script)
+	}
+	if err != nil {
 		_ = b.close() // the failure to start matters more
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
@@ -92,6 +101,21 @@ func Start(ctx context.Context, o Options) (*Browser, error) {
 		return nil, fmt.Errorf("%s did not start: %w; it said: %q", program, err, output.String())
 	}
 	return b, nil
+}
+
+const manifest = `{"manifest_version": 3, "name": "prefetchlab", "version": "1",
+	"content_scripts": [{"matches": ["<all_urls>"], "js": ["script.js"], "run_at": "document_start"}]}`
+
+// addScript writes an extension into dir, and loads it.
+func (b *Browser) addScript(dir, script string) error {
+	if err := errors.Join(
+		os.Mkdir(dir, 0o700),
+		os.WriteFile(filepath.Join(dir, "manifest.json"), []byte(manifest), 0o600),
+		os.WriteFile(filepath.Join(dir, "script.js"), []byte(script), 0o600),
+	); err != nil {
+		return err
+	}
+	return b.devtools.loadExtension(dir)
 }
 
 // Tab names an open tab.

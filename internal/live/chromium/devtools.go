@@ -25,6 +25,7 @@ type devtools struct {
 type fields struct {
 	URL     string `json:"url,omitempty"`
 	Target  Tab    `json:"targetId,omitempty"`
+	Path    string `json:"path,omitempty"`
 	Product string `json:"product,omitempty"`
 }
 
@@ -68,6 +69,11 @@ func (d *devtools) createTarget(url string) (Tab, error) {
 
 func (d *devtools) closeTarget(tab Tab) error {
 	_, err := d.call("Target.closeTarget", fields{Target: tab})
+	return err
+}
+
+func (d *devtools) loadExtension(dir string) error {
+	_, err := d.call("Extensions.loadUnpacked", fields{Path: dir})
 	return err
 }
 

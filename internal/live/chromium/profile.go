@@ -6,6 +6,7 @@ package chromium
 // not ask the resolver, so they are switched off.
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/base64"
 	"errors"
@@ -33,33 +34,39 @@ const preferences = `{
 const localState = `{"dns_over_https": {"mode": "off"}}`
 
 var fixedFlags = []string{
-	"--headless", "--remote-debugging-pipe", "--window-size=1366,768", "--no-first-run", "--no-default-browser-check",
+	"--headless", "--remote-debugging-pipe", "--window-size=1366,768", "--no-startup-window", "--no-first-run", "--no-default-browser-check",
 	"--disable-gpu", "--disable-dev-shm-usage", "--mute-audio", "--password-store=basic", "--use-mock-keychain",
 
 	// Other ways onto the network.
 	"--no-proxy-server", "--disable-quic", "--force-webrtc-ip-handling-policy=disable_non_proxied_udp",
 
 	// Work of its own, which would take the processor from the pages.
-	"--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-extensions",
+	"--disable-background-networking", "--disable-component-update", "--disable-sync",
 	"--disable-component-extensions-with-background-pages", "--disable-default-apps", "--disable-breakpad",
 	"--disable-features=MediaRouter,DialMediaRouteProvider,WebRtcHideLocalIpsWithMdns,Translate,OptimizationHints," +
-		"AutofillServerCommunication,NetworkTimeServiceQuerying",
+		"AutofillServerCommunication,NetworkTimeServiceQuerying," +
+		"WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,PreloadTopChromeWebUI,InitialWebUI,WebUIReloadButton,AimEnabled",
 }
 
 // plainHost leaves out all that has a meaning in the resolver's rules, such as a comma or a star.
 var plainHost = regexp.MustCompile(`^[A-Za-z0-9_.-]{1,253}$`)
 
+// CanName reports whether host may be one of the Hosts.
+func CanName(host string) bool { return plainHost.MatchString(host) }
+
 func (o Options) flags() ([]string, error) {
-	listener, err := netip.ParseAddrPort(o.Listener)
-	if err != nil || listener.Addr().Zone() != "" {
-		return nil, fmt.Errorf("the browser's listener must be an IP address and a port, not %q", o.Listener)
+	hostsListener := cmp.Or(o.HostsListener, o.Listener)
+	for _, listener := range []string{o.Listener, hostsListener} {
+		if addr, err := netip.ParseAddrPort(listener); err != nil || addr.Addr().Zone() != "" {
+			return nil, fmt.Errorf("the browser's listener must be an IP address and a port, not %q", listener)
+		}
 	}
-	rules := []string{fmt.Sprintf("MAP %s %[1]s", listener)}
+	rules := []string{fmt.Sprintf("MAP %s %[1]s", o.Listener)}
 	for _, host := range o.Hosts {
-		if !plainHost.MatchString(host) {
+		if !CanName(host) {
 			return nil, fmt.Errorf("a browser cannot be sent to the host %q", host)
 		}
-		rules = append(rules, fmt.Sprintf("MAP %s %s", host, listener))
+		rules = append(rules, fmt.Sprintf("MAP %s %s", host, hostsListener))
 	}
 	rules = append(rules, "MAP * ~NOTFOUND")
 
@@ -68,6 +75,12 @@ func (o Options) flags() ([]string, error) {
 		// With --ignore-certificate-errors instead, Chromium would cache nothing.
 		key := sha256.Sum256(o.Certificate.RawSubjectPublicKeyInfo)
 		flags = append(flags, "--ignore-certificate-errors-spki-list="+base64.StdEncoding.EncodeToString(key[:]))
+	}
+	if o.NoHTTP2 {
+		flags = append(flags, "--disable-http2")
+	}
+	if o.Script != "" { // it lets the pipe, which only this process holds, load an extension
+		flags = append(flags, "--enable-unsafe-extension-debugging")
 	}
 	if os.Geteuid() == 0 { // Chromium's sandbox refuses to run as root
 		flags = append(flags, "--no-sandbox")
