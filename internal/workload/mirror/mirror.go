@@ -93,6 +93,16 @@ func (s *Store) Find(host, path string, oneSite bool) *Object {
 	return s.objects[name{host, asSent(path)}]
 }
 
+// Host is the host of a mirror of a single site, or else "".
+func (s *Store) Host() string {
+	if len(s.hosts) == 1 {
+		for only := range s.hosts {
+			return only
+		}
+	}
+	return s.onlyFolder
+}
+
 // Notes tells where the store's responses are not as the site sent them.
 func (s *Store) Notes() []string {
 	if s.recoded == 0 {
