@@ -24,8 +24,9 @@ type Experiment struct {
 	Node      int // its place in Scenario.Proxies
 	Workload  *workload.Workload
 	Clock     tracetime.Clock
-	Events    event.Sink        // is given one event at a time; may be nil
-	Transport http.RoundTripper // to the next hop, whatever host a request names
+	Events    event.Sink            // is given one event at a time; may be nil
+	Learnt    *predictorhost.Learnt // in an earlier run; may be nil
+	Transport http.RoundTripper     // to the next hop, whatever host a request names
 }
 
 // joinExperiment readies p for its place in a run, and returns its role's part in that.
@@ -39,7 +40,7 @@ func (p *Proxy) joinExperiment() (forward.Config, error) {
 	role := forward.Config{
 		Via: intermediary.Name, Clock: x.Clock, Peers: forward.Testbed{}, Upstream: x.Transport,
 		Events: x.Events, Served: event.Event{Kind: event.Proxy, Node: x.Node},
-		Hosting: predictorhost.InRun(x.Scenario, x.Workload, x.Scenario.ProxyKey(x.Node)), Guard: hint.Rules{CrossSite: true},
+		Learnt: x.Learnt, Hosting: predictorhost.InRun(x.Scenario, x.Workload, x.Scenario.ProxyKey(x.Node)), Guard: hint.Rules{CrossSite: true},
 	}
 	if x.Scenario.Timing == scenario.Measured {
 		role.Stopwatch = new(forward.Stopwatch)

@@ -9,7 +9,9 @@ import (
 
 // startEarlyHints has s learn what pages need, if its settings ask for that.
 func (s *Surrogate) startEarlyHints() {
-	if s.cfg.Settings.EarlyHints {
+	if learnt := s.role.Learnt; learnt != nil {
+		s.preloads = learnt.Preloads
+	} else if s.cfg.Settings.EarlyHints {
 		s.preloads = preload.New(s.role.Guard)
 	}
 }

@@ -23,7 +23,8 @@ type Experiment struct {
 	Scenario *scenario.Scenario
 	Workload *workload.Workload
 	Clock    tracetime.Clock
-	Events   event.Sink // is given one event at a time; may be nil
+	Events   event.Sink            // is given one event at a time; may be nil
+	Learnt   *predictorhost.Learnt // in an earlier run; may be nil
 }
 
 // joinExperiment readies s for its place in a run, and returns its role's part in that.
@@ -35,7 +36,7 @@ func (s *Surrogate) joinExperiment() (forward.Config, error) {
 	s.cfg.Settings, s.router, s.explain.log = x.Scenario.Surrogate, testbedRouter{oneHost: len(x.Workload.Hosts) <= 1}, zerolog.Nop()
 	role := forward.Config{
 		Clock: x.Clock, Peers: forward.Testbed{}, Events: x.Events, Served: event.Event{Kind: event.Server},
-		Hosting: predictorhost.InRun(x.Scenario, x.Workload, x.Scenario.SurrogateKey()),
+		Learnt: x.Learnt, Hosting: predictorhost.InRun(x.Scenario, x.Workload, x.Scenario.SurrogateKey()),
 	}
 	if x.Scenario.Timing == scenario.Measured {
 		catalog := browser.NewCatalog(x.Workload)

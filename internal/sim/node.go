@@ -96,11 +96,7 @@ func (r *run) newNode(place int) (*node, error) {
 	}
 	n.hinter.Guard = hint.NewGuard(hint.Rules{MaxHints: n.settings.MaxHints, CrossSite: n.link != nil})
 	n.withhold = n.withheld.Add
-	var err error
-	if n.predictor, err = predictorhost.New(n.settings.Predictor, options); n.predictor != nil {
-		n.hinter.Predictor = n.predictor
-	}
-	return n, err
+	return n, n.startPredictor(options)
 }
 
 func (n *node) newVisit() visit {

@@ -31,6 +31,9 @@ type run struct {
 
 	assembler int // the place of the node that assembles pages, or -1
 
+	learnt []predictorhost.Learnt // by the nodes, in an earlier run; or nil
+	leaves *Past                  // if set, is given what they learn in this one
+
 	nodes   []*node          // the proxies, then the surrogate
 	origins []*link.Endpoint // by host
 	active  map[*client]struct{}
@@ -56,11 +59,18 @@ func Run(ctx context.Context, sc *scenario.Scenario, w *workload.Workload, site 
 	if sc.Crowd != nil {
 		return runCrowd(ctx, sc, w, sink, progress)
 	}
-	r := &run{
+	return newRun(sc, w, site, sink).play(ctx, progress)
+}
+
+func newRun(sc *scenario.Scenario, w *workload.Workload, site *content.Site, sink event.Sink) *run {
+	return &run{
 		network: network{tcp: sc.TCP}, scenario: sc, workload: w, site: site, sink: sink,
 		names: browser.NewCatalog(w), hops: browser.NewTopology(sc, w.Hosts), active: map[*client]struct{}{}, assembler: sc.Assembler(),
 		judged: map[content.CachingKind]*judged{},
 	}
+}
+
+func (r *run) play(ctx context.Context, progress func(done int)) error {
 	err := r.watchdog.Run(func() (err error) {
 		defer func() { err = errors.Join(err, r.closePredictors(err)) }()
 		if err := r.build(); err != nil {
@@ -74,7 +84,7 @@ func Run(ctx context.Context, sc *scenario.Scenario, w *workload.Workload, site 
 		})
 	})
 	if err != nil && ctx.Err() == nil {
-		sink.Record(&event.Event{Kind: event.Fault, Outcome: event.Failed, Error: err.Error()})
+		r.sink.Record(&event.Event{Kind: event.Fault, Outcome: event.Failed, Error: err.Error()})
 	}
 	return err
 }
@@ -123,6 +133,9 @@ func (r *run) firstFault() error {
 func (r *run) closePredictors(failed error) error {
 	for c := range r.active {
 		_ = c.predictor.Close() // only a run that was stopped leaves clients
+	}
+	if r.leaves != nil && failed == nil {
+		r.handOver()
 	}
 	for _, n := range r.nodes {
 		r.fail(n.predictor.Close())

@@ -51,6 +51,7 @@ type Config struct {
 
 	Predictor scenario.Predictor
 	Hosting   predictorhost.Options
+	Learnt    *predictorhost.Learnt // if set, it goes on with this predictor and guard
 	Guard     hint.Rules
 	Hints     intermediary.HintSettings
 	// PeopleOnly keeps declared robots from the predictor, and shows it pages without
@@ -98,10 +99,13 @@ func NewRole(cfg Config) (_ *Role, err error) {
 		r.answer = newAssembler(r.Cache, r.Metrics)
 	}
 	cfg.Hosting.MaxHints, cfg.Hosting.OnFault, cfg.Guard.MaxHints = cfg.Hints.MaxHints, r.noteFault, cfg.Hints.MaxHints
-	if r.Predictor, err = predictorhost.New(cfg.Predictor, cfg.Hosting); err != nil {
+	guard := hint.NewGuard(cfg.Guard)
+	if cfg.Learnt != nil {
+		r.Predictor, guard = cfg.Learnt.Resume(cfg.Hosting), cfg.Learnt.Guard
+	} else if r.Predictor, err = predictorhost.New(cfg.Predictor, cfg.Hosting); err != nil {
 		return nil, err
 	}
-	if r.Hinter.HintSettings, r.Hinter.Guard = cfg.Hints, hint.NewGuard(cfg.Guard); r.Predictor != nil {
+	if r.Hinter.HintSettings, r.Hinter.Guard = cfg.Hints, guard; r.Predictor != nil {
 		r.Hinter.Predictor = timedPredictor{r.Predictor, r.Metrics}
 	}
 	if r.Hosting, r.Guard = cfg.Hosting, cfg.Guard; cfg.PerHost && r.Predictor != nil {
