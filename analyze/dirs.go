@@ -45,6 +45,11 @@ func Dirs(dirs ...string) (*Result, error) {
 		result.lacks(fmt.Sprintf("The event log %s ends before its header does.", path))
 	}
 	for _, dir := range dirs {
+		if result.Emulated == nil {
+			if result.Emulated, err = readEmulated(dir); err != nil {
+				return nil, err
+			}
+		}
 		if result.Bound == nil {
 			if result.Bound, err = readBound(dir); err != nil {
 				return nil, err

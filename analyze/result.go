@@ -29,6 +29,9 @@ type Result struct {
 
 	Runs  []*Run `json:"runs"` // the baseline first
 	Bound *Bound `json:"bound,omitempty"`
+
+	// Emulated is set if Runs were made by real Chromium.
+	Emulated *Emulated `json:"emulated,omitempty"`
 }
 
 // Run is the figures of one run. Warm-up counts in none but WarmupRequests and

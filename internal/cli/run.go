@@ -20,6 +20,7 @@ type runFlags struct {
 	traces, sets           []string
 	layout, mirror, out    string
 	force, archive, asJSON bool
+	real                   bool
 }
 
 func newRunCommand() *cobra.Command {
@@ -32,6 +33,7 @@ func newRunCommand() *cobra.Command {
 With --trace and no scenario, the log is replayed on the virtual clock, page by
 page over slow-4g, without prefetching and with the default predictor.`,
 		Example: `  prefetchlab run --trace access.log
+  prefetchlab run --trace access.log --real
   prefetchlab run --trace 'access.log*' --set clients.link=dsl
   prefetchlab run scenario.yaml --set surrogate.predictor.threshold=0.2 --out bold`,
 		Args: cobra.MaximumNArgs(1),
@@ -49,7 +51,7 @@ page over slow-4g, without prefetching and with the default predictor.`,
 		if err != nil {
 			return err
 		}
-		o := experiment.Options{Folder: f.folder(), Watch: watcher(cmd)}
+		o := experiment.Options{Folder: f.folder(), Watch: watcher(cmd), Tell: func(news string) { logger(cmd).Info().Msg(news) }}
 		if err := o.Folder.Check(); err != nil {
 			return badInput(err)
 		}
@@ -80,6 +82,7 @@ func (f *runFlags) addInputs(cmd *cobra.Command) {
 	flags.StringArrayVar(&f.traces, "trace", nil, "access `log` to replay, a quoted pattern, or - for standard input (repeatable)")
 	flags.StringVar(&f.layout, layoutFlag.name, "", layoutFlag.usage)
 	flags.StringVar(&f.mirror, "mirror", "", "`folder` for the origin to serve")
+	flags.BoolVar(&f.real, "real", false, "play a sample of the visits in real Chromium, beside the emulated browser (under ten minutes)")
 	addSetFlag(cmd, &f.sets)
 }
 
@@ -115,6 +118,9 @@ func (f *runFlags) plan(args []string) (*scenario.Plan, error) {
 	}
 	if f.mirror != "" {
 		sets = append(sets, fmt.Sprintf("origin.mirror=%q", f.mirror))
+	}
+	if f.real {
+		sets = append(sets, "clock=live", "clients.real=true")
 	}
 	sets = append(sets, f.sets...)
 	name, text := "--trace", experiment.TraceScenario

@@ -35,7 +35,9 @@ func (f *supervisorFlags) open(cmd *cobra.Command, plan *scenario.Plan) (s *live
 	switch {
 	case plan.Scenario.Clock != scenario.Live && (o.Shards != 1 || o.Listen != "" || f.admin != ""):
 		return nil, nil, badInput(errors.New("--shards, --listen and --admin are for the live clock: add --set clock=live"))
-	case plan.Scenario.Clock != scenario.Live:
+	case plan.Scenario.Clients.Real && (o.Shards != 1 || o.Listen != "" || f.admin != ""):
+		return nil, nil, badInput(errors.New("real Chromium is played in one process: leave out --shards, --listen and --admin"))
+	case plan.Scenario.Clock != scenario.Live, plan.Scenario.Clients.Real:
 		return nil, func(error) {}, nil
 	case o.Shards < 1 || o.Shards > live.MaxShards:
 		return nil, nil, badInput(fmt.Errorf("--shards %d: the limits are 1 and %d", o.Shards, live.MaxShards))

@@ -101,8 +101,9 @@ func advice(sc *scenario.Scenario) []string {
 // Options says how an experiment is run.
 type Options struct {
 	Folder     Folder
-	Watch      Watcher          // may be nil
-	Supervisor *live.Supervisor // for the live clock
+	Watch      Watcher           // may be nil
+	Supervisor *live.Supervisor  // for the live clock, unless the clients are real
+	Tell       func(news string) // may be nil
 }
 
 // Run leaves the event logs and the resolved scenario in the folder whose path
@@ -115,7 +116,10 @@ func (x *Experiment) Run(ctx context.Context, o Options) (dir string, result *an
 	if o.Folder.Temporary {
 		defer os.RemoveAll(dir)
 	}
-	if x.Plan.Scenario.Clock == scenario.Live {
+	if x.Plan.Scenario.Clients.Real {
+		result, err = x.runReal(ctx, dir, o)
+		err = errors.Join(err, keepLiveLogs(dir, x.Plan.Scenario.Events))
+	} else if x.Plan.Scenario.Clock == scenario.Live {
 		result, err = x.runLive(ctx, dir, o)
 		err = errors.Join(err, keepLiveLogs(dir, x.Plan.Scenario.Events))
 	} else {
@@ -130,7 +134,7 @@ func RunPlan(ctx context.Context, plan *scenario.Plan, o Options, roles live.Opt
 	if err != nil {
 		return nil, err
 	}
-	if plan.Scenario.Clock == scenario.Live {
+	if plan.Scenario.Clock == scenario.Live && !plan.Scenario.Clients.Real {
 		if o.Supervisor, err = live.Open(roles); err != nil {
 			return nil, err
 		}

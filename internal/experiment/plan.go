@@ -39,6 +39,9 @@ func CheckPlan(plan *scenario.Plan) error {
 	if err := plan.CheckFiles(); err != nil {
 		return err
 	}
+	if err := checkReal(plan); err != nil {
+		return err
+	}
 	for _, run := range plan.Runs {
 		for key, spec := range run.Scenario.Predictors() {
 			err := cmp.Or(predictorhost.Check(*spec), predictorhost.CheckModel(*spec))

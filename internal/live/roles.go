@@ -23,6 +23,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/live/shaping"
 	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
 	"github.com/prefetchlab/prefetchlab/internal/model/content"
+	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/proxy"
@@ -55,6 +56,10 @@ type roleConfig struct {
 	shard, shards int
 	certificate   *tls.Certificate // of the run, for the clients and their first hop; else nil
 	dial          shaping.DialFunc // nil: the operating system's
+
+	// With real clients:
+	learnt *predictorhost.Learnt           // what a proxy or the surrogate goes on from; may be nil
+	tap    func(http.Handler) http.Handler // stands before the first hop; else nil
 
 	events   event.Sink
 	progress func(done int)
@@ -100,7 +105,7 @@ func (s roleConfig) build(role Role) (*roleInstance, error) {
 			return &roleInstance{func(ctx context.Context, l net.Listener) error { return s.server(ctx)(l, h) }, noError, noError}, nil
 		}
 		h, err := surrogate.New(surrogate.Config{
-			Experiment: &surrogate.Experiment{Scenario: s.scenario, Workload: s.workload, Clock: s.clock, Events: s.events},
+			Experiment: &surrogate.Experiment{Scenario: s.scenario, Workload: s.workload, Clock: s.clock, Events: s.events, Learnt: s.learnt},
 			Upstream:   &url.URL{Scheme: "http", Host: s.upstream}, Dial: s.dial, Registry: s.registry, Log: s.log,
 		})
 		if err != nil {
@@ -112,7 +117,7 @@ func (s roleConfig) build(role Role) (*roleInstance, error) {
 		p, err := proxy.New(proxy.Config{
 			Experiment: &proxy.Experiment{
 				Scenario: s.scenario, Node: s.node, Workload: s.workload, Clock: s.clock, Events: s.events,
-				Transport: links.ProxyTransport(s.node, s.upstream),
+				Transport: links.ProxyTransport(s.node, s.upstream), Learnt: s.learnt,
 			},
 			Registry: s.registry, Log: s.log,
 		})
@@ -130,6 +135,9 @@ func (s roleConfig) server(ctx context.Context) func(net.Listener, http.Handler)
 	return func(l net.Listener, h http.Handler) error {
 		if s.certificate != nil {
 			l = runtls.NewServer(s.scenario.ClientTLS(), s.certificate).Listen(l)
+		}
+		if s.tap != nil {
+			h = s.tap(h)
 		}
 		server := admin.NewServer(h, s.log)
 		server.IdleTimeout, server.ReadHeaderTimeout = -1, -1 // the scenario says when connections close

@@ -23,6 +23,9 @@ func Table(w io.Writer, r *analyze.Result) error {
 	for _, t := range e.comparison(terminalColumns, false) {
 		out.table(t)
 	}
+	for _, t := range e.besideEmulated() {
+		out.table(t)
+	}
 	answer, detail := e.answer()
 	out.verdict(answer, detail, r.Problems, r.Warnings)
 	_, err := io.WriteString(w, out.String())

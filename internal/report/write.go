@@ -32,6 +32,11 @@ func Write(dir string, r *analyze.Result) error {
 			return err
 		}
 	}
+	if r.Emulated != nil {
+		if err := writeJSON(filepath.Join(dir, analyze.EmulatedFile), r.Emulated); err != nil {
+			return err
+		}
+	}
 	return newExperiment(r).page().write(dir)
 }
 

@@ -11,6 +11,9 @@ import (
 type Clients struct {
 	Browser `yaml:",inline"`
 	Classes []Class `yaml:"classes,omitempty"`
+
+	Real       bool        `yaml:"real,omitempty"` // play a sample of visits in real Chromium
+	RealSample *RealSample `yaml:"real_sample,omitempty"`
 }
 
 // Class is a share of the clients. Keys that it leaves out are those of Clients.

@@ -29,6 +29,7 @@ func (s *Scenario) check(c checker) {
 	if s.Surrogate.EarlyHints && s.Origin.Link.Queue == link.FIFO {
 		c.fail("surrogate.early_hints", "a link whose queue is fifo sends only whole responses, so a 103 could not go ahead; set origin.link.queue to fair")
 	}
+	s.checkReal(c)
 	if s.Clock == Virtual && s.Origin.URL != "" {
 		c.fail("origin.url", "a real server needs clock: live; for the virtual clock, copy the site with prefetchlab mirror")
 	}

@@ -36,8 +36,9 @@ type Config struct {
 type Origin struct {
 	cfg      Config
 	metrics  *metrics
-	mirror   *mirror.Store // nil unless the scenario names one
-	upstream *upstream     // likewise
+	mirror   *mirror.Store   // nil unless the scenario names one
+	upstream *upstream       // likewise
+	bodies   *content.Bodies // nil unless the clients are real and there is no mirror
 	respelt  func() map[string]workload.ObjectID
 }
 
@@ -51,6 +52,8 @@ func New(cfg Config) (_ *Origin, err error) {
 		o.upstream, err = newUpstream(spec.URL, cfg.Log)
 	case spec.Mirror != "":
 		o.mirror, err = mirror.Open(spec.Mirror)
+	case cfg.Scenario.Clients.Real:
+		o.bodies = content.NewBodies(cfg.Workload)
 	}
 	if err != nil {
 		return nil, err
@@ -114,6 +117,9 @@ func (o *Origin) answer(r *http.Request, id workload.ObjectID, now time.Duration
 	site, w := o.cfg.Site, o.cfg.Workload
 	if o.mirror == nil {
 		reply := site.Answer(id, now)
+		if o.bodies != nil {
+			return reply, built{o.bodies.Of(id), reply.Size}.open(), nil
+		}
 		return reply, newFiller(site.Markup(id), reply, id), nil
 	}
 	host, path := hostOf(r), r.URL.RequestURI()

@@ -96,7 +96,9 @@ func (l *Log) objectOffers(offers []offer, s *source, p Prices) []offer {
 }
 
 // staysFresh reports whether a browser may use a hinted object without asking again.
-func (l *Log) staysFresh(id workload.ObjectID) bool { return l.screen.site.Answer(id, l.w.Span).MaxAge > 0 }
+func (l *Log) staysFresh(id workload.ObjectID) bool {
+	return l.screen.site.Answer(id, l.w.Span).MaxAge > 0
+}
 
 // hintBytes is about what it takes to name o in a head.
 func hintBytes(o *workload.Object) float64 { return float64(len(o.Path) + len("<>; rel=prefetch, ")) }
