@@ -13,6 +13,7 @@ func (s *Surrogate) startEarlyHints() {
 		s.preloads = learnt.Preloads
 	} else if s.cfg.Settings.EarlyHints {
 		s.preloads = preload.New(s.role.Guard)
+		s.preloads.Fix(s.cfg.Settings.Preloads)
 	}
 }
 

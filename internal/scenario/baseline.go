@@ -19,6 +19,7 @@ func (s *Scenario) Baseline() *Scenario {
 	}
 	b.Surrogate.Hints = defaultsOf(s.Version).Surrogate.Hints
 	b.Surrogate.ESI, b.Surrogate.EarlyHints, b.Dynamic = false, false, s.Dynamic.whole()
+	b.Surrogate.Preloads = nil
 	b.Clients.Prefetch, b.Clients.ReportHits = PrefetchNone, false
 	for i := range b.Clients.Classes {
 		b.Clients.Classes[i].Prefetch, b.Clients.Classes[i].ReportHits = PrefetchNone, false

@@ -81,7 +81,8 @@ type Surrogate struct {
 	Cache     Cache     `yaml:"cache,omitempty"`
 	ESI       bool      `yaml:"esi,omitempty"` // assemble pages from templates and fragments
 
-	EarlyHints bool `yaml:"early_hints,omitempty"` // send a 103 with the preloads that it has learnt
+	EarlyHints bool           `yaml:"early_hints,omitempty"` // send a 103 with the preloads that it has learnt
+	Preloads   []PagePreloads `yaml:"preloads,omitempty"`    // or else with these
 }
 
 // Predictor names an algorithm. Params are its other keys, as written: a

@@ -71,6 +71,7 @@ func (r *run) newNode(place int) (*node, error) {
 		n.upstream = origin{r}
 		if s.EarlyHints {
 			n.preloads = preload.New(hint.Rules{MaxHints: s.MaxHints})
+			n.preloads.Fix(s.Preloads)
 		}
 		options = r.hookOptions(predictor.AtSurrogate, sc.SurrogateKey(), s.MaxHints)
 	} else {

@@ -38,6 +38,8 @@ type Learner struct {
 	alone bool        // one client is enough to learn from
 	pages *cache.Store[pageKey, *page]
 	views *cache.Store[string, *view] // by client
+
+	fixed map[string][]hint.Preload // by page; if there is one, nothing is learnt
 }
 
 // pageKey keeps landings apart from views that follow a link of the site. Those
@@ -94,6 +96,9 @@ func (l *Learner) Preloads(q *Request) []hint.Preload {
 	if q.Dest != document {
 		return nil
 	}
+	if l.fixed != nil {
+		return l.fixedFor(q)
+	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.views.Remove(q.Client) // the preloads may come before the page's answer does
@@ -148,6 +153,9 @@ type Response struct {
 
 // Observe learns from the answer to a request that Matters.
 func (l *Learner) Observe(q *Request, r *Response) {
+	if l.fixed != nil {
+		return
+	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if q.Dest == document {

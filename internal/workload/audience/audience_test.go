@@ -360,7 +360,7 @@ func TestPagesNamedByQuerySurviveReferersCutToTheRoot(t *testing.T) {
 
 func TestAViewKnowsOfAPostSinceTheLast(t *testing.T) {
 	s := sortLog(t, scenario.Workload{}, regulars(), script("x", firefox,
-		"0 /; 0 /s.css </; 5 /cart POST 204 </; 9 /one/ </; 20 /two/ </one/; 25 /cart POST 403 </two/; 40 /one/ </two/"))
+		"0 /; 0 /s.css </; 5 /cart POST 204 </; 9 /one/ </; 20 /two/ </one/; 25 /cart POST 403 </two/; 40 /one/ </two/; 41 /beacon POST 204 </one/; 60 /two/ </one/"))
 	var posted []int
 	for i, l := range s.at("x").lines {
 		if l.traits&workload.Posted != 0 {
@@ -368,6 +368,6 @@ func TestAViewKnowsOfAPostSinceTheLast(t *testing.T) {
 		}
 	}
 	if len(posted) != 1 || posted[0] != 3 {
-		t.Errorf("the lines %v follow a POST, want only the fourth: the second POST was refused", posted)
+		t.Errorf("the lines %v follow a POST, want only the fourth: the second POST was refused, and the third was a report", posted)
 	}
 }

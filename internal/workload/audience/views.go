@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
 
@@ -47,7 +48,7 @@ func (w *viewer) place(lines []line) {
 	}
 	for i := 0; i < len(lines); i++ {
 		l := &lines[i]
-		w.posted = i > 0 && w.posted || l.method == post && l.status < http.StatusBadRequest
+		w.posted = i > 0 && w.posted || l.method == post && l.status < http.StatusBadRequest && !hint.TakesReports(w.site.targets[l.target].path)
 		switch class := w.site.targets[l.target].class; {
 		case l.method == post && class == document:
 			w.submit(l)
