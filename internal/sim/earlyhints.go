@@ -38,9 +38,14 @@ func (n *node) sendEarlyHints(x *exchange) {
 	}
 	h := http.Header{}
 	hint.SetPreloads(h, preloads)
-	plain := unit.Bytes(len("HTTP/1.1 103 Early Hints\r\nLink: \r\n\r\n") + len(h.Get("Link")))
-	x.interim = interim{preloads: preloads, bytes: x.conn.responses.Response(http.StatusEarlyHints, h, 0), plain: plain}
-	x.supplied = x.interim.bytes
+	link := unit.Bytes(len("Link: \r\n") + len(h.Get("Link")))
+	if fixed := n.run.scenario.HTTP.HeaderBytes; fixed != nil {
+		x.interim = interim{preloads: preloads, bytes: *fixed + link, plain: *fixed + link}
+	} else {
+		const frame = unit.Bytes(len("HTTP/1.1 103 Early Hints\r\n\r\n"))
+		x.interim = interim{preloads: preloads, bytes: x.conn.responses.Response(http.StatusEarlyHints, h, 0), plain: frame + link}
+	}
+	x.supplied, x.stream.DeliverFrom = x.interim.bytes, x.interim.bytes
 	net := x.conn.net
 	net.scheduler.Write(net.now, &x.stream, x.interim.bytes, false)
 	net.scheduler.Flush(net.now, &x.stream)

@@ -115,7 +115,7 @@ func (l *Learner) Preloads(q *Request) []hint.Preload {
 	return preloads
 }
 
-// Limits of one 103. Its Link field has that of the guard too.
+// maxPreloadBytes limits the bodies that one 103 names, as far as their sizes are known.
 const maxPreloadBytes = 1_000_000
 
 // permitted returns those of the objects that the guard lets q's client be told of.
@@ -126,7 +126,7 @@ func (l *Learner) permitted(q *Request, objects []*object) (preloads []hint.Prel
 	}
 	to := hint.Recipient{Credentials: q.Credentials, Room: unit.Unlimited}
 	allowed := l.guard.SelectFor(&to, nil, &predictor.Access{Time: q.Time, Client: q.Client, URL: q.URL}, hints)
-	bodies, link := int64(0), 0
+	bodies, link := int64(0), 0 // the guard has reckoned with a prefetch's link, which is shorter
 	for _, o := range objects {
 		if len(allowed) == 0 || allowed[0] != o.URL {
 			continue
