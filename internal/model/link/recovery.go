@@ -31,9 +31,9 @@ const (
 const (
 	// reorderingLimit is the number of later segments that leave no doubt of a loss.
 	reorderingLimit = 3
-	// probeSlack is added to the wait for a probe. A lone packet's ACK may be
-	// delayed, so then minVariation is added instead.
-	probeSlack = 2 * time.Millisecond
+	// timerSlack is how late Linux's short timers are: it adds 2 ms, and rounds up
+	// to its next tick, which is 4 ms on most systems.
+	timerSlack = 6 * time.Millisecond
 )
 
 type recovery struct {
@@ -60,14 +60,14 @@ func (f *flow) lossTimer() time.Duration {
 	case len(f.dropped) == 0:
 		return Never
 	case f.overtaken():
-		return f.lostAt(f.dropped[0])
+		return f.lostAt(f.dropped[0]) + timerSlack
 	case f.receiver.arrivals.len() > 0:
 		return Never
 	}
 	at := max(f.dropped[0].sent, f.restarted) + backOff(f.rtt.timeout(), f.timeouts)
 	if f.mayProbe() {
-		slack := probeSlack
-		if f.next-f.acked == 1 {
+		slack := timerSlack
+		if f.next-f.acked == 1 { // a lone packet's ACK may be delayed
 			slack = minVariation
 		}
 		at = min(at, max(f.lastSent, f.restarted)+2*f.rtt.smoothed+slack)

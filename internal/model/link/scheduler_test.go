@@ -18,6 +18,8 @@ var plainTCP = TCP{MSS: 1000, SlowStart: NoSlowStart, ReceiveWindow: 1 << 20}
 type driver struct {
 	Scheduler
 	events eventqueue.Queue[func()]
+	now    time.Duration
+	busy   bool // it never lets the scheduler work ahead
 
 	told    []string        // "a?150" is a's request served at 150 ms, and "a210" a segment of a arriving
 	left    []time.Duration // of each segment
@@ -33,7 +35,11 @@ func (d *driver) at(at time.Duration, event func()) { d.events.Push(at, event) }
 func (d *driver) fireAt(at time.Duration, t *Timer) {
 	if at != Never {
 		d.at(at, func() {
-			again := d.Fire(at, d.events.Next(), t)
+			quietUntil := d.events.Next()
+			if d.busy {
+				quietUntil = at
+			}
+			again := d.Fire(at, quietUntil, t)
 			d.perform()
 			d.fireAt(again, t)
 		})
@@ -52,7 +58,8 @@ func (d *driver) perform() {
 
 func (d *driver) run() {
 	for d.perform(); d.events.Next() != Never; d.perform() {
-		_, event := d.events.Pop()
+		var event func()
+		d.now, event = d.events.Pop()
 		event()
 	}
 }
@@ -151,6 +158,17 @@ func TestStories(t *testing.T) {
 			a.LowPriority = true
 			d.fetch(c, "b", 3000, 0)
 			d.at(165*ms, func() { d.Promote(a) })
+		}},
+		{"the lowest priority goes first, and within it a sequential stream goes whole", "a?150 b?150 c?150 c210 c220 b230 b240 a250", func(d *driver, p Path) {
+			c := d.open(0, p, Multiplexed)
+			d.fetch(c, "a", 1000, 0).Priority = 1
+			d.fetch(c, "b", 2000, 0)
+			d.fetch(c, "c", 2000, 0).Sequential = true
+		}},
+		{"what is flushed leaves at once, and is told of", "a?150 a212 a360", func(d *driver, p Path) {
+			a := lastOnly(d.request(0, d.open(0, p, Serial), "a", 0))
+			d.at(160*ms, func() { d.Write(160*ms, a, 200, false); d.Flush(160*ms, a) })
+			d.writeAt(300*ms, a, 1000, true)
 		}},
 		{"FIFO sends whole responses, and gives a cancelled turn to the next", "a?150 b?150 a210 a220 b230 b240", func(d *driver, p Path) {
 			p.Server = server(100_000, FIFO)
