@@ -52,6 +52,8 @@ surrogate: {predictor: {name: dg, threshold: 0.2}}
 clients: {link: {down: 110kB/s, up: 30kB/s, rtt: 83ms}}
 `
 
+const linuxTCP = "tcp={packet_overhead: 52, restart_after_idle: true}"
+
 var agreementCases = []struct {
 	name  string
 	hosts int
@@ -93,6 +95,13 @@ var agreementCases = []struct {
 	{"HTTP 1.0 proxy on a FIFO link", 1, []string{"proxies=[{protocol: http/1.0, cache: {size: 200kB}, collapse: false, link: {rate: 170kB/s, queue: fifo}}]", "origin.link={rtt: 41ms}"}},
 	{"chain", 3, []string{"proxies=[{cache: {size: 80kB}, collapse: false, link: t1}, {cache: {size: 300kB}, collapse: false, link: {rtt: 13ms}, dns: {delay: 30ms}}]", "origin.link={rate: 300kB/s, rtt: 41ms}"}},
 	{"transparent proxy", 3, []string{"proxies=[{cache: {size: 200kB}, transparent: true}]", "origin.link={rtt: 41ms}"}},
+	{"TLS 1.3 and h2", 1, []string{"tls=1.3", linuxTCP, "clients.protocol=h2"}},
+	{"TLS 1.2, resumed", 3, []string{"tls=1.2", linuxTCP, "clients.idle_timeout=1s"}},
+	{"loss", 1, []string{"tls=1.3", linuxTCP, "clients.protocol=h2", "clients.link.loss=3%", "origin.link.loss=1%"}},
+	{"a buffer", 1, []string{"tls=1.3", linuxTCP, "clients.link.buffer=80ms"}},
+	{"a server that writes ahead", 1, []string{"tls=1.3", "tcp.unsent=20kB", "clients.protocol=h2", "clients.prefetch=always", "clients.link.buffer=1s"}},
+	{"traces", 1, []string{"tls=1.3", linuxTCP, "clients.link.trace={down: ../../examples/traces/tunnel.down, up: ../../examples/traces/tunnel.up}"}},
+	{"TLS to a proxy", 1, []string{"tls=1.3", linuxTCP, "proxies=[{cache: {size: 200kB}}]", "origin.link={rate: 300kB/s, rtt: 41ms, buffer: 1s}"}},
 }
 
 // totals counts and sums the events of each kind, node and outcome. What a

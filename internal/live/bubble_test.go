@@ -25,6 +25,9 @@ import (
 func lastRun(t *testing.T, text string, sets ...string) *scenario.Scenario {
 	t.Helper()
 	plan, err := scenario.Parse("test.yaml", []byte("workload: {generate: {}}\n"+text), sets)
+	if err == nil {
+		err = plan.ReadTraces()
+	}
 	if err != nil {
 		t.Fatal(err)
 	}

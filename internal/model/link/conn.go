@@ -76,8 +76,11 @@ type Conn struct {
 }
 
 // Open dials c at now. c is new, or Idle and no longer used.
-func (s *Scheduler) Open(now time.Duration, c *Conn, p *Path, mode Mode) {
-	c.path, c.mode, c.established, c.serverFree, c.up, c.hasFlow = *p, mode, now+p.Handshake(), -Never, nil, p.hasFlow()
+func (s *Scheduler) Open(now time.Duration, c *Conn, p *Path, mode Mode) { s.open(now, c, p, mode, nil) }
+
+// open is Open. up is the client's sender, if the connection is raw.
+func (s *Scheduler) open(now time.Duration, c *Conn, p *Path, mode Mode, up *sender) {
+	c.path, c.mode, c.established, c.serverFree, c.up, c.hasFlow = *p, mode, now+p.Handshake(), -Never, up, p.hasFlow()
 	// The server learns of the connection from the handshake's last ACK.
 	c.down.reset(c, &p.Server.up, &p.Client.down, c.established+p.RTT/2)
 	c.down.windowed, c.down.window = true, newWindow(p.TCP)
@@ -105,8 +108,7 @@ func (s *Scheduler) Open(now time.Duration, c *Conn, p *Path, mode Mode) {
 func (s *Scheduler) OpenRaw(now time.Duration, c *Conn, p *Path, up, down *Stream) {
 	plain := *p
 	plain.TLS = TLS{}
-	s.Open(now, c, &plain, Ordered)
-	c.up = new(sender)
+	s.open(now, c, &plain, Ordered, new(sender))
 	c.up.reset(c, &p.Client.up, &p.Server.down, c.established)
 	up.raw, down.raw = true, true
 	c.up.add(up)

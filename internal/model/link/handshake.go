@@ -54,7 +54,7 @@ const (
 // begin dials c at now.
 func (h *handshake) begin(s *Scheduler, now time.Duration, c *Conn) {
 	*h = handshake{conn: c, client: Timer{waiter: h}, server: Timer{waiter: (*synAck)(h)}}
-	if c.path.Wait > 0 {
+	if c.path.Wait > 0 || h.client.MayLag() {
 		s.set(&h.client, now+c.path.Wait)
 	} else {
 		h.wake(s, now, now)

@@ -98,9 +98,13 @@ type waiter interface {
 // MayLag reports that nothing comes of t for half a round trip. So a driver may
 // fire it up to that much late, provided that it passes the time it was set for.
 func (t *Timer) MayLag() bool {
-	switch t.waiter.(type) {
-	case *Stream, *handshake: // the client's steps, which share its uplink in order of time
+	// A client's packets take its uplink in order of time. So a handshake keeps pace
+	// with what follows it: with requests, which never lag, or with raw bytes.
+	switch w := t.waiter.(type) {
+	case *Stream:
 		return false
+	case *handshake:
+		return w.conn.up != nil
 	}
 	return true
 }
