@@ -34,6 +34,7 @@ func FuzzFastPath(f *testing.F) {
 
 func FuzzRoundTrip(f *testing.F) {
 	f.Add("/plain/and/longer/than/eight", int64(1), int64(2), true)
+	f.Add("/painted/later", int64(1), int64(400), true)
 	f.Add("/a\"b\\c\n\x00\x7f\xff</script>é", int64(-5), int64(1<<62), false)
 	f.Fuzz(func(t *testing.T, text string, a, b int64, flag bool) {
 		with := func(text string) Event {
@@ -41,6 +42,7 @@ func FuzzRoundTrip(f *testing.F) {
 				Kind: Request, Outcome: Outcome(text), Start: time.Duration(a), End: time.Duration(b), Lag: time.Duration(b), Seq: int(a),
 				Client: text, Class: text, URL: text, ContentType: text, Size: unit.Bytes(a), Bytes: unit.Bytes(b),
 				Hints: []string{text, "/"}, HintedBy: text, Speculative: flag, Warmup: !flag, Error: strings.Repeat(text, int(a&1)),
+				Painted: flag, FirstPaint: map[bool]time.Duration{true: time.Duration(b >> 2)}[flag],
 			}
 		}
 		written, want := with(text), with(strings.ToValidUTF8(text, "\uFFFD"))

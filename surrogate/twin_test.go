@@ -58,7 +58,7 @@ func runLive(t *testing.T, sc *scenario.Scenario, w *workload.Workload, site *co
 			t.Fatal(err)
 		}
 		addr, _ := listenOn(t, n, links.Origin(o))
-		s, err := New(Config{Upstream: &url.URL{Scheme: "http", Host: addr}, Dial: n.Dial, Experiment: &Experiment{sc, w, clk, &events}})
+		s, err := New(Config{Upstream: &url.URL{Scheme: "http", Host: addr}, Dial: n.Dial, Experiment: &Experiment{Scenario: sc, Workload: w, Clock: clk, Events: &events}})
 		if err != nil {
 			t.Fatal(err)
 		}
