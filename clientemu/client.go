@@ -26,6 +26,8 @@ type client struct {
 	conns     []*conn                        // by ConnID; nil where closed
 	sessions  map[*link.Link]*runtls.Session // by the server's link
 
+	dials, requests line // of its HTTP/1 sockets, if they are shaped
+
 	now  time.Duration // the time given with the latest call into the browser
 	late time.Duration // how late that call came
 }

@@ -106,7 +106,7 @@ func (k *conn) exchangeOf(f *browser.Fetch) *exchange {
 // of the scenario, so that is free. Someone else's proxy costs a new handshake.
 func (k *conn) reconnect() {
 	k.socket.close()
-	k.socket = newH1(k)
+	k.socket, k.gauge = newH1(k), gauge{}
 	for _, x := range k.exchanges {
 		switch {
 		case !x.written || x.begun:

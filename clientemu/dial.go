@@ -54,14 +54,16 @@ func (c *client) sessionWith(peer *link.Link) *runtls.Session {
 	return c.sessions[peer]
 }
 
-// dial opens a socket for k, which is closed when life ends. It is called outside the loop.
-func (k *conn) dial(life context.Context) (net.Conn, error) {
+// dial opens a socket for k, which is closed when life ends. Its SYN leaves
+// at its turn. It is called outside the loop.
+func (k *conn) dial(life context.Context, turn *place) (net.Conn, error) {
 	r, ctx := k.client.replay, life
 	if timeout := k.client.settings.Timeout; timeout > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(life, timeout)
 		defer cancel()
 	}
+	defer turn.leave()
 	dialed := r.Clock.Since()
 	socket, err := r.network.Connect(ctx, k.wire, cmp.Or(r.Proxy, r.Upstream))
 	if err != nil {
@@ -72,7 +74,9 @@ func (k *conn) dial(life context.Context) (net.Conn, error) {
 	}
 	gauged := gauge{}
 	if k.wire.Measured {
+		turn.wait()
 		gauged.socket = r.loop.Shape(socket, k.wire, dialed)
+		turn.leave()
 		socket = gauged.socket
 	}
 	context.AfterFunc(life, func() { socket.Close() })
@@ -87,8 +91,10 @@ func (k *conn) dial(life context.Context) (net.Conn, error) {
 		}
 	}
 	r.loop.Do(func() {
-		k.gauge = gauged
-		k.gauge.received() // the handshake is no response's traffic
+		if life.Err() == nil { // else k may have another socket by now
+			k.gauge = gauged
+			k.gauge.received() // the handshake is no response's traffic
+		}
 	})
 	return ready, nil
 }

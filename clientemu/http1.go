@@ -22,10 +22,11 @@ var errLongHead = errors.New("response header is over 1 MiB")
 // h1 is an HTTP/1 socket. One goroutine writes requests, and hands each to the
 // one that reads responses.
 type h1 struct {
-	conn            *conn
-	life            context.Context
-	end             context.CancelFunc
-	toWrite, toRead chan *exchange
+	conn    *conn
+	life    context.Context
+	end     context.CancelFunc
+	toWrite chan outgoing
+	toRead  chan *exchange
 
 	// Of the reading goroutine:
 	raw       net.Conn
@@ -35,19 +36,35 @@ type h1 struct {
 	headLimit unit.Bytes // received must not pass this while a head is read; 0 in a body
 }
 
+// outgoing is a request with its place among those of its client, if it has one.
+type outgoing struct {
+	*exchange
+	turn *place
+}
+
 func newH1(k *conn) *h1 {
 	depth := 1
 	if k.client.settings.Protocol == scenario.Pipelined {
 		depth = browser.MaxStreams
 	}
-	s := &h1{conn: k, toWrite: make(chan *exchange, depth), toRead: make(chan *exchange, depth)}
+	s := &h1{conn: k, toWrite: make(chan outgoing, depth), toRead: make(chan *exchange, depth)}
 	s.life, s.end = context.WithCancel(k.client.replay.life)
-	k.client.replay.sockets.Go(s.writeRequests)
+	var turn *place
+	if k.wire.Measured {
+		turn = k.client.dials.join(s.life)
+	}
+	k.client.replay.sockets.Go(func() { s.writeRequests(turn) })
 	return s
 }
 
 // write does not block, since a pool puts no more on a connection than toWrite holds.
-func (s *h1) write(x *exchange) { s.toWrite <- x }
+func (s *h1) write(x *exchange) {
+	request := outgoing{exchange: x}
+	if isOpen := s.conn.gauge.socket != nil; isOpen { // else the others would wait for its handshake
+		request.turn = s.conn.client.requests.join(s.life)
+	}
+	s.toWrite <- request
+}
 
 // promote does nothing, since HTTP/1 has no priorities.
 func (s *h1) promote(*exchange) {}
@@ -57,13 +74,13 @@ func (s *h1) close() {
 	close(s.toWrite)
 }
 
-func (s *h1) writeRequests() {
+func (s *h1) writeRequests(dialTurn *place) {
 	defer close(s.toRead)
 	c, r := s.conn.client, s.conn.client.replay
-	raw, err := s.conn.dial(s.life)
+	raw, err := s.conn.dial(s.life, dialTurn)
 	if err != nil {
 		for x := range s.toWrite {
-			s.lose(x, err, false)
+			s.lose(x.exchange, err, false)
 		}
 		return
 	}
@@ -80,9 +97,11 @@ func (s *h1) writeRequests() {
 		if s.life.Err() != nil {
 			return
 		}
-		s.toRead <- x
+		s.toRead <- x.exchange
 		message = x.request.Append(message[:0], version, header)
+		x.turn.wait()
 		_, _ = raw.Write(message) // a broken socket shows when it is read
+		x.turn.leave()
 	}
 }
 

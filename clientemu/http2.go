@@ -9,7 +9,6 @@ import (
 	"net/http/httptrace"
 	"net/url"
 	"os"
-	"sync"
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/internal/live/shaping"
@@ -30,7 +29,7 @@ type h2 struct {
 	life      context.Context
 	end       context.CancelFunc
 	transport *http.Transport
-	lastSent  <-chan struct{} // closed when the latest request has been written, or has failed
+	requests  line
 }
 
 func newH2(k *conn) *h2 {
@@ -41,7 +40,7 @@ func newH2(k *conn) *h2 {
 		Protocols: new(http.Protocols), HTTP2: &http.HTTP2Config{MaxReceiveBufferPerStream: streamBuffer},
 		MaxConnsPerHost: 1, MaxResponseHeaderBytes: maxHead, DisableCompression: true,
 		DialContext: func(context.Context, string, string) (net.Conn, error) {
-			return k.dial(s.life)
+			return k.dial(s.life, nil)
 		},
 	}
 	if k.wire.Measured {
@@ -66,17 +65,12 @@ func (s *h2) write(x *exchange) {
 }
 
 // inOrder calls send in a goroutine, once the request before has been written.
-// Requests that a browser makes at one moment would otherwise leave in any order.
 func (s *h2) inOrder(ctx context.Context, send func(context.Context)) {
-	before, sent := s.lastSent, make(chan struct{})
-	s.lastSent = sent
-	done := sync.OnceFunc(func() { close(sent) })
+	turn := s.requests.join(s.life)
 	s.conn.client.replay.sockets.Go(func() {
-		defer done()
-		if before != nil {
-			<-before
-		}
-		send(httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{WroteRequest: func(httptrace.WroteRequestInfo) { done() }}))
+		defer turn.leave()
+		turn.wait()
+		send(httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{WroteRequest: func(httptrace.WroteRequestInfo) { turn.leave() }}))
 	})
 }
 

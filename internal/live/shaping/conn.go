@@ -174,6 +174,10 @@ func (c *Conn) Read(b []byte) (int, error) {
 
 func (c *Conn) Write(b []byte) (int, error) {
 	n, err := c.to.Write(b)
+	if err == nil && c.path.Measured {
+		// An empty write returns once b is on the link, so a caller can order its writes to several Conns.
+		_, _ = c.to.Write(nil) // a failure shows at the next write
+	}
 	return n, asNetError(err)
 }
 
