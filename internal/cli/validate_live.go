@@ -24,6 +24,7 @@ const runsPerCore = 2
 // clockFlags say how validate compares the two clocks.
 type clockFlags struct {
 	live     bool
+	runs     []string
 	traces   []string
 	limit    int
 	parallel int
@@ -38,12 +39,13 @@ func (f *clockFlags) add(cmd *cobra.Command) {
 	flags.IntVar(&f.limit, "limit", 1000, "with --live: `number` of requests in the slice; unless it is given, the slice also ends when a run has taken 80 s")
 	flags.Float64Var(&f.speed, "speed", 0, "with --live: how many `times` faster than the log to run (default: 1, or up to 3 for a sparse log)")
 	flags.IntVar(&f.parallel, "parallel", 0, "with --live: `number` of runs to play side by side (default: two for each core)")
+	flags.StringSliceVar(&f.runs, "run", nil, "with --live: `names` of the runs to compare, with commas between (default: all)")
 	addSetFlag(cmd, &f.sets)
 }
 
 func (f *clockFlags) check(cmd *cobra.Command) error {
-	if !f.live && slices.ContainsFunc([]string{"trace", "limit", "speed", "parallel", "set"}, cmd.Flags().Changed) {
-		return errors.New("--trace, --limit, --speed, --parallel and --set are for --live")
+	if !f.live && slices.ContainsFunc([]string{"trace", "limit", "speed", "parallel", "run", "set"}, cmd.Flags().Changed) {
+		return errors.New("--trace, --limit, --speed, --parallel, --run and --set are for --live")
 	}
 	if f.parallel < 0 {
 		return errors.New("--parallel cannot be negative")
@@ -65,6 +67,12 @@ func (f *clockFlags) compare(cmd *cobra.Command) ([]validate.Table, error) {
 		if err != nil {
 			return nil, badInput(err)
 		}
+		for _, name := range f.runs {
+			if _, err := pickRun(plan, name); err != nil {
+				return nil, badInput(err)
+			}
+		}
+		plan.Runs = slices.DeleteFunc(plan.Runs, func(r scenario.Run) bool { return f.runs != nil && !slices.Contains(f.runs, r.Name) })
 		return experiment.Load(cmd.Context(), plan, source.Options{})
 	}
 	x, err := load(scenario.Virtual)

@@ -74,6 +74,11 @@ func (r *activeRun) play(ctx context.Context) error {
 	}
 	r.Header.Roles = slices.Compact(r.Header.Roles)
 
+	if r.supervisor.options.Shards > 1 && r.firstHopHasQueue() {
+		r.Header.Warnings = append(slices.Clip(r.Header.Warnings),
+			"Shards share the first hop's link through a token bucket, which plays neither its buffer nor its trace. Use one shard for those.")
+	}
+
 	err := r.prepare(ctx)
 	if err == nil {
 		err = r.build(ctx)
@@ -93,6 +98,15 @@ func (r *activeRun) play(ctx context.Context) error {
 		return ctx.Err()
 	}
 	return errors.Join(r.faults...)
+}
+
+// firstHopHasQueue reports whether the link that all clients share needs the scheduler to play it.
+func (r *activeRun) firstHopHasQueue() bool {
+	shared := r.Scenario.Origin.Link
+	if len(r.Scenario.Proxies) > 0 {
+		shared = r.Scenario.Proxies[0].Link
+	}
+	return shared.Buffer != (link.Buffer{}) || shared.Trace != (link.TraceFiles{})
 }
 
 func (r *activeRun) header(m *remoteWorker) *event.Header {
