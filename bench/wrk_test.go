@@ -18,11 +18,12 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/testkit"
 )
 
-// traffic is what wrk asks for. Both fields are Lua expressions in n, which
+// traffic is what wrk asks for. Its fields are Lua in n, which
 // grows with each request and never repeats.
 type traffic struct {
 	path   string
 	client string // sent as X-Forwarded-For, if set
+	fields string // more request fields, as entries of a table; only with a client
 }
 
 // pace is how fast a server answered.
@@ -47,7 +48,7 @@ func runWrk(t *testing.T, s server, load traffic, d time.Duration) pace {
 	if load.client == "" {
 		script += fmt.Sprintf(" return wrk.format(nil, %s)\nend\n", load.path)
 	} else {
-		script += fmt.Sprintf(" return wrk.format(nil, %s, {Host = wrk.headers.Host, ['X-Forwarded-For'] = %s})\nend\n", load.path, load.client)
+		script += fmt.Sprintf(" return wrk.format(nil, %s, {Host = wrk.headers.Host, ['X-Forwarded-For'] = %s, %s})\nend\n", load.path, load.client, load.fields)
 	}
 	before := s.cpu()
 	out, err := exec.Command(testkit.Tool(t, "wrk"), "-t1", "-c32", "--timeout", "30s", fmt.Sprintf("-d%.0fs", max(d.Seconds(), 1)),
