@@ -8,6 +8,7 @@ import (
 
 	"github.com/prefetchlab/prefetchlab/internal/live/forward"
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
+	"github.com/prefetchlab/prefetchlab/internal/scenario"
 )
 
 // exchange is one client's request, from its arrival to its last byte.
@@ -84,12 +85,16 @@ func (x *exchange) hint(r *http.Request, resp *http.Response) {
 		}
 	}
 	send, own, upstream := x.ChooseHints(resp)
+	foreign := hint.ForeignRules(resp.Header, x.Name)
 	x.Gate(resp.Header, func(h http.Header) {
 		if x.Hints = send; !slices.Equal(send, upstream) { // or else they stay as upstream wrote them
 			hint.Rewrite(h, x.Name, send)
 		}
+		if s := &p.cfg.Settings; s.Hints == scenario.DropHints || s.Hints == scenario.OwnHints || s.HintOnlyCached {
+			hint.DropForeignRules(h)
+		}
 	})
 	if p.fetcher != nil {
-		p.fetcher.offer(x, r, resp, slices.Concat(own, upstream))
+		p.fetcher.offer(x, r, resp, slices.Concat(own, hint.Targets(upstream)), foreign)
 	}
 }

@@ -146,3 +146,23 @@ func TestMetricsCountWhatHappened(t *testing.T) {
 		}
 	})
 }
+
+func TestATunnelIsNotTimedAsAResponse(t *testing.T) {
+	testkit.Bubble(t, func(t *testing.T, n *testkit.Network) {
+		registry := prometheus.NewRegistry()
+		r := newRig(t, n, new(hinting), func(c *Config) { c.Registry, c.AllowConnect = registry, []string{"site.test"} })
+		tunnel := r.send("CONNECT site.test:443")
+		expect(t, "status", tunnel.head().StatusCode, http.StatusOK)
+		time.Sleep(time.Second)
+		tunnel.Close()
+		r.getAt("site.test", "/")
+		families, _ := registry.Gather()
+		var timed uint64
+		for _, f := range families {
+			if strings.HasSuffix(f.GetName(), "response_seconds") {
+				timed = f.GetMetric()[0].GetHistogram().GetSampleCount()
+			}
+		}
+		expect(t, "responses timed", timed, 1)
+	})
+}

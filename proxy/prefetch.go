@@ -1,53 +1,19 @@
 package proxy
 
 import (
+	"bytes"
 	"io"
 	"net/http"
 	"net/url"
-	"slices"
-	"strings"
 	"sync"
 
 	"github.com/prefetchlab/prefetchlab/event"
 	"github.com/prefetchlab/prefetchlab/internal/live/forward"
 	"github.com/prefetchlab/prefetchlab/internal/live/httpcache"
-	"github.com/prefetchlab/prefetchlab/internal/model/cache"
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
-
-// wanted is an object to prefetch, in the variant that the hinted client would
-// get. It carries none of that client's credentials.
-type wanted struct {
-	name, url          string // url is absolute
-	encoding, language string
-	front              httpcache.Front
-}
-
-// key is its name in the cache.
-func (w wanted) key() string { return w.url + string(w.front) }
-
-type prefetchJob = intermediary.Job[wanted]
-
-// locate finds the object that a hint in the response to r names. A reverse
-// proxy has none for other sites.
-func (p *Proxy) locate(r *http.Request, name string) (w wanted, ok bool) {
-	w = wanted{name: name, encoding: r.Header.Get("Accept-Encoding"), language: r.Header.Get("Accept-Language")}
-	site, own := hint.Site(name), hint.Site(httpcache.URL(r))
-	if site == "" || site == own || p.router.namesByPath() { // another site does not stand behind this one's front
-		w.front = httpcache.FrontOf(r.Header)
-	}
-	switch {
-	case site == "", p.router.namesByPath() && strings.EqualFold(site[strings.Index(site, ":"):], "://"+r.Host):
-		w.url = own + name[len(site):]
-	case p.router.namesByPath():
-		return w, false
-	default:
-		w.url = name
-	}
-	return w, true
-}
 
 // prefetcher is the live driver of an intermediary.Prefetcher.
 type prefetcher struct {
@@ -59,32 +25,6 @@ type prefetcher struct {
 	restraint *intermediary.Restraint // nil in an experiment
 }
 
-// offer takes the hints of x's response.
-func (f *prefetcher) offer(x *exchange, r *http.Request, resp *http.Response, names []string) {
-	page := wanted{name: x.Name, url: httpcache.URL(r)}
-	var objects []wanted
-	for _, name := range names {
-		if w, ok := f.p.locate(r, name); ok && name != x.Name && f.p.router.mayPrefetch(hint.Site(page.url), w) {
-			objects = append(objects, w)
-		}
-	}
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	if f.restraint != nil {
-		now, credentials := f.p.role.Clock.Now(), cache.Credentials(r.Header) != nil
-		if r.Method == http.MethodGet && resp.StatusCode == http.StatusOK {
-			f.restraint.Answered(now, page.url, credentials, x.Note.Storable, resp.Header)
-		}
-		credentials = credentials || resp.Header["Set-Cookie"] != nil
-		objects = slices.DeleteFunc(objects, func(w wanted) bool { return !f.restraint.Allows(now, w.url, credentials) })
-	}
-	if len(objects) == 0 {
-		return
-	}
-	f.queue.Offer(intermediary.Cause[wanted]{Object: page, Client: x.Marks.Client, Warmup: x.Marks.Warmup, Speculative: x.Marks.Prefetch}, objects)
-	f.start()
-}
-
 // start begins as many prefetches as may run. The caller holds the lock.
 func (f *prefetcher) start() {
 	role := f.p.role
@@ -94,7 +34,7 @@ func (f *prefetcher) start() {
 			return true // it cannot be had
 		}
 		fresh, coming := role.Cache.Holds(job.Object.key(), req.Header)
-		return fresh || coming
+		return (fresh || coming) && !job.Object.isRules
 	}
 	for role.Life.Err() == nil {
 		job, ok := f.queue.Next(role.Clock.Since(), has)
@@ -139,7 +79,7 @@ func (f *prefetcher) run(job prefetchJob, req *http.Request) unit.Bytes {
 		URL: job.Object.name, HintedBy: cause.Object.name, Warmup: cause.Warmup,
 	}
 	note := httpcache.Note{Prefetch: true, Mark: intermediary.PrefetchMark(cause.Object.name, cause.Warmup)}
-	body, err := f.fetch(req, &note, &e)
+	body, err := f.fetch(job, req, &note, &e)
 	e.Bytes += body
 	switch e.End, e.Outcome = role.Clock.Since(), note.Outcome; {
 	case err != nil && role.Life.Err() != nil:
@@ -162,7 +102,7 @@ func (f *prefetcher) run(job prefetchJob, req *http.Request) unit.Bytes {
 }
 
 // fetch notes the head of the response in e, and returns the body bytes that upstream sent.
-func (f *prefetcher) fetch(req *http.Request, note *httpcache.Note, e *event.Event) (unit.Bytes, error) {
+func (f *prefetcher) fetch(job prefetchJob, req *http.Request, note *httpcache.Note, e *event.Event) (unit.Bytes, error) {
 	role := f.p.role
 	note.OnHead = func(upstream *http.Response) {
 		e.Status, e.Bytes = upstream.StatusCode, forward.HeadBytes(upstream.StatusCode, upstream.Header, upstream.Close)
@@ -178,7 +118,14 @@ func (f *prefetcher) fetch(req *http.Request, note *httpcache.Note, e *event.Eve
 			body = http.NoBody
 		}
 	}
+	var file bytes.Buffer
+	if job.Object.isRules && resp.StatusCode == http.StatusOK {
+		body = io.TeeReader(io.LimitReader(body, hint.MaxRulesFile+1), &file)
+	}
 	n, err := io.Copy(io.Discard, body)
+	if err == nil && file.Len() > 0 {
+		f.offerListed(job, req, hint.Decode(&file, resp.Header.Get("Content-Encoding")))
+	}
 	e.ContentType, e.Size = resp.Header.Get("Content-Type"), unit.Bytes(max(n, resp.ContentLength))
 	if note.Outcome != event.Fetched {
 		n = 0

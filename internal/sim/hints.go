@@ -21,7 +21,7 @@ func (r *run) hookOptions(place predictor.Place, seed random.Key, maxHints int) 
 }
 
 func (n *node) watches(x *exchange) bool {
-	if x.isRules {
+	if x.isRules || n.link != nil && n.predictor != nil && hint.IsRules(n.run.url(x.object)) { // no predictor learns a file of rules
 		return false
 	}
 	if x.mode == workload.Head {
@@ -40,7 +40,7 @@ func (n *node) hint(x *exchange) {
 	}
 	var own []string
 	if x.hints, own = n.hinter.Hint(&r); n.prefetcher != nil {
-		n.offer(x, slices.Concat(own, r.Upstream))
+		n.offer(x, slices.Concat(own, hint.Targets(r.Upstream)))
 	}
 	if r.Access == nil {
 		return

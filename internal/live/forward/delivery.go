@@ -45,6 +45,7 @@ func (x *Exchange) Deliver(resp *http.Response) {
 	if resp.Header["Content-Type"] == nil {
 		resp.Header["Content-Type"] = nil // or net/http would guess one
 	}
+	x.role.fitHead(resp)
 	x.source, x.length = resp.Body, resp.ContentLength
 	if x.abandoned || x.Asked.Method == http.MethodHead || resp.StatusCode == http.StatusNotModified {
 		x.length = 0

@@ -50,7 +50,7 @@ func (u *mockUser) get(r *rig, url string, prefetch bool) (seen string, hints []
 		u.cookies[c.Name] = c.Value
 	}
 	synctest.Wait()
-	return fmt.Sprint(resp.StatusCode, strings.Fields(string(body)), err != nil, resp.Header["Set-Cookie"], u.cookies), hint.Parse(nil, resp.Header, "/")
+	return fmt.Sprint(resp.StatusCode, strings.Fields(string(body)), err != nil, resp.Header["Set-Cookie"], u.cookies), hint.Targets(hint.Parse(nil, resp.Header, "/"))
 }
 
 // visitMockSite plays one seed's site and users through whatever front puts before the origin.
@@ -88,8 +88,11 @@ func visitMockSite(t *testing.T, seed uint64, front func(r *rig, origin *url.URL
 }
 
 func TestASiteBehavesThroughTheRolesAsItDoesWithoutThem(t *testing.T) {
+	var rules bool
 	viaSurrogate := func(r *rig, origin *url.URL) *url.URL {
-		return r.surrogate(origin, func(c *surrogate.Config) { c.Settings.Predictor.Name, c.MinClients = "dg", 1 })
+		return r.surrogate(origin, func(c *surrogate.Config) {
+			c.Settings.Predictor.Name, c.MinClients, c.SpeculationRules = "dg", 1, rules
+		})
 	}
 	viaProxy := func(r *rig, origin *url.URL) *url.URL {
 		return r.proxy(origin, func(c *proxy.Config) {
@@ -105,6 +108,7 @@ func TestASiteBehavesThroughTheRolesAsItDoesWithoutThem(t *testing.T) {
 	const seeds = 12
 	followed, met := 0, ""
 	for seed := range uint64(seeds) {
+		rules = seed%2 == 1
 		direct, _ := visitMockSite(t, seed, func(_ *rig, origin *url.URL) *url.URL { return origin })
 		met += strings.Join(direct, "\n")
 		for name, front := range map[string]func(*rig, *url.URL) *url.URL{

@@ -36,7 +36,7 @@ func (p timedPredictor) Update(a *predictor.Access) {
 func (x *Exchange) ChooseHints(resp *http.Response) (send, own, upstream []string) {
 	role := x.role
 	r := intermediary.Response{Upstream: hint.Parse(nil, resp.Header, x.Name), SavesData: hint.SavesData(x.Asked.Header), Cache: x.Holds, Request: x.Asked.Header}
-	if x.hinter.Watches(x.Asked.Method) && resp.StatusCode != http.StatusSwitchingProtocols && !x.fromRobot() {
+	if x.hinter.Watches(x.Asked.Method) && resp.StatusCode != http.StatusSwitchingProtocols && !x.fromRobot() && !hint.IsRules(x.Name) {
 		x.answer = intermediary.ReadAnswer(role.Cache.Rules(), cache.Exchange{
 			Request: x.Asked.Header, Status: resp.StatusCode, Response: resp.Header, Asked: x.Start, Received: x.Start,
 		})

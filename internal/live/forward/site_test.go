@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"net/http/httputil"
 	"net/netip"
 	"net/url"
 	"strings"
@@ -201,6 +202,38 @@ func TestAMemberDoesNotGetACopyThatWasGuessedFreshForStrangers(t *testing.T) {
 			if asked := r.took(); member != "hello name=ann" || stranger != "hello " || asked != "/ /" {
 				t.Errorf("%s: the member got %q and the next stranger %q; the origin was asked for %q", role, member, stranger, asked)
 			}
+		}
+	})
+}
+
+// nginx in front answers 502 to a head of more than 4,096 bytes.
+func TestAHeadThatJustFitsStillDoes(t *testing.T) {
+	inRig(t, func(r *rig) {
+		for role, front := range r.both(func(w http.ResponseWriter, req *http.Request) {
+			w.Header().Set("Content-Security-Policy", strings.Repeat("x", map[string]int{"/large": 3990, "/small": 3800}[req.URL.Path]))
+		}) {
+			large, _ := r.ask("GET", front, "/large")
+			small, _ := r.ask("GET", front, "/small")
+			if head, _ := httputil.DumpResponse(large, false); len(head) > 4096 || small.Header["Cache-Status"] == nil {
+				t.Errorf("%s: the large head has %d bytes, and the small one Cache-Status %q", role, len(head), small.Header["Cache-Status"])
+			}
+		}
+	})
+}
+
+// A fragment may come from the cache, so no visitor could rely on its cookie.
+func TestAFragmentsCookieIsNotPassedOnAndMakesThePagePrivate(t *testing.T) {
+	inRig(t, func(r *rig) {
+		front := r.chain(r.origin(http.HandlerFunc(func(w http.ResponseWriter, req *http.Request) {
+			if w.Header().Set("Cache-Control", "max-age=600"); req.URL.Path == "/basket" {
+				w.Header().Set("Set-Cookie", "basket=1")
+				return
+			}
+			w.Header().Set("Surrogate-Control", `content="ESI/1.0"`)
+			fmt.Fprint(w, `<esi:include src="/basket"/>`)
+		})), "S")
+		if resp, _ := r.ask("GET", front, "/"); resp.Header["Set-Cookie"] != nil || !strings.Contains(resp.Header.Get("Cache-Control"), "private") {
+			t.Errorf("the page has the head %v", resp.Header)
 		}
 	})
 }

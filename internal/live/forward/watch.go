@@ -80,8 +80,30 @@ func (x *Exchange) watchHints(head, hinted http.Header) {
 	}
 	had := hint.Parse(nil, head, x.Name)
 	for _, url := range hint.Parse(nil, hinted, x.Name) {
-		if !slices.Contains(had, url) {
+		switch rules, isRules := hint.ParseSpeculation(url); {
+		case slices.Contains(had, url):
+		case isRules:
+			x.watchRules(rules, had)
+		default:
 			x.watchHint(url, kind)
+		}
+	}
+}
+
+// watchRules passes over the pages that upstream had hinted, which a proxy may have spelt afresh.
+func (x *Exchange) watchRules(rules hint.Speculation, had []string) {
+	if w := x.role.watcher; rules.Pages == nil {
+		w.Lock()
+		w.Intents++
+		w.Unlock()
+	}
+	kind := watch.Rules
+	if rules.Prerender {
+		kind = watch.Prerender
+	}
+	for _, page := range rules.Pages {
+		if page = hint.Site(x.Name) + page; !slices.Contains(hint.Targets(had), page) {
+			x.watchHint(page, kind)
 		}
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"testing"
 	"testing/synctest"
 
+	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/proxy"
 	"github.com/prefetchlab/prefetchlab/surrogate"
 
@@ -113,5 +114,23 @@ func TestARoleThatWatchesChangesNothingAndReports(t *testing.T) {
 				t.Errorf("a URL's control characters are in the report: %q", report)
 			}
 		})
+	}
+}
+
+func TestEveryKindOfHintIsWatched(t *testing.T) {
+	for want, change := range map[string]func(*surrogate.Config){
+		"rules 5 3 60.0% 0 2.00 kB /b":     func(c *surrogate.Config) { c.SpeculationRules = true },
+		"prerender 5 3 60.0% 0 2.00 kB /b": func(c *surrogate.Config) { c.Settings.Hints = scenario.ByPrerender },
+	} {
+		plain, _ := watchVisits(t, watchers["surrogate"], false)
+		heads, report := watchVisits(t, func(r *rig, origin *url.URL, _ bool) (watchingRole, error) {
+			cfg := surrogate.Options{Upstream: origin, Predictor: "spelled"}.Config()
+			cfg.Dial, cfg.Trust, cfg.MinClients, cfg.Watch = r.network.Dial, loopback, 1, true
+			change(&cfg)
+			return surrogate.New(cfg)
+		}, true)
+		if expectLines(t, report, want); heads != plain {
+			t.Errorf("watching for %q, it sent\n%s", want, heads)
+		}
 	}
 }
