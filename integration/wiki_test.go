@@ -128,7 +128,7 @@ func TestDokuWikiIsTheSameThroughEveryRole(t *testing.T) {
 		{"proxy --cache none"}, {"proxy"}, {"proxy --cache none" + predicting}, {"proxy --prefetch" + predicting},
 		{"surrogate --predictor none"}, {"surrogate --predictor none --cache 64MB"},
 		{"surrogate" + predicting}, {"surrogate --cache 64MB --hints rules" + predicting},
-		{"surrogate --hints rules" + predicting, "proxy --prefetch"},
+		{"surrogate --hints rules" + predicting, "proxy --prefetch"}, {"surrogate" + predicting + " --hints rules --watch"},
 	} {
 		t.Run(f.String(), func(t *testing.T) {
 			s, got := play(t, f)
@@ -175,7 +175,7 @@ func TestDokuWikiIsTheSameInChromium(t *testing.T) {
 	var direct []string
 	t.Run("directly", func(t *testing.T) { direct = play(t, nil) })
 	expectTexts(t, direct, "User ann", "User bob", "id=start fr", "id=ann:diary en 64", "id=news de 0", "/pages/news.txt: News from Bob", "/media/ann/plan.png")
-	for _, f := range []wikiFront{{"surrogate --cache 64MB --hints rules" + predicting}, {"proxy --prefetch" + predicting}} {
+	for _, f := range []wikiFront{{"surrogate --cache 64MB --hints rules" + predicting}, {"surrogate --hints prerender" + predicting}, {"proxy --prefetch" + predicting}} {
 		t.Run(f.String(), func(t *testing.T) {
 			if d := firstDifference(play(t, f), direct); d != "" {
 				t.Error(d)

@@ -48,7 +48,7 @@ func runLive(t *testing.T, sc *scenario.Scenario, w *workload.Workload, site *co
 			links := network.New(sc, w.Hosts, clk)
 			links.Dial = n.Dial
 			p, err := New(Config{
-				Experiment: &Experiment{sc, node, w, clk, &logs[2+node], links.ProxyTransport(node, addr)},
+				Experiment: &Experiment{Scenario: sc, Node: node, Workload: w, Clock: clk, Events: &logs[2+node], Transport: links.ProxyTransport(node, addr)},
 			})
 			must(err)
 			t.Cleanup(func() { p.Close() })

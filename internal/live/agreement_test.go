@@ -71,7 +71,7 @@ var agreementCases = []struct {
 	{"rules on several hosts", 3, []string{"clients.browser=chromium", "surrogate.hints=rules"}},
 	{"prerender", 1, []string{"clients.browser=chromium", "surrogate.hints=prerender", "workload.pacing=page", "origin.lifetime=3s"}},
 	{"rules through a proxy", 1, []string{"clients.browser=chromium", "surrogate.hints=rules", "proxies=[{cache: {size: 200kB}}]", "origin.link={rtt: 41ms}", "origin.lifetime=3s"}},
-	{"rules through a proxy that prefetches", 1, []string{"clients.browser=chromium", "surrogate.hints=rules", "proxies=[{cache: {size: 200kB}, prefetch: true, max_hints: 2}]", "origin.link={rtt: 41ms}"}},
+	{"rules through a proxy that prefetches", 1, []string{"surrogate.hints=rules", "surrogate.max_hints=1", "proxies=[{cache: {size: 200kB}, prefetch: true, hints: drop}]", "origin.link={rate: 300kB/s, rtt: 41ms}"}},
 	{"rules through a proxy that predicts", 3, []string{"clients.browser=chromium", "surrogate.hints=rules", "proxies=[{cache: {size: 200kB}, predictor: {name: dg}, hint_only_cached: true}]", "origin.link={rtt: 41ms}"}},
 	{"mixed browsers", 1, []string{"surrogate.hints=rules", "workload.pacing=page", "clients.classes=[{name: a, browser: firefox}, {name: b, browser: safari}, {name: c}]"}},
 	{"page pacing", 1, []string{"workload.pacing=page"}},

@@ -33,6 +33,14 @@ func TestProxy(t *testing.T) {
 		{"an abort stops the fetch and stores nothing", nil, "0 c /a 9000 abort=1000\n1000 d /a 9000", `
 			proxy /a aborted 0-210
 			proxy /a fetched 1000-1290`},
+		{"it prefetches the pages in the surrogate's rules", []string{
+			"origin.link={rtt: 100ms}", "origin.link.rate=unlimited", "surrogate.predictor=spelled", "surrogate.hints=rules", "clients.browser=chromium",
+			"proxies.0.prefetch=true", "proxies.0.hints=drop", "proxies.0.cache.max_age=2s",
+		}, "0 d /b 1000\n5000 c /a~b 900\n6000 c /b 1000", `
+			proxy /b fetched 0-200
+			proxy /a~b fetched 5000-5100
+			proxy_prefetch /b revalidated 5100-5200
+			proxy /b prefetch_hit 6000-6000`},
 		{"it prefetches what the surrogate hints", []string{"origin.link={rtt: 100ms}", "origin.link.rate=unlimited", "surrogate.predictor=spelled", "proxies.0.prefetch=true", "proxies.0.hints=drop"},
 			"0 c /a~b 900\n1000 c /b 1000\n2000 d /b 1000", `
 			proxy /a~b fetched 0-200

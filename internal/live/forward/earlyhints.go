@@ -14,8 +14,9 @@ import (
 
 // earlyHints is what has gone to the client before the final response.
 type earlyHints struct {
-	earlyBytes   unit.Bytes // of the role's own 103; 0 if it sent none
-	upstreamSent bool       // a 103 of upstream's was passed on
+	earlyBytes   unit.Bytes                  // of the role's own 103; 0 if it sent none
+	upstreamSent bool                        // a 103 of upstream's was passed on
+	preloadSize  func(url string) unit.Bytes // for a role that only watches
 }
 
 // preloadRequest gives x as a preload.Learner sees it, or nil if there is nothing to see.
@@ -25,10 +26,14 @@ func (x *Exchange) preloadRequest() *preload.Request {
 	if x.Asked.Method != http.MethodGet || x.Marks.Prefetch || !preload.Matters(dest) || x.fromRobot() {
 		return nil
 	}
-	return &preload.Request{
+	q := &preload.Request{
 		Time: x.role.Clock.Start().Add(x.Start), Client: x.Marks.Client, URL: x.Name, Referer: x.referer(),
 		Dest: dest, CORS: strings.EqualFold(h.Get("Sec-Fetch-Mode"), "cors"), Credentials: cache.Credentials(h),
 	}
+	if x.role.Guard.RealSite {
+		q.Host = publicHost(x.Asked)
+	}
+	return q
 }
 
 // SendEarlyHints sends the 103 that l has for x, and returns the preloads in it.
@@ -37,6 +42,9 @@ func (x *Exchange) SendEarlyHints(l *preload.Learner) []hint.Preload {
 	q := x.preloadRequest()
 	if q == nil || hint.SavesData(x.Asked.Header) {
 		return nil
+	}
+	if x.watched() {
+		q.Withheld, x.preloadSize = x.watchWithheld, l.Size
 	}
 	preloads, h := l.Preloads(q), http.Header{}
 	if len(preloads) == 0 {
@@ -72,6 +80,7 @@ func (x *Exchange) LearnPreloads(l *preload.Learner, resp *http.Response) {
 	answer := intermediary.ReadAnswer(x.role.Cache.Rules(), cache.Exchange{
 		Request: x.Asked.Header, Status: resp.StatusCode, Response: resp.Header, Asked: x.Start, Received: x.Start,
 	})
+	answer.Host = q.Host
 	l.Observe(q, &preload.Response{
 		Status: resp.StatusCode, ContentType: resp.Header.Get("Content-Type"), Size: resp.ContentLength, Vary: resp.Header["Vary"],
 		Answer: &answer, Hinted: x.earlyBytes > 0, OriginHinted: x.upstreamSent,

@@ -48,7 +48,8 @@ type Exchange struct {
 	host   string               // its publicHost, on a real site whose objects are named by path
 	hinter *intermediary.Hinter // that of its host
 
-	hintsAllowed int // of its own predictor's
+	hintsAllowed int  // of its own predictor's
+	inLedger     bool // of a role that only watches
 }
 
 type exchangeKey struct{}
@@ -134,6 +135,9 @@ func (x *Exchange) Finish() {
 	}
 	if r.Metrics.count(x, outcome, end-x.Start); r.Events != nil {
 		r.Record(x.event(outcome, end))
+	}
+	if x.inLedger {
+		x.watchSent()
 	}
 	if x.Cut {
 		panic(http.ErrAbortHandler)

@@ -36,19 +36,21 @@ func (p timedPredictor) Update(a *predictor.Access) {
 func (x *Exchange) ChooseHints(resp *http.Response) (send, own, upstream []string) {
 	role := x.role
 	r := intermediary.Response{Upstream: hint.Parse(nil, resp.Header, x.Name), SavesData: hint.SavesData(x.Asked.Header), Cache: x.Holds, Request: x.Asked.Header}
-	if x.hinter.Watches(x.Asked.Method) && resp.StatusCode != http.StatusSwitchingProtocols && !x.fromRobot() && !hint.IsRules(x.Name) {
+	predicts := x.hinter.Watches(x.Asked.Method)
+	if (predicts || x.watched()) && x.isVisit(resp) {
 		x.answer = intermediary.ReadAnswer(role.Cache.Rules(), cache.Exchange{
 			Request: x.Asked.Header, Status: resp.StatusCode, Response: resp.Header, Asked: x.Start, Received: x.Start,
 		})
 		x.answer.Host, x.answer.Hinted = x.host, x.mayBeHinted()
-		if !x.movedToOtherHost(resp) {
+		if x.watched() {
+			x.watchRequest(resp)
+			r.Withheld = x.watchWithheld
+		}
+		if predicts && !x.movedToOtherHost(resp) {
 			r.Access, r.Answer, r.HeadBytes = x.describe(resp), &x.answer, HeadBytes(resp.StatusCode, resp.Header, false)
 		}
 	}
-	if r.Access != nil && x.watched() {
-		x.watchRequest(resp)
-		r.Withheld = x.watchWithheld
-	} else if role.Events != nil {
+	if role.Events != nil {
 		withheld := new(intermediary.Withheld)
 		r.Withheld = withheld.Add
 		defer withheld.Record(role, x.Start, x.Name, &x.Marks)
@@ -57,6 +59,11 @@ func (x *Exchange) ChooseHints(resp *http.Response) (send, own, upstream []strin
 	send, own = x.hinter.Hint(&r)
 	x.hintsAllowed = len(own)
 	return send, own, r.Upstream
+}
+
+// isVisit reports whether x is a request that hints are learnt from and sent with.
+func (x *Exchange) isVisit(resp *http.Response) bool {
+	return hint.Hooked(x.Asked.Method) && resp.StatusCode != http.StatusSwitchingProtocols && !x.fromRobot() && !hint.IsRules(x.Name)
 }
 
 // movedToOtherHost reports a real site's redirect to the same path under its proper
@@ -128,9 +135,6 @@ func (x *Exchange) learn() {
 		taken = x.Sent
 	}
 	x.access.Links = x.links()
-	if x.watched() {
-		x.watchSent()
-	}
 	size, unsized := unit.Bytes(x.Size()), x.access.Size < 0 && x.access.Status == http.StatusOK
 	x.hinter.Learn(&x.access, size, unit.Bytes(taken))
 	if unsized && (!x.abandoned || x.hinter.Guard.TooLarge(size)) {

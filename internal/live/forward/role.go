@@ -8,7 +8,6 @@ package forward
 
 import (
 	"context"
-	"errors"
 	"net/http"
 	"sync"
 	"time"
@@ -82,9 +81,6 @@ type Role struct {
 // NewRole returns a role with an empty cache. Its errors are mistakes in cfg.
 func NewRole(cfg Config) (_ *Role, err error) {
 	r := &Role{Config: cfg, Metrics: newMetrics(cfg.Name), Warnings: cfg.Log.Sample(&zerolog.BurstSampler{Burst: 10, Period: time.Second})}
-	if cfg.Watch && cfg.Predictor.Name == "" {
-		return nil, errors.New("there is no predictor whose hints could be watched")
-	}
 	cfg.Cache.Clock, cfg.Cache.Next = cfg.Clock, upstream{r}
 	if cfg.Below != nil {
 		cfg.Cache.Next = cfg.Below(cfg.Cache.Next)

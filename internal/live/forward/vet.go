@@ -46,5 +46,5 @@ func (x *Exchange) unfitForPrefetch(resp *http.Response) bool {
 // site has changed, so that pages which were prefetched before may be out of date.
 func (x *Exchange) Changed(resp *http.Response) bool {
 	byGet := x.answer.Personal || x.access.Method != "" && !x.answer.Public && resp.StatusCode < http.StatusBadRequest && hint.Action(x.Name)
-	return cache.Invalidates(x.Asked.Method, resp.StatusCode) && !hint.TakesReports(x.Name) || byGet && !x.Marks.Prefetch
+	return (cache.Invalidates(x.Asked.Method, resp.StatusCode) || byGet && !x.Marks.Prefetch) && !hint.TakesReports(x.Name)
 }

@@ -46,7 +46,7 @@ func (x *Exchange) watchName(name string) string {
 	return name
 }
 
-// watchRequest follows describe.
+// watchRequest notes x, once its answer has been read.
 func (x *Exchange) watchRequest(resp *http.Response) {
 	w := x.role.watcher
 	r := watch.Request{
@@ -56,6 +56,7 @@ func (x *Exchange) watchRequest(resp *http.Response) {
 	w.Lock()
 	defer w.Unlock()
 	w.Asked(x.Start, r)
+	x.inLedger = true
 }
 
 func (x *Exchange) watchWithheld(url string, why hint.Reason) {
@@ -77,6 +78,11 @@ func (x *Exchange) watchHints(head, hinted http.Header) {
 	kind := watch.LinkOnFile
 	if hint.IsPage(head.Get("Content-Type")) {
 		kind = watch.Link
+	}
+	if x.preloadSize != nil && len(head) == 0 { // a 103 of its own
+		for _, p := range hint.ParsePreloads(hinted, x.Name) {
+			x.watchSized(p.URL, watch.Early, x.preloadSize(p.URL))
+		}
 	}
 	had := hint.Parse(nil, head, x.Name)
 	for _, url := range hint.Parse(nil, hinted, x.Name) {
@@ -112,6 +118,10 @@ func (x *Exchange) watchHint(url string, kind watch.Kind) {
 	x.hinter.Lock()
 	size := x.hinter.Guard.Size(url)
 	x.hinter.Unlock()
+	x.watchSized(url, kind, size)
+}
+
+func (x *Exchange) watchSized(url string, kind watch.Kind, size unit.Bytes) {
 	w := x.role.watcher
 	w.Lock()
 	defer w.Unlock()

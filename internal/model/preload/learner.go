@@ -76,6 +76,8 @@ type Request struct {
 	Dest         string // its Sec-Fetch-Dest
 	CORS         bool   // its Sec-Fetch-Mode is cors
 	Credentials  []string
+	Host         string                            // as in hint.Answer
+	Withheld     func(url string, why hint.Reason) // may be nil
 }
 
 // Matters reports whether a Learner has any use for a request with this Sec-Fetch-Dest.
@@ -115,6 +117,13 @@ func (l *Learner) Preloads(q *Request) []hint.Preload {
 	return preloads
 }
 
+// Size is that of an object on a real site, or 0 if it is not known.
+func (l *Learner) Size(url string) unit.Bytes {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.guard.Size(url)
+}
+
 // maxPreloadBytes limits the bodies that one 103 names, as far as their sizes are known.
 const maxPreloadBytes = 1_000_000
 
@@ -124,7 +133,7 @@ func (l *Learner) permitted(q *Request, objects []*object) (preloads []hint.Prel
 	for i, o := range objects {
 		hints[i].URL = o.URL
 	}
-	to := hint.Recipient{Credentials: q.Credentials, Room: unit.Unlimited}
+	to := hint.Recipient{Credentials: q.Credentials, Host: q.Host, Room: unit.Unlimited, Withheld: q.Withheld}
 	allowed := l.guard.SelectFor(&to, nil, &predictor.Access{Time: q.Time, Client: q.Client, URL: q.URL}, hints)
 	bodies, link := int64(0), 0 // the guard has reckoned with a prefetch's link, which is shorter
 	for _, o := range objects {
