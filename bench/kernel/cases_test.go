@@ -23,6 +23,24 @@ type visit struct {
 	tls       uint16
 	h2        bool // or else HTTP/1.1, on up to six connections
 	downloads []download
+
+	stagger time.Duration // each client of a cell starts its timed downloads so much later than the one before
+	lowat   bool          // the server's tcp_notsent_lowat is notSentLowat
+}
+
+// of is the visit of the nth client of a cell.
+func (v visit) of(nth int) visit {
+	v.downloads = slices.Clone(v.downloads)
+	for i, d := range v.downloads {
+		if d.timed {
+			v.downloads[i].at += time.Duration(nth) * v.stagger
+		}
+	}
+	return v
+}
+
+func https(name string, downloads ...download) visit {
+	return visit{name: name, tls: tls.VersionTLS13, h2: true, downloads: downloads}
 }
 
 type download struct {
@@ -39,7 +57,7 @@ func (v visit) bytes() (sum int) {
 }
 
 func alone(kB int) visit {
-	return visit{fmt.Sprintf("%d kB", kB), tls.VersionTLS13, true, []download{{0, kB * 1000, true}}}
+	return https(fmt.Sprintf("%d kB", kB), download{0, kB * 1000, true})
 }
 
 func (v visit) overHTTP1() visit {
@@ -53,11 +71,9 @@ func (v visit) overTLS12() visit {
 }
 
 var (
-	sixAtOnce = visit{"six of 100 kB", tls.VersionTLS13, true, slices.Repeat([]download{{0, 100_000, true}}, 6)}
-	// On the fastest link, the large transfer is about half done after a second.
-	smallBehindLarge = visit{"10 kB behind 2 MB", tls.VersionTLS13, true, []download{{0, 2_000_000, false}, {time.Second, 10_000, true}}}
+	sixAtOnce = https("six of 100 kB", slices.Repeat([]download{{0, 100_000, true}}, 6)...)
 	// On the slowest link, the first transfer ends within three seconds.
-	afterIdle = visit{"300 kB after 10 s idle", tls.VersionTLS13, true, []download{{0, 300_000, false}, {13 * time.Second, 300_000, true}}}
+	afterIdle = https("300 kB after 10 s idle", download{0, 300_000, false}, download{13 * time.Second, 300_000, true})
 )
 
 // cell is one comparison: so many clients make a visit, each on a link like this.
@@ -77,14 +93,35 @@ func cellsWithoutLoss() (cells []cell) {
 		for _, v := range []visit{
 			alone(10), alone(30), alone(100), alone(300), alone(1000), alone(2000),
 			alone(10).overHTTP1(), alone(100).overHTTP1(), alone(10).overTLS12(), alone(100).overTLS12(),
-			sixAtOnce, sixAtOnce.overHTTP1(), smallBehindLarge, smallBehindLarge.overHTTP1(), afterIdle,
+			sixAtOnce, sixAtOnce.overHTTP1(), afterIdle,
 		} {
 			cells = append(cells, cell{l, v, clients})
 		}
 		l.buffer = 100 * time.Millisecond // slow start overflows it
-		for _, v := range []visit{alone(300), alone(2000), sixAtOnce.overHTTP1(), smallBehindLarge.overHTTP1()} {
+		for _, v := range []visit{alone(300), alone(2000), sixAtOnce.overHTTP1()} {
 			cells = append(cells, cell{l, v, clients})
 		}
+	}
+	return cells
+}
+
+// cellsBehind has a small request behind a large transfer. Its time depends on the
+// very moment: on how full the server's send buffer is, and on whether a full queue
+// drops its SYN-ACK. So its clients ask from 0.6 to 1.4 s into the transfer, which
+// takes 2.1 s on the fastest link, and the means are compared.
+func cellsBehind(lowat bool) (cells []cell) {
+	const clients = 40
+	v := https("10 kB behind 2 MB", download{0, 2_000_000, false}, download{600 * time.Millisecond, 10_000, true})
+	if v.stagger, v.lowat = 20*time.Millisecond, lowat; lowat {
+		v.name += ", tcp_notsent_lowat"
+	}
+	for _, l := range links {
+		if cells = append(cells, cell{l, v, clients}); lowat {
+			continue
+		}
+		shallow := l
+		shallow.buffer = 100 * time.Millisecond
+		cells = append(cells, cell{l, v.overHTTP1(), clients}, cell{shallow, v.overHTTP1(), clients})
 	}
 	return cells
 }
@@ -93,8 +130,8 @@ func cellsWithoutLoss() (cells []cell) {
 func cellsWithLoss() (cells []cell) {
 	for _, l := range links {
 		for _, l.loss = range []float64{0.01, 0.02} {
-			cells = append(cells, cell{l, alone(10), 500}, cell{l, alone(100), 200}, cell{l, alone(500), 60}, cell{l, alone(2000), 25},
-				cell{l, sixAtOnce.overHTTP1(), 40}, cell{l, afterIdle, 40})
+			cells = append(cells, cell{l, alone(10), 500}, cell{l, alone(100), 200}, cell{l, alone(500), 200}, cell{l, alone(2000), 40},
+				cell{l, sixAtOnce.overHTTP1(), 40}, cell{l, afterIdle, 150})
 		}
 	}
 	return cells

@@ -25,13 +25,26 @@ func TestLinuxWithoutLoss(t *testing.T) {
 	compare(t, cells, startLinux(t, sizes(cells)).measure(t, cells))
 }
 
+func TestLinuxBehindALargeTransfer(t *testing.T) {
+	cells := cellsBehind(false)
+	compare(t, cells, startLinux(t, sizes(cells)).measure(t, cells))
+}
+
+func TestLinuxBehindALargeTransferWithLittleUnsent(t *testing.T) {
+	cells := cellsBehind(true)
+	l := startLinux(t, sizes(cells))
+	l.server.set(t, "ipv4/tcp_notsent_lowat", fmt.Sprint(notSentLowat))
+	compare(t, cells, l.measure(t, cells))
+}
+
 func TestLinuxWithLoss(t *testing.T) {
 	cells := cellsWithLoss()
 	compare(t, cells, startLinux(t, sizes(cells)).measure(t, cells))
 }
 
 // compare holds the model to Linux's median within 10% where nothing is left to
-// chance, and to its mean within 20% where packets are lost at random.
+// chance, and to its mean within 20% where packets are lost at random. Where the
+// clients are staggered, it holds the means within 10%.
 func compare(t *testing.T, cells []cell, onLinux [][]float64) {
 	const modelledPerMeasured = 10 // so that chance in the model's mean is small beside that in Linux's
 	program := testkit.Binary(t)
@@ -43,9 +56,12 @@ func compare(t *testing.T, cells []cell, onLinux [][]float64) {
 		seconds := slices.Sorted(slices.Values(onLinux[i]))
 		linux, spread := seconds[len(seconds)/2], fmt.Sprintf("%.3f to %.3f", seconds[0], seconds[len(seconds)-1])
 		clients, target := 1, 0.10
-		if c.link.loss > 0 {
+		if c.link.loss > 0 || c.visit.stagger > 0 {
 			mean, deviation := stat.MeanStdDev(seconds, nil)
 			linux, spread = mean, fmt.Sprintf("±%.0f%%", 100*1.96*stat.StdErr(deviation, float64(len(seconds)))/mean)
+			clients = c.clients
+		}
+		if c.link.loss > 0 {
 			clients, target = modelledPerMeasured*c.clients, 0.20
 		}
 		ours := stat.Mean(model(t, program, c, clients), nil)

@@ -32,6 +32,9 @@ const (
 	serverIP = "10.2.0.1"
 	// chainBytes is the size of the server's certificate: that of a usual chain.
 	chainBytes = 3200
+	// nginxBuffers is what nginx queues for an HTTP/2 stream: its default output_buffers, 2 of 32k.
+	nginxBuffers = 64 << 10
+	notSentLowat = 16 << 10
 )
 
 // linux is nginx and its clients, on the two sides of the relay.

@@ -35,7 +35,7 @@ func (l *linux) measure(t *testing.T, cells []cell) [][]float64 {
 	for _, c := range clients {
 		cell := cells[c.cell]
 		all.Go(func() {
-			took, err := l.play(cell.visit, cell.link)
+			took, err := l.play(cell.visit.of(c.nth), cell.link)
 			if err != nil {
 				t.Errorf("%v: %v", cell, err)
 			}

@@ -19,8 +19,8 @@ import (
 )
 
 // modelScenario is version 2's network. What it sets describes the two peers:
-// their key exchange, their certificate, the sizes of their heads, and a client
-// that has none of a browser's habits.
+// their key exchange, their certificate, the sizes of their heads, how far the
+// server writes ahead, and a client that has none of a browser's habits.
 const modelScenario = `
 version: 2
 clock: virtual
@@ -28,6 +28,7 @@ bound: false
 workload: {trace: [access.log], visitors: all, pacing: trace}
 tls: %q
 handshake: {certificate_chain: %dB, key_share: x25519}
+tcp: {unsent: %dB, fill_send_buffer: %t}
 http: {request_bytes: 60B, header_bytes: 150B}
 clients:
   browser: classic
@@ -42,11 +43,11 @@ func model(t *testing.T, program string, c cell, clients int) []float64 {
 	defer os.RemoveAll(dir)
 	timed := map[string]bool{}
 	var log strings.Builder
-	for i, d := range c.visit.downloads {
-		path := fmt.Sprintf("/%d.gif", i)
-		timed[path] = d.timed
+	for i := range c.visit.downloads {
 		for client := range clients {
-			fmt.Fprintf(&log, "c%d - - [01/Jul/2025:00:00:%02.0f +0000] \"GET %s HTTP/1.1\" 200 %d\n", client, d.at.Seconds(), path, d.bytes)
+			path, d := fmt.Sprintf("/%d.gif", i), c.visit.of(client).downloads[i]
+			timed[path] = d.timed
+			fmt.Fprintf(&log, "c%d - - [01/Jul/2025:00:00:%06.3f +0000] \"GET %s HTTP/1.1\" 200 %d\n", client, d.at.Seconds(), path, d.bytes)
 		}
 	}
 	writeFile(t, dir, "access.log", log.String())
@@ -54,7 +55,11 @@ func model(t *testing.T, program string, c cell, clients int) []float64 {
 	if c.visit.h2 {
 		protocol = "h2"
 	}
-	text := fmt.Sprintf(modelScenario, version, chainBytes, protocol, c.link.name, c.link.buffer, c.link.loss)
+	unsent := nginxBuffers
+	if c.visit.lowat {
+		unsent += notSentLowat
+	}
+	text := fmt.Sprintf(modelScenario, version, chainBytes, unsent, !c.visit.lowat, protocol, c.link.name, c.link.buffer, c.link.loss)
 	out := filepath.Join(dir, "out")
 	if said, err := exec.Command(program, "run", writeFile(t, dir, "scenario.yaml", text), "--out", out).CombinedOutput(); err != nil {
 		t.Fatalf("%v: %v\n%s", c, err, said)

@@ -101,7 +101,7 @@ var agreementCases = []struct {
 	{"TLS 1.2, resumed", 3, []string{"tls=1.2", linuxTCP, "clients.idle_timeout=1s"}},
 	{"loss", 1, []string{"tls=1.3", linuxTCP, "clients.protocol=h2", "clients.link.loss=3%", "origin.link.loss=1%"}},
 	{"a buffer", 1, []string{"tls=1.3", linuxTCP, "clients.link.buffer=80ms"}},
-	{"a server that writes ahead", 1, []string{"tls=1.3", "tcp.unsent=20kB", "clients.protocol=h2", "clients.prefetch=always", "clients.link.buffer=1s"}},
+	{"a server that writes ahead", 1, []string{"tls=1.3", "tcp={unsent: 5kB, fill_send_buffer: true}", "clients.protocol=h2", "clients.prefetch=always", "clients.link.buffer=1s"}},
 	{"traces", 1, []string{"tls=1.3", linuxTCP, "clients.link.trace={down: ../../examples/traces/tunnel.down, up: ../../examples/traces/tunnel.up}"}},
 	{"TLS to a proxy", 1, []string{"tls=1.3", linuxTCP, "proxies=[{cache: {size: 200kB}}]", "origin.link={rate: 300kB/s, rtt: 41ms, buffer: 1s}"}},
 }

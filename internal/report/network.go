@@ -24,6 +24,9 @@ func describeConnections(s *scenario.Scenario) (text string) {
 	if s.TCP.Unsent > 0 {
 		parts = append(parts, fmt.Sprintf("%v written ahead on h2", s.TCP.Unsent))
 	}
+	if s.TCP.FillSendBuffer {
+		parts = append(parts, "full send buffers on h2")
+	}
 	if len(parts) > 0 {
 		text = ". Connections: " + strings.Join(parts, ", ")
 	}

@@ -26,6 +26,7 @@ func (s *Scenario) check(c checker) {
 		c.fail("proxies", "a chain of %d is past the limit of %d", len(s.Proxies), maxProxies)
 	}
 	s.checkAssembly(c)
+	s.checkNetwork(c)
 	if s.Surrogate.EarlyHints && s.Origin.Link.Queue == link.FIFO {
 		c.fail("surrogate.early_hints", "a link whose queue is fifo sends only whole responses, so a 103 could not go ahead; set origin.link.queue to fair")
 	}

@@ -25,6 +25,12 @@ func (s *Scenario) ClientTLS() link.TLS {
 	return link.TLS{Version: s.TLS, Handshake: s.Handshake}
 }
 
+func (s *Scenario) checkNetwork(c checker) {
+	if s.TCP.FillSendBuffer && s.Clock == Live && s.Timing == Measured {
+		c.fail("tcp.fill_send_buffer", "a measured run's server writes ahead by tcp.unsent only; give that a size, or use timing: modelled or clock: virtual")
+	}
+}
+
 func checkTCP(c checker, t *link.TCP) {
 	within(c, "mss", t.MSS, 64, 64<<10)
 	within(c, "receive_window", t.ReceiveWindow, t.MSS, unit.Unlimited)

@@ -46,8 +46,9 @@ compare:
 
 func TestMistakesInTheNetworksKeys(t *testing.T) {
 	for text, want := range map[string]string{
-		"tls: 1.1":                                      `s.yaml:1: tls: unknown value "1.1"`,
-		"tcp: {packet_overhead: 2kB}":                   "tcp.packet_overhead: 2kB is out of range",
+		"tls: 1.1":                    `s.yaml:1: tls: unknown value "1.1"`,
+		"tcp: {packet_overhead: 2kB}": "tcp.packet_overhead: 2kB is out of range",
+		"version: 2\ntcp: {fill_send_buffer: true}":     "tcp.fill_send_buffer: a measured run",
 		"handshake: {key_share: rsa}":                   `handshake.key_share: unknown value "rsa"`,
 		"clients: {link: {loss: 2}}":                    `clients.link.loss: "2" is not a share from 0 to 50%`,
 		"clients: {link: {buffer: lots}}":               `clients.link.buffer: "lots" is not a buffer`,

@@ -52,7 +52,8 @@ func (n *network) open(dialer, listener *link.Endpoint, s server, d browser.Dial
 	}
 	c := n.conns[id]
 	c.server, c.protocol, c.unlimited = s, protocol, listener.Up() == 0
-	c.requests, c.responses = request.H2Sizer{}, request.H2Sizer{}
+	c.requests.Reset()
+	c.responses.Reset()
 	mode := link.Serial
 	if protocol == scenario.H2 {
 		mode = link.Multiplexed

@@ -85,6 +85,19 @@ func TestAnUrgentResponseWaitsBehindWhatTheServerHasWritten(t *testing.T) {
 	}
 }
 
+// With a window of ten, the send buffer takes 2 x 10 x 1000 x 2304/1448 = 31,823
+// bytes. HTTP/2's settings have left by then, and count as a whole segment.
+func TestAServerFillsItsSendBuffer(t *testing.T) {
+	d, p := new(driver), storyPath(Fair)
+	p.TCP = flowTCP
+	p.TCP.FillSendBuffer, p.TCP.Unsent = true, 5000
+	a := d.fetch(d.open(0, p, Multiplexed), "a", 1e6, 0)
+	d.cancelAt(200*ms, a)
+	if d.run(); a.Sent() != 31_000+5000 {
+		t.Errorf("it had written %d bytes", a.Sent())
+	}
+}
+
 // Twenty responses of 100 bytes are two segments. Apart, they would be two windows.
 func TestSmallResponsesShareSegments(t *testing.T) {
 	d, p := new(driver), storyPath(Fair)

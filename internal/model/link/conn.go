@@ -26,7 +26,7 @@ type Path struct {
 // hasFlow reports whether the path has anything that the papers' model lacks. If
 // so, its connections are played as Linux plays them.
 func (p *Path) hasFlow() bool {
-	return p.TLS.Version != NoTLS || p.TCP.PacketOverhead > 0 || p.TCP.RestartAfterIdle || p.TCP.Unsent > 0 ||
+	return p.TLS.Version != NoTLS || p.TCP.PacketOverhead > 0 || p.TCP.RestartAfterIdle || p.TCP.Unsent > 0 || p.TCP.FillSendBuffer ||
 		p.Client.needsFlow || p.Server.needsFlow
 }
 
@@ -76,7 +76,9 @@ type Conn struct {
 }
 
 // Open dials c at now. c is new, or Idle and no longer used.
-func (s *Scheduler) Open(now time.Duration, c *Conn, p *Path, mode Mode) { s.open(now, c, p, mode, nil) }
+func (s *Scheduler) Open(now time.Duration, c *Conn, p *Path, mode Mode) {
+	s.open(now, c, p, mode, nil)
+}
 
 // open is Open. up is the client's sender, if the connection is raw.
 func (s *Scheduler) open(now time.Duration, c *Conn, p *Path, mode Mode, up *sender) {

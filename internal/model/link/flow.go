@@ -27,7 +27,7 @@ type flow struct {
 	receiveWindow int
 	restarts      bool // the window decays when it is not used
 
-	writesAhead unit.Bytes
+	socket      socket
 	unsent      queue[segment]
 	unsentBytes unit.Bytes
 
@@ -54,7 +54,7 @@ func (f *flow) reset(now time.Duration, tcp TCP, mode Mode) {
 		receiver: flowReceiver{ackDelay: linuxAckDelay, quick: quickAcks, arrivals: r.arrivals.emptied(), held: r.held.emptied(), left: now},
 	}
 	if mode == Multiplexed {
-		f.writesAhead = tcp.Unsent
+		f.socket = socket{own: tcp.Unsent, fills: tcp.FillSendBuffer}
 	}
 	if tcp.SlowStart == DelayedAck {
 		r.ackDelay, r.quick = loneAckDelay, 0

@@ -24,7 +24,7 @@ func randomPath(t *testing.T, rng *rand.Rand) Path {
 	}
 	tcp := TCP{
 		MSS: pick[unit.Bytes](rng, 64, 1460, 40_000), SlowStart: pick(rng, Naive, DelayedAck, IW10, IW10, NoSlowStart), ReceiveWindow: pick[unit.Bytes](rng, 40_000, 4<<20),
-		PacketOverhead: pick[unit.Bytes](rng, 0, 52), RestartAfterIdle: rng.IntN(2) == 0, Unsent: pick[unit.Bytes](rng, 0, 0, 10_000),
+		PacketOverhead: pick[unit.Bytes](rng, 0, 52), RestartAfterIdle: rng.IntN(2) == 0, Unsent: pick[unit.Bytes](rng, 0, 0, 10_000), FillSendBuffer: rng.IntN(4) == 0,
 	}
 	return Path{
 		Client: endpoint(Fair), Server: endpoint(Fair, Fair, FIFO), RTT: pick(rng, 0, 7*ms, 150*ms), Wait: pick(rng, 0, 3*ms),

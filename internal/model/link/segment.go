@@ -4,10 +4,6 @@ package link
 // in which one response ends is filled up from the next, if that is waiting. Each
 // TLS record adds a few bytes, which take room in a segment but are no part of
 // any response.
-//
-// An HTTP/2 server can choose between responses only until it writes their bytes
-// to its socket. Ideally it chooses just as each segment leaves. One that writes
-// ahead (TCP.Unsent) makes an urgent response wait behind all that it has written.
 
 import (
 	"time"
@@ -46,7 +42,7 @@ func (out *sender) writeAhead(s *Scheduler, now time.Duration, canLeave bool) (m
 		case st.available() == 0: // its bare end needs no segment
 			out.hold(st, f.written()-1)
 			out.deliver(s, max(now, f.receiver.left))
-		case f.unsentBytes < f.writesAhead:
+		case f.writesAhead(out.mss):
 			f.write(out.pack(st), st)
 		case canLeave && f.unsent.len() == 0:
 			f.write(out.pack(st), st)

@@ -37,6 +37,7 @@ type TCP struct {
 	PacketOverhead   unit.Bytes `yaml:"packet_overhead,omitempty"`    // TCP's and IP's headers, on top of MSS
 	RestartAfterIdle bool       `yaml:"restart_after_idle,omitempty"` // a window that is not used shrinks
 	Unsent           unit.Bytes `yaml:"unsent,omitempty"`             // what an h2 server writes ahead, and cannot reorder
+	FillSendBuffer   bool       `yaml:"fill_send_buffer,omitempty"`   // and, on top of that, all that Linux's socket takes
 }
 
 // Values of PacketOverhead.

@@ -1,13 +1,10 @@
 package request
 
 import (
-	"maps"
 	"net/http"
 	"slices"
 	"strconv"
 	"strings"
-
-	"golang.org/x/net/http2/hpack"
 
 	"github.com/prefetchlab/prefetchlab/unit"
 )
@@ -20,20 +17,15 @@ const (
 
 // H2Sizer measures the heads sent in one direction of an h2 connection. HPACK
 // replaces a field that was sent before by a short index, so a head's size depends
-// on the heads before it. The sizer therefore runs a real encoder over each head
-// and counts its output. It encodes fields in order of name, as net/http's server
-// does. The zero H2Sizer is that of a new connection.
+// on the heads before it. The sizer takes fields in order of name, as net/http's
+// server does. The zero H2Sizer is that of a new connection.
 type H2Sizer struct {
-	encoder *hpack.Encoder
-	packed  byteCounter
+	table  hpackTable
+	packed unit.Bytes
 }
 
-type byteCounter unit.Bytes
-
-func (c *byteCounter) Write(p []byte) (int, error) {
-	*c += byteCounter(len(p))
-	return len(p), nil
-}
+// Reset makes s that of a new connection, keeping only its memory.
+func (s *H2Sizer) Reset() { s.table = hpackTable{fields: s.table.fields[:0]} }
 
 // Request returns the size of the frames that carry r with the fields of h.
 func (s *H2Sizer) Request(r *Request, h http.Header) unit.Bytes {
@@ -55,19 +47,23 @@ func (s *H2Sizer) Response(status int, h http.Header, body unit.Bytes) unit.Byte
 func Framing(n unit.Bytes) unit.Bytes { return (n + framePayload - 1) / framePayload * frameHeader }
 
 func (s *H2Sizer) finish(h http.Header) unit.Bytes {
-	for _, name := range slices.Sorted(maps.Keys(h)) {
-		for _, value := range h[name] {
-			s.field(strings.ToLower(name), value)
+	type lines struct {
+		name   string
+		values []string
+	}
+	sorted := make([]lines, 0, 16)
+	for name, values := range h {
+		sorted = append(sorted, lines{name, values})
+	}
+	slices.SortFunc(sorted, func(a, b lines) int { return strings.Compare(a.name, b.name) })
+	for _, field := range sorted {
+		for _, value := range field.values {
+			s.field(field.name, value)
 		}
 	}
-	n := unit.Bytes(s.packed)
+	n := s.packed
 	s.packed = 0
 	return n + Framing(n)
 }
 
-func (s *H2Sizer) field(name, value string) {
-	if s.encoder == nil {
-		s.encoder = hpack.NewEncoder(&s.packed)
-	}
-	_ = s.encoder.WriteField(hpack.HeaderField{Name: name, Value: value}) // a byteCounter cannot fail
-}
+func (s *H2Sizer) field(name, value string) { s.packed += unit.Bytes(s.table.encode(name, value)) }
