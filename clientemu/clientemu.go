@@ -37,7 +37,8 @@ type Options struct {
 	// are the most useful, with their defaults in brackets:
 	//
 	//	clients.link=slow-4g    each client's link, a preset or {rate: 2Mbit/s, rtt: 80ms} [no limit, no delay]
-	//	clients.protocol=h2     http/1.0, http/1.1, pipelined, or h2 without TLS [http/1.1]
+	//	clients.protocol=h2     http/1.0, http/1.1, pipelined, or h2, which the server gets without TLS [http/1.1]
+	//	timing=measured         take times from the wall clock, and not from the link's model [modelled]
 	//	clients.prefetch=none   when to follow a Link field's rel=prefetch: none, idle or always [idle]
 	//	clients.cache=none      each client's cache: none, a size or unlimited [unlimited]
 	//	workload.limit=1000     replay only so many requests [all]

@@ -3,6 +3,7 @@ package clientemu
 import (
 	"cmp"
 	"context"
+	"errors"
 	"io"
 	"net"
 	"net/http"
@@ -59,9 +60,18 @@ func (s *h2) write(x *exchange) {
 	s.inOrder(ctx, func(ctx context.Context) {
 		defer cancel(nil)
 		if err := s.roundTrip(ctx, cancel, x); err != nil {
-			r.loop.Do(func() { x.fail(cmp.Or(context.Cause(ctx), err)) })
+			r.loop.Do(func() { x.fail(cmp.Or(context.Cause(ctx), explainH2(x, err))) })
 		}
 	})
+}
+
+// explainH2 names the usual reason why the user's own server takes a connection and gives no answer.
+func explainH2(x *exchange, err error) error {
+	op, isOp := errors.AsType[*net.OpError](err)
+	if !x.conn.client.replay.External || x.begun || isOp && op.Op == "dial" {
+		return err
+	}
+	return errors.New(withoutPorts(err).Error() + "; if the server does not speak HTTP/2 without TLS, set clients.protocol=http/1.1")
 }
 
 // inOrder calls send in a goroutine, once the request before has been written.

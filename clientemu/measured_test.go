@@ -2,6 +2,7 @@ package clientemu
 
 import (
 	"net/http"
+	"strings"
 	"testing"
 	"time"
 
@@ -28,6 +29,17 @@ func TestTheUsersOwnServerIsMeasuredAndToldNothing(t *testing.T) {
 			})
 		}
 	}
+}
+
+func TestAServerWithoutH2IsExplained(t *testing.T) {
+	testkit.Bubble(t, func(t *testing.T, n *testkit.Network) {
+		addr := serveRaw(t, n, func(p peer) { p.next(); p.say("HTTP/1.1 505 HTTP Version Not Supported\r\n\r\n") })
+		c := configure(t, n, addr, "0 c /a 0", "timing=measured", "tls=1.3", "clients.protocol=h2")
+		c.External = true
+		if e := run(t, c)[0]; !strings.HasSuffix(e.Error, "set clients.protocol=http/1.1") {
+			t.Errorf("%+v", e)
+		}
+	})
 }
 
 // The link carries a segment in 10 ms. The prefetch starts back at 250 ms, so

@@ -121,6 +121,9 @@ func Clocks(live, virtual *analyze.Result) Table {
 		if l.Prefetched() || v.Prefetched() {
 			t.Rows = append(t.Rows, ratioRow(l.Name+": precision", l.Precision, v.Precision), ratioRow(l.Name+": recall", l.Recall, v.Recall))
 			t.Rows[len(t.Rows)-2].Remark = fmt.Sprintf("of %d and %d; %d and %d cancelled", l.Prefetches, v.Prefetches, l.Cancelled, v.Cancelled)
+			if recall := &t.Rows[len(t.Rows)-1]; len(l.Proxies) > 0 && (recall.Miss || t.Rows[len(t.Rows)-2].Miss) {
+				recall.Remark = "a cached page keeps its hints, so a few evictions can move both by points"
+			}
 		}
 	}
 	return t
