@@ -78,7 +78,7 @@ func (x *exchange) begin(resp *http.Response, m meter, now time.Duration, empty 
 	if status == http.StatusNotModified { // a 304's fields describe the copy that it confirms
 		status = http.StatusOK
 	}
-	terms := cache.Rules{Epoch: r.Clock.Start()}.Judge(cache.Exchange{
+	terms := cache.Rules{Epoch: r.Clock.Start(), KeepsStale: true}.Judge(cache.Exchange{
 		Request: x.header, Status: status, Response: h, Asked: x.start, Received: x.backdater.Ready(now),
 	})
 	out := &x.response

@@ -41,3 +41,18 @@ func (s *Surrogate) answerRules(x *forward.Exchange) *http.Response {
 	x.Note.Outcome = event.CacheHit
 	return &http.Response{StatusCode: http.StatusOK, Header: header, ContentLength: int64(len(file)), Body: io.NopCloser(bytes.NewReader(file))}
 }
+
+var errAction = &forward.Refusal{Status: http.StatusServiceUnavailable, Text: "This URL is not prefetched, because it may do something."}
+
+// barsSpeculation reports whether x is a prefetch that the stock rule may have caused,
+// of a URL that it is not meant to cover. A rule's patterns cannot say all that
+// makes a URL an action, so the request is stopped here, before the origin sees it.
+// The browser asks again at the click.
+func (s *Surrogate) barsSpeculation(x *forward.Exchange) bool {
+	if !s.cfg.Settings.HasIntent() || x.Muted && !x.StrayHints || !x.Marks.Prefetch || x.Asked.Header["Sec-Purpose"] == nil {
+		return false
+	}
+	// The objects of a prerendered page are asked for by that page, not by the rule.
+	dest := x.Asked.Header.Get("Sec-Fetch-Dest")
+	return (!x.Marks.Prerender || dest == "" || dest == "document") && !hint.IntentCovers(x.Name, s.cfg.Deny)
+}

@@ -46,6 +46,9 @@ func (s *Surrogate) fetch(x *forward.Exchange, out *http.Request, visit *rum.Vis
 	if s.usesRules() && out.URL.Path == hint.RulesPath {
 		return s.answerRules(x), nil
 	}
+	if s.barsSpeculation(x) {
+		return errAction.Response(), nil
+	}
 	s.sendEarlyHints(x)
 	resp, err := x.Fetch(out, 0)
 	if err != nil {

@@ -67,7 +67,7 @@ func New(cfg Config) (*Surrogate, error) {
 	transport.TLSClientConfig = &tls.Config{ServerName: hostname(cfg.Host)} // if empty, it is the upstream's
 	role.Upstream = transport
 	role.Cache.Cache, role.Cache.Name, role.Cache.Collapse, role.Cache.CDN = settings.Cache, cacheName, true, true
-	role.Hints.Way = settings.Hints
+	role.Hints.Spelling = intermediary.SpellingOf(settings, cfg.Experiment == nil || browser.FollowsRules(cfg.Experiment.Scenario))
 	role.Predictor, role.Hosting.Place = settings.Predictor, predictor.AtSurrogate
 	role.Hints.Rule, role.Hints.MaxHints, role.Hints.SaveDataHints = intermediary.AddHints, settings.MaxHints, max(cfg.SaveDataHints, 0)
 	if s.role, err = forward.NewRole(role); err != nil {

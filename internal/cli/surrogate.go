@@ -21,9 +21,10 @@ func init() { register(roleGroup, newSurrogateCommand) }
 // surrogateFlags are the flags that surrogate.Config cannot take as they are.
 type surrogateFlags struct {
 	*intermediaryFlags
-	hints choice
-	deny  []string
-	cert  certificate
+	hints                choice
+	intent, intentAction choice
+	deny                 []string
+	cert                 certificate
 }
 
 func newSurrogateCommand() *cobra.Command {
@@ -51,6 +52,9 @@ and withhold before any visitor does, add --watch. To try it alone, add
 	f.Var(&own.hints, "hints", "how pages are hinted: in Link, or as Speculation Rules that prefetch or prerender them")
 	f.BoolVar(&s.EarlyHints, "early-hints", false, "send a 103 with the styles, scripts and fonts that a page needs, over HTTP/2")
 	f.BoolVar(&cfg.FrontPassesEarlyHints, "front-passes-early-hints", false, "send it to a proxy in --trust over HTTP/1.1 too; nginx before 1.29 cannot take that")
+	own.intent, own.intentAction = choice{"none", []string{"none", "conservative", "moderate"}}, choice{"", []string{"prefetch", "prerender"}}
+	f.Var(&own.intent, "intent", "a stock rule for every page, by which a browser loads a link at its press, or also at a hover")
+	f.Var(&own.intentAction, "intent-action", "what that rule does (default prerender with --hints prerender, else prefetch)")
 	f.IntVar(&s.MaxHints, "max-hints", s.MaxHints, "most hints in a response")
 	f.IntVar(&cfg.SaveDataHints, "save-data-hints", 0, "most hints for a browser that sends Save-Data (default none)")
 	addWatchFlag(cmd, &cfg.Watch)
@@ -100,6 +104,7 @@ func (f *surrogateFlags) apply(cfg *surrogate.Config) (err error) {
 		cfg.Settings.Predictor.Name = ""
 	}
 	cfg.Settings.Hints = scenario.HintWay(f.hints.value)
+	cfg.Settings.Intent, cfg.Settings.IntentAction = scenario.Intent(f.intent.value), scenario.IntentAction(f.intentAction.value)
 	switch cfg.Upstream, cfg.Trust, err = f.parse(&cfg.Settings.Predictor); {
 	case err != nil:
 		return err

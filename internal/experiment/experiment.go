@@ -16,6 +16,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/analyze"
 	"github.com/prefetchlab/prefetchlab/event"
 	"github.com/prefetchlab/prefetchlab/internal/live"
+	"github.com/prefetchlab/prefetchlab/internal/model/browser"
 	"github.com/prefetchlab/prefetchlab/internal/model/content"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/support/terminal"
@@ -81,12 +82,21 @@ func Load(ctx context.Context, plan *scenario.Plan, o source.Options) (*Experime
 		job.Header = event.Header{
 			Run: run.Name, Order: order, Runs: len(plan.Runs), Clock: string(sc.Clock), Timing: sc.TimingInUse().String(), Start: w.Start,
 			Requests: w.Requests, Proxies: len(sc.Proxies),
-			Title: sc.Title, Build: version.String(), Scenario: string(settings.YAML()), Notes: slices.Concat(w.Notes, advice(sc)), Warnings: w.Warnings,
+			Title: sc.Title, Build: version.String(), Scenario: string(settings.YAML()), Notes: slices.Concat(w.Notes, advice(sc)), Warnings: warningsFor(sc, w),
 			Audience: w.Audience,
 		}
 		x.Jobs = append(x.Jobs, job)
 	}
 	return x, nil
+}
+
+// warningsFor leaves out the workload's warning that pages are stale, if the run's
+// pages are hinted by rules, which can use them all the same.
+func warningsFor(sc *scenario.Scenario, w *workload.Workload) []string {
+	if !sc.Surrogate.Hints.UsesRules() || !browser.FollowsRules(sc) {
+		return w.Warnings
+	}
+	return slices.DeleteFunc(slices.Clone(w.Warnings), workload.AboutStalePages)
 }
 
 // advice explains a set-up whose result often surprises.

@@ -68,6 +68,8 @@ var agreementCases = []struct {
 	{"rules", 1, []string{"clients.browser=chromium", "surrogate.hints=rules", "workload.pacing=page", "origin.lifetime=0s"}},
 	{"rules on h2", 1, []string{"clients.browser=chromium", "surrogate.hints=rules", "clients.protocol=h2", "workload.pacing=page", "origin.lifetime=0s"}},
 	{"prerender on h2", 1, []string{"clients.browser=chromium", "surrogate.hints=prerender", "clients.protocol=h2", "workload.pacing=page", "origin.lifetime=0s"}},
+	{"a stock rule alone", 1, []string{"clients.browser=chromium", "surrogate={intent: moderate, predictor: none}", "clients.protocol=h2", "workload.pacing=page", "origin.lifetime=0s"}},
+	{"a stock rule that prerenders, and a list", 3, []string{"clients.browser=chromium", "surrogate={intent: moderate, intent_action: prerender, hints: rules}", "origin.lifetime=3s"}},
 	{"rules on several hosts", 3, []string{"clients.browser=chromium", "surrogate.hints=rules"}},
 	{"prerender", 1, []string{"clients.browser=chromium", "surrogate.hints=prerender", "workload.pacing=page", "origin.lifetime=3s"}},
 	{"rules through a proxy", 1, []string{"clients.browser=chromium", "surrogate.hints=rules", "proxies=[{cache: {size: 200kB}}]", "origin.link={rtt: 41ms}", "origin.lifetime=3s"}},

@@ -17,7 +17,7 @@ func (s *Scenario) Baseline() *Scenario {
 	for i := range b.Proxies {
 		b.Proxies[i].Prefetch, b.Proxies[i].ESI = false, false
 	}
-	b.Surrogate.Hints = defaultsOf(s.Version).Surrogate.Hints
+	b.Surrogate.Hints, b.Surrogate.Intent, b.Surrogate.IntentAction = defaultsOf(s.Version).Surrogate.Hints, NoIntent, ""
 	b.Surrogate.ESI, b.Surrogate.EarlyHints, b.Dynamic = false, false, s.Dynamic.whole()
 	b.Surrogate.Preloads = nil
 	b.Clients.Prefetch, b.Clients.ReportHits = PrefetchNone, false
@@ -62,6 +62,9 @@ func (s *Scenario) Oracle() *Scenario {
 // It is empty if the scenario has nothing to try.
 func (s *Scenario) treatment() string {
 	for range s.Predictors() {
+		return "prefetch"
+	}
+	if s.Surrogate.HasIntent() {
 		return "prefetch"
 	}
 	if s.Surrogate.EarlyHints {

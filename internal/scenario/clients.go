@@ -47,6 +47,8 @@ type Browser struct {
 	MaxHints            int          `yaml:"max_hints"`             // length of the hint list
 	ReportHits          bool         `yaml:"report_hits"`
 	Predictor           Predictor    `yaml:"predictor,omitempty"`
+
+	Pointing `yaml:",inline"`
 }
 
 // BrowserKind names a browser's table of habits, which is in package browser.

@@ -19,7 +19,7 @@ func Default() *Scenario {
 		Workload:  Workload{Pacing: TracePacing},
 		TCP:       link.DefaultTCP(),
 		Handshake: link.DefaultHandshake(),
-		Surrogate: Surrogate{Hints: ByLink, MaxHints: defaultMaxHints, Cache: Cache{Policy: defaultPolicy}},
+		Surrogate: Surrogate{Hints: ByLink, Intent: NoIntent, MaxHints: defaultMaxHints, Cache: Cache{Policy: defaultPolicy}},
 		Clients:   Clients{Browser: defaultBrowser()},
 	}
 }

@@ -66,6 +66,10 @@ func (o *Origin) check(c checker) {
 
 func (s *Surrogate) check(c checker) {
 	oneOf(c, "hints", s.Hints, ByLink, ByRules, ByPrerender)
+	oneOf(c, "intent", s.Intent, NoIntent, Conservative, Moderate)
+	if s.IntentAction != "" {
+		oneOf(c, "intent_action", s.IntentAction, IntentPrefetch, IntentPrerender)
+	}
 	within(c, "max_hints", s.MaxHints, 1, maxHintsSent)
 }
 
@@ -101,6 +105,7 @@ func (p *Proxy) check(c checker) {
 
 func (b *Browser) check(c checker) {
 	oneOf(c, "protocol", b.Protocol, HTTP10, HTTP11, Pipelined, H2)
+	b.checkPointing(c)
 	oneOf(c, "browser", b.Kind, BrowserKinds()...)
 	if b.Prefetch != "" {
 		oneOf(c, "prefetch", b.Prefetch, PrefetchNone, PrefetchAlways, PrefetchIdle)

@@ -81,6 +81,9 @@ type Surrogate struct {
 	Cache     Cache     `yaml:"cache,omitempty"`
 	ESI       bool      `yaml:"esi,omitempty"` // assemble pages from templates and fragments
 
+	Intent       Intent       `yaml:"intent"`
+	IntentAction IntentAction `yaml:"intent_action,omitempty"` // empty: prerender if Hints does
+
 	EarlyHints bool           `yaml:"early_hints,omitempty"` // send a 103 with the preloads that it has learnt
 	Preloads   []PagePreloads `yaml:"preloads,omitempty"`    // or else with these
 }

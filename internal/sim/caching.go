@@ -20,6 +20,8 @@ type judged struct {
 	terms  cache.Terms
 	answer hint.Answer
 	header http.Header
+
+	keptStale hint.Answer // the answer under cache.Rules.KeepsStale
 }
 
 // maxJudged bounds the kinds remembered: an object that is about to change has a new lifetime each second.
@@ -38,7 +40,9 @@ func (r *run) judge(reply *content.Reply) *judged {
 		}
 		rules := cache.Rules{Epoch: r.workload.Start, Shared: true}
 		x := cache.Exchange{Status: reply.Status, Response: kind.Header()}
-		j = &judged{kind, rules.Judge(x), intermediary.ReadAnswer(rules, x), x.Response}
+		j = &judged{kind: kind, terms: rules.Judge(x), answer: intermediary.ReadAnswer(rules, x), header: x.Response}
+		rules.KeepsStale = true
+		j.keptStale = intermediary.ReadAnswer(rules, x)
 		r.judged[kind] = j
 	}
 	r.lastJudged = j

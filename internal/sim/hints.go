@@ -35,20 +35,26 @@ func (n *node) watches(x *exchange) bool {
 func (n *node) hint(x *exchange) {
 	r := intermediary.Response{Upstream: x.hints, Cache: x, Withheld: n.withhold}
 	if n.watches(x) {
-		r.Access, r.Answer = n.describe(x), &n.run.judge(&x.reply).answer
+		a, j := n.describe(x), n.run.judge(&x.reply)
+		if r.Access, r.Answer = a, &j.answer; n.hinter.KeepsStale(a.URL, a.Status, a.ContentType) {
+			r.Answer = &j.keptStale
+		}
 		x.uncacheable = !r.Answer.Reusable
 	}
 	var own []string
 	if x.hints, own = n.hinter.Hint(&r); n.prefetcher != nil {
 		n.offer(x, slices.Concat(own, hint.Targets(r.Upstream)))
 	}
-	if r.Access == nil {
-		return
+	if r.Access != nil {
+		x.hintsAllowed = len(own)
+		n.withheld.Record(n.run.sink, n.run.now, r.Access.URL, &x.Marks)
 	}
-	x.hintsAllowed = len(own)
-	n.withheld.Record(n.run.sink, n.run.now, r.Access.URL, &x.Marks)
-	if n.hinter.Way.UsesRules() {
-		x.hints, _ = n.hinter.Spell(x.hints, r.Access.URL, r.Access.ContentType, 0)
+	if n.link == nil && n.run.scenario.Surrogate.UsesRules() && x.mode != workload.Head {
+		head := intermediary.Head{URL: n.run.url(x.object), Status: x.status}
+		if x.status != http.StatusNotModified { // which names no type
+			head.ContentType = x.reply.ContentType
+		}
+		x.hints, _ = n.hinter.Spell(x.hints, &head)
 	}
 }
 

@@ -93,7 +93,7 @@ func (r *run) newNode(place int) (*node, error) {
 	}
 	n.hinter.HintSettings = intermediary.HintSettings{Rule: n.settings.Hints, MaxHints: n.settings.MaxHints, OnlyCached: n.settings.HintOnlyCached}
 	if n.hinter.ReaderOf = browser.ReadersIn(sc, r.workload); n.link == nil {
-		n.hinter.Way = sc.Surrogate.Hints
+		n.hinter.Spelling = intermediary.SpellingOf(&sc.Surrogate, browser.FollowsRules(sc))
 	}
 	n.hinter.Guard = hint.NewGuard(hint.Rules{MaxHints: n.settings.MaxHints, CrossSite: n.link != nil})
 	n.withhold = n.withheld.Add

@@ -199,15 +199,19 @@ func (w *Workload) explainLifetimes(verdicts [groups]groupVerdict) {
 	if assumed != nil {
 		w.Notes = append(w.Notes, "Lifetimes that the log does not show are assumed to be zero, which can only understate a saving: "+strings.Join(assumed, "; ")+".")
 	}
-	const advice = "so a page prefetched by a Link hint is asked for again at the click. To see what a lifetime of ten minutes would allow, add --set origin.lifetime=10m."
 	switch v := verdicts[pages]; {
 	case v.objects == 0 || v.fresh > 0:
 	case v.known:
-		w.Warnings = append(w.Warnings, "Browsers asked again for pages that they had just seen. Pages are therefore given a lifetime of zero, "+advice)
+		w.Warnings = append(w.Warnings, "Browsers asked again for pages that they had just seen. Pages are therefore given a lifetime of zero, "+staleAdvice)
 	default:
-		w.Warnings = append(w.Warnings, "The log does not show how long pages stay fresh. Their lifetime is assumed to be zero, "+advice)
+		w.Warnings = append(w.Warnings, "The log does not show how long pages stay fresh. Their lifetime is assumed to be zero, "+staleAdvice)
 	}
 }
+
+const staleAdvice = "so a page prefetched by a Link hint is asked for again at the click. To see what a lifetime of ten minutes would allow, add --set origin.lifetime=10m."
+
+// AboutStalePages reports whether a warning says only that a Link hint cannot reuse the log's pages.
+func AboutStalePages(warning string) bool { return strings.HasSuffix(warning, staleAdvice) }
 
 func spellLifetime(d time.Duration) string {
 	switch {

@@ -38,7 +38,9 @@ func (x *Exchange) ChooseHints(resp *http.Response) (send, own, upstream []strin
 	r := intermediary.Response{Upstream: hint.Parse(nil, resp.Header, x.Name), SavesData: hint.SavesData(x.Asked.Header), Cache: x.Holds, Request: x.Asked.Header}
 	predicts := x.hinter.Watches(x.Asked.Method)
 	if (predicts || x.watched()) && x.isVisit(resp) {
-		x.answer = intermediary.ReadAnswer(role.Cache.Rules(), cache.Exchange{
+		rules := role.Cache.Rules()
+		rules.KeepsStale = x.hinter.KeepsStale(x.Name, resp.StatusCode, resp.Header.Get("Content-Type"))
+		x.answer = intermediary.ReadAnswer(rules, cache.Exchange{
 			Request: x.Asked.Header, Status: resp.StatusCode, Response: resp.Header, Asked: x.Start, Received: x.Start,
 		})
 		x.answer.Host, x.answer.Hinted = x.host, x.mayBeHinted()

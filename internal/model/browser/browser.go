@@ -56,6 +56,7 @@ type Browser struct {
 	user
 	prefetcher
 	speculator
+	pointer
 	cache    *cache.Store[workload.ObjectID, cacheEntry]
 	inFlight map[workload.ObjectID]*Fetch // the fetches that a request may join: those of whole objects
 	fetches  int                          // how many have not ended, whether sent or waiting for a connection
@@ -86,6 +87,7 @@ func (b *Browser) Reset(c Config) {
 	}
 	b.class, b.settings = c.Scenario.Clients.For(c.Scenario.Seed, c.Client.Name, c.Client.Agent)
 	b.habits = HabitsOf(b.settings)
+	b.shownPage, b.pointer = workload.NoObject, newPointer(c.Scenario, &b.habits)
 	b.pool = NewPool(c.Dialer, c.Driver, b.settings.MaxConnections)
 	b.cache = b.newCache()
 	b.cache.Inherit(old.cache)
@@ -94,9 +96,13 @@ func (b *Browser) Reset(c Config) {
 	}
 }
 
-// Wake makes the user's requests that are due.
+// Wake makes the user's moves and requests that are due.
 func (b *Browser) Wake(now time.Duration) {
-	b.startDueRequests(now)
+	if b.movePointer(now); now < b.due {
+		b.wakeAt(now, b.due)
+	} else {
+		b.startDueRequests(now)
+	}
 	b.settle(now)
 }
 

@@ -22,6 +22,9 @@ type Catalog struct {
 	mu       sync.Mutex
 	unlogged []*workload.Object
 	byURL    map[string]workload.ObjectID
+
+	surveyed sync.Once
+	facts    siteFacts
 }
 
 // NewCatalog makes a catalog of the objects of w.

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
 
@@ -22,7 +23,7 @@ func (b *Browser) leavePage(now time.Duration, req userRequest) {
 		b.ignore(now, event.LeftPage, b.shownPage, pages...)
 	}
 	for _, s := range b.speculations {
-		if s.page().state == loadWaiting {
+		if s.page().state == loadWaiting && !s.onIntent {
 			b.ignore(now, event.LeftPage, s.from, s.page().object)
 		}
 		if s.dropped = !s.adopted && s.prerender; !s.prerender {
@@ -32,26 +33,24 @@ func (b *Browser) leavePage(now time.Duration, req userRequest) {
 	b.left = slices.DeleteFunc(b.left, func(s *speculation) bool {
 		return s.adopted || req.Is(workload.Posted) || !b.outlastsClick(now, s)
 	})
+	b.intent = hint.Speculation{}
 	clear(b.speculations)
 	b.speculations, b.awaitedRules = b.speculations[:0], b.awaitedRules[:0]
 }
 
 // adopt returns the speculation that serves the click that req is, or nil.
 func (b *Browser) adopt(now time.Duration, req userRequest) *speculation {
-	if req.Is(workload.Unforeseen|workload.Posted) || req.Mode == workload.Head {
+	if len(b.speculations)+len(b.left) == 0 {
 		return nil
 	}
-	from := req.Referer
-	if from == workload.NoObject { // the log does not say
-		from = b.shownPage
+	from, s := b.clickedOn(req.Request, b.shownPage), b.speculationOn(req.Object)
+	if from == workload.NoObject || req.Is(workload.Posted) && (s == nil || !s.onIntent) { // the log's POST came before the pointer
+		return nil
 	}
-	s := b.speculationOn(req.Object)
 	if s == nil || s.from != from {
-		i := slices.IndexFunc(b.left, func(s *speculation) bool { return s.from == from && s.page().object == req.Object })
-		if i < 0 || !b.outlastsClick(now, b.left[i]) {
+		if s = b.leftFor(now, from, req.Object); s == nil {
 			return nil
 		}
-		s = b.left[i]
 	}
 	switch s.page().state {
 	case loadCached:
@@ -65,6 +64,16 @@ func (b *Browser) adopt(now time.Duration, req userRequest) *speculation {
 	return s
 }
 
+// leftFor returns the prefetch of a page that an earlier page has left, or nil.
+func (b *Browser) leftFor(now time.Duration, from, page workload.ObjectID) *speculation {
+	for _, s := range b.left {
+		if s.from == from && s.page().object == page && b.outlastsClick(now, s) {
+			return s
+		}
+	}
+	return nil
+}
+
 // outlastsClick reports whether the prefetch s can still serve a user who comes back to its page.
 func (b *Browser) outlastsClick(now time.Duration, s *speculation) bool {
 	state := s.page().state
@@ -76,8 +85,8 @@ func (b *Browser) forgetEarlierViews(page workload.ObjectID) {
 	b.left = slices.DeleteFunc(b.left, func(s *speculation) bool { return s.from == page })
 }
 
-// cancelPrerenders stops the fetches of the prerenders that a click has dropped.
-func (b *Browser) cancelPrerenders(now time.Duration) {
+// cancelDropped stops the fetches of the speculations that have been dropped.
+func (b *Browser) cancelDropped(now time.Duration) {
 	for i := 0; i < len(b.running); {
 		if f := b.running[i]; f.speculation != nil && f.speculation.dropped {
 			b.cancel(now, f)
@@ -94,7 +103,7 @@ func (b *Browser) serveSpeculated(now time.Duration, req userRequest) bool {
 		return false
 	}
 	l.state = loadCached
-	if stored, ok := b.cache.Peek(req.Object); ok && stored.unused == l.entry.unused {
+	if stored, ok := b.cache.Peek(req.Object); ok && stored.unused != nil { // even a later prefetch's, which may only have confirmed this one
 		b.markUsed(req.Object, stored)
 	}
 	b.answerAtOnce(now, req, l.entry)

@@ -46,6 +46,7 @@ type Habits struct {
 	MaxPages         int
 	MaxPrerenders    int // those past it are only prefetched
 	PrefetchLifetime time.Duration
+	KeptOnIntent     int           // pages that a stock rule keeps; a new one drops the oldest
 	HeadPatience     time.Duration // how long a click waits for the head of a prefetched page
 
 	// ReportsIgnored has an event recorded for the hints that are not followed.

@@ -27,6 +27,7 @@ var chromium = Habits{
 	PrerendersAtOnce: 4,
 	MaxPages:         50,
 	MaxPrerenders:    10,
+	KeptOnIntent:     2,
 	HeadPatience:     time.Second,
 	PrefetchLifetime: 5 * time.Minute,
 

@@ -4,7 +4,8 @@
 //	TIME head URL [...]     the head of that fetch's response arrives; it takes the options of done
 //
 // A response's hints may include files of rules, which are written prefetch:/x+/y
-// and prerender:/x+/y. The option forbids-links gives it such a policy.
+// and prerender:/x+/y, or prefetch@moderate for a stock rule.
+// The option forbids-links gives it such a policy.
 
 package browser
 
@@ -16,6 +17,7 @@ import (
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
+	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
 
@@ -39,7 +41,9 @@ func (p *player) head(b *Browser, now time.Duration, url string, options []strin
 
 // hinted returns the object that a script's hint names.
 func (p *player) hinted(word string) workload.ObjectID {
-	if action, list, ok := strings.Cut(word, ":/"); ok {
+	if action, intent, ok := strings.Cut(word, "@"); ok {
+		word = hint.Speculation{Intent: scenario.Intent(intent), Prerender: action == "prerender"}.URL()
+	} else if action, list, ok := strings.Cut(word, ":/"); ok {
 		word = hint.Speculation{Pages: strings.Split("/"+list, "+"), Prerender: action == "prerender"}.URL()
 	}
 	return p.catalog.Find(word, 0)
@@ -48,13 +52,14 @@ func (p *player) hinted(word string) workload.ObjectID {
 // shortRules writes a file of rules as the scripts do, and leaves any other URL.
 func shortRules(url string) string {
 	rules, ok := hint.ParseSpeculation(url)
+	action := map[bool]string{false: "prefetch", true: "prerender"}[rules.Prerender]
 	switch {
 	case !ok:
 		return url
-	case rules.Prerender:
-		return "prerender:" + strings.Join(rules.Pages, "+")
+	case rules.Intent != "":
+		return action + "@" + string(rules.Intent)
 	}
-	return "prefetch:" + strings.Join(rules.Pages, "+")
+	return action + ":" + strings.Join(rules.Pages, "+")
 }
 
 func TestARealClientIsKnownByItsUserAgent(t *testing.T) {

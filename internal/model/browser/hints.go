@@ -101,7 +101,7 @@ func (b *Browser) showStored(now time.Duration, req userRequest, h *pageHints, f
 // showPage follows the hints of the page that the window now shows. h may be nil.
 func (b *Browser) showPage(now time.Duration, page workload.ObjectID, h *pageHints) {
 	b.opening, b.linksAhead, b.shownPage = b.page, 0, page
-	b.cancelPrerenders(now)
+	b.cancelDropped(now)
 	b.forgetEarlierViews(page)
 	if h == nil {
 		return

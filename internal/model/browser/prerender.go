@@ -15,8 +15,9 @@ import (
 
 // addParts has a prerender, whose HTML has come, load the page's objects.
 func (b *Browser) addParts(s *speculation) {
+	s.hasParts = true
 	images := 0
-	for _, part := range b.catalog.workload.PartsOf(s.page().object) {
+	for _, part := range b.catalog.partsOf(s.page().object) {
 		if s.loadOf(part.Object) != nil {
 			continue
 		}
@@ -31,7 +32,7 @@ func (b *Browser) addParts(s *speculation) {
 // of its objects. It reports false unless there is one for this page, and it has them.
 func (b *Browser) prerenderedSince(page workload.ObjectID) (time.Duration, bool) {
 	s := b.adopted
-	if s == nil || !s.prerender || s.page().object != page {
+	if s == nil || !s.hasParts || s.page().object != page {
 		return 0, false
 	}
 	loading := func(l objectLoad) bool { return l.state == loadWaiting || l.state == loadRunning }

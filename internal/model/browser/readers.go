@@ -47,3 +47,12 @@ func ReaderOfRequest(_ string, request http.Header) hint.Reader {
 	}
 	return hint.Reader{}
 }
+
+// FollowsRules reports whether any client of a run follows Speculation Rules.
+func FollowsRules(sc *scenario.Scenario) bool {
+	follows := func(s *scenario.Browser) bool { return HabitsOf(s).Rules == hint.RulesFollowed }
+	if len(sc.Clients.Classes) == 0 {
+		return follows(&sc.Clients.Browser)
+	}
+	return slices.ContainsFunc(sc.Clients.Classes, func(c scenario.Class) bool { return follows(&c.Browser) })
+}

@@ -54,6 +54,9 @@ func (b *Browser) fetchRules(now time.Duration, file workload.ObjectID) {
 		b.ignore(now, event.Unsupported, b.shownPage, pages...)
 		return
 	}
+	if rules, _ := b.catalog.rules(file); rules.Intent != "" {
+		b.eagerness = rules.Intent
+	}
 	if entry, ok := b.cache.Get(file); ok && entry.freshness.Fresh(now) {
 		b.applyRules(now, file)
 		return
@@ -88,6 +91,9 @@ func (b *Browser) receiveRules(now time.Duration, f *Fetch, r *Response, failure
 // applyRules begins a speculation on each page that a file lists, up to the browser's limit.
 func (b *Browser) applyRules(now time.Duration, file workload.ObjectID) {
 	rules, pages := b.catalog.rules(file)
+	if rules.Intent != "" {
+		b.intent = rules
+	}
 	for _, page := range pages {
 		switch {
 		case page == workload.NoObject || page == b.shownPage || b.speculationOn(page) != nil:

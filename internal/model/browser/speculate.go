@@ -32,6 +32,8 @@ type speculation struct {
 	start     time.Duration // of its first load
 	end       time.Duration // of its latest
 	adopted   bool
+	onIntent  bool // a stock rule began it
+	hasParts  bool // its objects are among its loads
 	dropped   bool // no click can adopt it any more
 	storable  bool // its HTML is
 }
@@ -66,8 +68,10 @@ func (s *speculation) loadOf(id workload.ObjectID) *objectLoad {
 	return nil
 }
 
-func (b *Browser) speculate(page workload.ObjectID, prerender bool) {
-	b.speculations = append(b.speculations, &speculation{from: b.shownPage, prerender: prerender, loads: []objectLoad{{object: page}}})
+func (b *Browser) speculate(page workload.ObjectID, prerender bool) *speculation {
+	s := &speculation{from: b.shownPage, prerender: prerender, loads: []objectLoad{{object: page}}}
+	b.speculations = append(b.speculations, s)
+	return s
 }
 
 func (b *Browser) speculationOn(page workload.ObjectID) *speculation {
@@ -96,7 +100,7 @@ func (b *Browser) startSpeculations(now time.Duration) {
 			case l.state != loadWaiting || b.inFlight[l.object] != nil:
 			case b.freshOrInFlight(now, l.object):
 				b.loadFromCache(now, s, l)
-			case i == 0 && pages >= limit:
+			case i == 0 && pages >= limit && !s.onIntent:
 			case !b.startLoad(now, s, l):
 				return
 			case i == 0:
@@ -133,7 +137,7 @@ func (b *Browser) loadFromCache(now time.Duration, s *speculation, l *objectLoad
 	}
 	if s.start = now; s.prerender {
 		b.addParts(s)
-	} else {
+	} else if !s.onIntent {
 		b.ignore(now, event.Held, s.from, l.object)
 	}
 }
@@ -144,7 +148,7 @@ func (b *Browser) endLoad(now time.Duration, f *Fetch, r *Response, entry cacheE
 	s := f.speculation
 	l := s.loadOf(f.Object)
 	isPage := l == s.page()
-	if s.end = now; failed || isPage && (entry.status != http.StatusOK || !b.isPage(f.Object, r)) {
+	if s.end = now; failed || isPage && !b.servesClick(s, entry.status, r) {
 		l.state = loadLost
 		return false
 	}
@@ -153,12 +157,19 @@ func (b *Browser) endLoad(now time.Duration, f *Fetch, r *Response, entry cacheE
 	}
 	if len(f.joined) > 0 {
 		l.state = loadCached
-		return s.adopted && (s.prerender || !b.gaveUp(now, f))
+		return s.adopted && (s.prerender || s.onIntent || !b.gaveUp(now, f))
 	}
-	if isPage && s.prerender && !s.dropped {
+	if isPage && s.prerender && !s.dropped && entry.status == http.StatusOK {
 		b.addParts(s)
 	}
 	return false
+}
+
+// servesClick reports whether a response can stand for the page of s. A browser follows
+// a redirect as it prefetches, but a log tells where one leads only at the click. So the
+// redirect of a link that the user points at is kept, and the rest is fetched then.
+func (b *Browser) servesClick(s *speculation, status int, r *Response) bool {
+	return status == http.StatusOK && b.isPage(s.page().object, r) || status/100 == 3 && s.onIntent
 }
 
 // gaveUp reports whether the click that joined f had stopped waiting for its head.

@@ -64,14 +64,14 @@ func (b *Browser) startDueRequests(now time.Duration) {
 		b.startNextRequest(now)
 	}
 	if b.next < len(requests) {
-		b.driver.WakeAt(requests[b.next].At)
+		b.wakeAt(now, requests[b.next].At)
 	}
 }
 
 // think waits for as long as the log shows before the request at index next.
 func (b *Browser) think(now time.Duration, next int) {
 	if requests := b.client.Requests; next < len(requests) {
-		b.driver.WakeAt(now + requests[next].At - requests[next-1].At)
+		b.wakeAt(now, now+requests[next].At-requests[next-1].At)
 	}
 }
 

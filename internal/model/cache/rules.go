@@ -14,6 +14,9 @@ type Rules struct {
 	// Lenient takes all the latitude that the standard gives a shared cache. It then
 	// shares cookies, and guesses a lifetime for an answer to a request that had one.
 	Lenient bool
+	// KeepsStale stores even what is stale on arrival and has no validator, as a
+	// browser does with a page that Speculation Rules had it fetch.
+	KeepsStale bool
 }
 
 // Exchange is a request and the head of its response.
@@ -107,7 +110,7 @@ func (r Rules) Judge(x Exchange) Terms {
 	}
 	age := min(max(received.Sub(date), ageField(x.Response)+x.Received-x.Asked), forever) // 4.2.3
 	t.Freshness = Freshness{Born: x.Received - age, Lifetime: lifetime}
-	if lifetime == 0 && t.whileRevalidate == 0 && t.ifError == 0 && !HasValidator(x.Response) {
+	if lifetime == 0 && !r.KeepsStale && t.whileRevalidate == 0 && t.ifError == 0 && !HasValidator(x.Response) {
 		return Terms{} // nothing could ever use it
 	}
 	return t

@@ -236,10 +236,14 @@ func (g *Guard) byName(name string) Reason {
 	if !Safe(name) || hasDotSegment(name) {
 		return Malformed
 	}
-	if Action(name) || slices.ContainsFunc(g.rules.Deny, func(deny *regexp.Regexp) bool {
-		return deny.MatchString(name[len(Site(name)):]) || deny.MatchString(unescape(name[len(Site(name)):]))
-	}) {
+	if Action(name) || denied(name, g.rules.Deny) {
 		return Denied
 	}
 	return Allowed
+}
+
+// denied reports whether a pattern matches the path and query of name, as they are spelt or unescaped.
+func denied(name string, patterns []*regexp.Regexp) bool {
+	target := name[len(Site(name)):]
+	return slices.ContainsFunc(patterns, func(p *regexp.Regexp) bool { return p.MatchString(target) || p.MatchString(unescape(target)) })
 }

@@ -9,10 +9,12 @@ package hint
 import (
 	"encoding/json"
 	"net/url"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
@@ -28,13 +30,20 @@ const (
 	rulesStart = RulesPath + "?"
 
 	pageKey      = "url"
+	intentKey    = "intent"
 	prerenderKey = "prerender"
 )
 
 // Speculation is what one file of rules asks of a browser.
 type Speculation struct {
-	Pages     []string // paths, to load at once
-	Prerender bool     // load each with its objects, not only its HTML
+	Pages []string // paths, to load at once
+	// Intent, unless it is empty, has the browser load any link on the site once
+	// its user seems about to click it.
+	Intent    scenario.Intent
+	Prerender bool // load a page with its objects, not only its HTML
+
+	// Except are URL patterns that Intent leaves out. Only File reads them.
+	Except []string
 }
 
 // IsRules reports whether a hint names a file of our rules.
@@ -43,6 +52,9 @@ func IsRules(name string) bool { return strings.HasPrefix(name[len(Site(name)):]
 // URL is the path and query of the file that holds s.
 func (s Speculation) URL() string {
 	query := url.Values{pageKey: s.Pages}
+	if s.Intent != "" {
+		query.Set(intentKey, string(s.Intent))
+	}
 	if s.Prerender {
 		query.Set(prerenderKey, "1")
 	}
@@ -57,27 +69,56 @@ func ParseSpeculation(name string) (s Speculation, ok bool) {
 		return Speculation{}, false
 	}
 	query, _ := url.ParseQuery(text) // it gives the pairs that are well formed
-	s = Speculation{Pages: query[pageKey], Prerender: query.Has(prerenderKey)}
+	s = Speculation{Pages: query[pageKey], Intent: scenario.Intent(query.Get(intentKey)), Prerender: query.Has(prerenderKey)}
 	unfit := func(page string) bool { return !Safe(page) || Site(page) != "" || Action(page) }
-	if s.Pages == nil || slices.ContainsFunc(s.Pages, unfit) {
-		return Speculation{}, false
+	switch {
+	case s.Intent == "" && s.Pages != nil && !slices.ContainsFunc(s.Pages, unfit):
+		return s, true
+	case s.Pages == nil && (s.Intent == scenario.Conservative || s.Intent == scenario.Moderate):
+		return s, true
 	}
-	return s, true
+	return Speculation{}, false
 }
 
-// rule is one entry of the file (HTML Standard, 7.6.1).
+// IntentCovers reports whether a stock rule may have a browser load this URL. Those
+// that look like actions are left out, and those whose path and query deny matches.
+func IntentCovers(name string, deny []*regexp.Regexp) bool {
+	return !Action(name) && !denied(name, deny)
+}
+
+// rule is one entry of the file, and condition a part of its "where" (HTML Standard, 7.6.1).
 type rule struct {
-	Source string   `json:"source"`
-	URLs   []string `json:"urls,omitempty"`
+	Source    string          `json:"source"`
+	URLs      []string        `json:"urls,omitempty"`
+	Where     *condition      `json:"where,omitempty"`
+	Eagerness scenario.Intent `json:"eagerness,omitempty"`
+}
+
+type condition struct {
+	And      []condition `json:"and,omitempty"`
+	Not      *condition  `json:"not,omitempty"`
+	Href     []string    `json:"href_matches,omitempty"`
+	Selector string      `json:"selector_matches,omitempty"`
 }
 
 // File is the content of the file that holds s.
 func (s Speculation) File() []byte {
+	var rules []rule
+	if s.Pages != nil {
+		rules = append(rules, rule{Source: "list", URLs: s.Pages})
+	}
+	if s.Intent != "" {
+		where := []condition{{Href: []string{"/*"}}, {Not: &condition{Selector: "a[rel~=nofollow], a[download]"}}}
+		if s.Except != nil {
+			where = append(where, condition{Not: &condition{Href: s.Except}})
+		}
+		rules = append(rules, rule{Source: "document", Where: &condition{And: where}, Eagerness: s.Intent})
+	}
 	action := "prefetch"
 	if s.Prerender {
 		action = "prerender"
 	}
-	file, _ := json.Marshal(map[string][]rule{action: {{Source: "list", URLs: s.Pages}}}) // strings always marshal
+	file, _ := json.Marshal(map[string][]rule{action: rules}) // strings always marshal
 	return append(file, '\n')
 }
 

@@ -16,7 +16,7 @@ func ReadAnswer(shared cache.Rules, x cache.Exchange) hint.Answer {
 	if x.Status == http.StatusNotModified || x.Status == http.StatusPartialContent {
 		x.Status = http.StatusOK
 	}
-	browser := cache.Rules{Epoch: shared.Epoch}.Judge(x)
+	browser := cache.Rules{Epoch: shared.Epoch, KeepsStale: shared.KeepsStale}.Judge(x)
 	cookies := readCookies(x.Request, x.Response, shared.Epoch.Add(x.Received))
 	changes := cookies.changes || cache.Personal(x.Response, []string{"Set-Cookie"})
 	a := hint.Answer{

@@ -25,7 +25,7 @@ const AddHints scenario.HintRule = "add"
 // HintSettings say which hints go out with a response.
 type HintSettings struct {
 	Rule          scenario.HintRule
-	Way           scenario.HintWay // how a surrogate hints pages; see Spell
+	Spelling      // zero at a proxy
 	MaxHints      int
 	SaveDataHints int  // the most of its own for a client that sends Save-Data
 	OnlyCached    bool // hint only what the cache holds fresh
@@ -104,7 +104,7 @@ func (h *Hinter) Hint(r *Response) (send, own []string) {
 func (h *Hinter) predict(r *Response) []string {
 	a := r.Access
 	a.Uncacheable = !r.Answer.Reusable
-	if a.Page = h.IsPage(a.URL, a.ContentType); h.ReaderOf != nil {
+	if a.Page = h.IsPage(a.URL, a.Status, a.ContentType); h.ReaderOf != nil {
 		a.Abilities = h.ReaderOf(a.Client, r.Request).Abilities(h.Way)
 	}
 	hints := h.Predictor.Hints(a)
@@ -141,6 +141,6 @@ func (s *HintSettings) Room(head unit.Bytes) unit.Bytes {
 // bytes. If the client left, or is known to be leaving, it took only so many.
 func (h *Hinter) Learn(a *predictor.Access, size, taken unit.Bytes) {
 	a.Size, a.Unsent = int64(size), int64(max(size-taken, 0))
-	a.Page, a.Abilities = h.IsPage(a.URL, a.ContentType), predictor.Abilities{}
+	a.Page, a.Abilities = h.IsPage(a.URL, a.Status, a.ContentType), predictor.Abilities{}
 	h.Predictor.Update(a)
 }

@@ -1,6 +1,7 @@
 package intermediary
 
 import (
+	"net/http"
 	"slices"
 
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
@@ -13,15 +14,40 @@ import (
 // So under rules a page's hints are divided: pages go in a file of rules, and other
 // objects stay in Link. Pages have the first call on the room for hints.
 
-// IsPage reports whether the response for url is a page. A 304 names no type, and
-// then the type that url had before counts.
-func (h *Hinter) IsPage(url, contentType string) bool {
-	if contentType != "" {
+// Spelling is how a surrogate hints.
+type Spelling struct {
+	Way scenario.HintWay
+	// StalePages says that clients follow the rules, and so can use a page that is stale on arrival.
+	StalePages bool
+	intent     string // the file of the stock rule that goes with every page, if there is one
+}
+
+// SpellingOf reads a surrogate's settings. followed says whether any of its clients follows rules.
+func SpellingOf(s *scenario.Surrogate, followed bool) Spelling {
+	spelling := Spelling{Way: s.Hints, StalePages: followed && s.Hints.UsesRules()}
+	if s.HasIntent() {
+		spelling.intent = hint.Speculation{Intent: s.Intent, Prerender: s.IntentPrerenders()}.URL()
+	}
+	return spelling
+}
+
+// IsPage reports whether a response for url is a page. A redirect is none. A 304
+// names no type, and then the type that url had before counts.
+func (h *Hinter) IsPage(url string, status int, contentType string) bool {
+	switch {
+	case status/100 == 3 && status != http.StatusNotModified:
+		return false
+	case contentType != "":
 		return hint.IsPage(contentType)
 	}
 	h.Lock()
 	defer h.Unlock()
 	return h.Guard.Page(url)
+}
+
+// KeepsStale reports whether a response is to be read with cache.Rules.KeepsStale.
+func (h *Hinter) KeepsStale(url string, status int, contentType string) bool {
+	return h.StalePages && h.IsPage(url, status, contentType)
 }
 
 // pagesFirst returns hints with those for pages before the others. h is locked.
@@ -37,29 +63,51 @@ func (h *Hinter) pagesFirst(hints []predictor.Hint) []predictor.Hint {
 	return append(pages, objects...)
 }
 
-// Spell turns the hints that Hint chose for a response into those to give hint.Add.
-// It also returns the chosen ones for which a head of this size had room.
-func (h *Hinter) Spell(chosen []string, url, contentType string, head unit.Bytes) (spelt, kept []string) {
-	if !h.Way.UsesRules() || len(chosen) == 0 || !h.IsPage(url, contentType) {
+// Head is the head of a response to a GET, before its hints are added.
+type Head struct {
+	URL         string
+	Status      int
+	ContentType string
+	Bytes       unit.Bytes // needed only with a MaxHead
+}
+
+// Spell turns the hints that Hint chose for a response into those to give hint.Add,
+// with the stock rule if there is one. It also returns the chosen ones for which
+// there was room.
+func (h *Hinter) Spell(chosen []string, head *Head) (spelt, kept []string) {
+	listed := h.Way.UsesRules() && len(chosen) > 0
+	stock := h.intent != "" && (!h.NoneOn304 || head.Status != http.StatusNotModified)
+	if !listed && !stock || !h.IsPage(head.URL, head.Status, head.ContentType) {
 		return chosen, chosen
 	}
 	h.Lock()
 	defer h.Unlock()
+	site, room := hint.Site(head.URL), h.Room(head.Bytes)
 	for kept = chosen; ; kept = kept[:len(kept)-1] {
-		rules := hint.Speculation{Prerender: h.Way == scenario.ByPrerender}
-		spelt = spelt[:0]
-		for _, name := range kept {
-			if h.Guard.Page(name) {
-				rules.Pages = append(rules.Pages, name[len(hint.Site(name)):])
-			} else {
-				spelt = append(spelt, name)
-			}
+		if spelt = h.divide(site, kept); stock {
+			spelt = slices.Insert(spelt, 0, site+h.intent)
 		}
-		if rules.Pages != nil {
-			spelt = slices.Insert(spelt, 0, hint.Site(url)+rules.URL())
-		}
-		if len(kept) == 0 || hint.HeaderBytes(spelt) <= h.Room(head) {
+		if hint.HeaderBytes(spelt) <= room {
 			return spelt, kept
 		}
+		if len(kept) == 0 {
+			return nil, nil
+		}
 	}
+}
+
+// divide returns hints with one file of rules in the place of the pages, if that is the way. h is locked.
+func (h *Hinter) divide(site string, hints []string) (divided []string) {
+	rules := hint.Speculation{Prerender: h.Way == scenario.ByPrerender}
+	for _, name := range hints {
+		if h.Way.UsesRules() && h.Guard.Page(name) {
+			rules.Pages = append(rules.Pages, name[len(hint.Site(name)):])
+		} else {
+			divided = append(divided, name)
+		}
+	}
+	if rules.Pages == nil {
+		return divided
+	}
+	return slices.Insert(divided, 0, site+rules.URL())
 }
