@@ -13,6 +13,7 @@ import (
 
 	"github.com/prefetchlab/prefetchlab/internal/live/rum"
 	"github.com/prefetchlab/prefetchlab/internal/model/holdout"
+	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/testkit"
 )
 
@@ -71,6 +72,34 @@ func TestTheSurrogatesCacheCarriesNothingBetweenGroups(t *testing.T) {
 		s.expectMetric(2, "holdout_requests_total", "hinted")
 		s.expectMetric(1, "holdout_requests_total", "holdout")
 	})
+}
+
+func TestTheHeldOutGetTheOriginsHeadWhateverTheKindOfHint(t *testing.T) {
+	for name, choose := range map[string]func(*scenario.Surrogate){
+		"link":      func(s *scenario.Surrogate) { s.Hints = scenario.ByLink },
+		"rules":     func(s *scenario.Surrogate) { s.Hints = scenario.ByRules },
+		"prerender": func(s *scenario.Surrogate) { s.Hints = scenario.ByPrerender },
+	} {
+		t.Run(name, func(t *testing.T) {
+			cfg := withHoldout(alone("spelled"))
+			choose(&cfg.Settings)
+			withSite(t, cfg, pages, func(t *testing.T, s *site) {
+				s.visit(1, 3, "/b", "/a~b")
+				added := func(fields ...string) (names []string) {
+					robots := s.get("/a~b", "User-Agent: Googlebot/2.1").Header
+					for name := range s.get("/a~b", fields...).Header {
+						if robots[name] == nil && name != "Server-Timing" {
+							names = append(names, name)
+						}
+					}
+					return names
+				}
+				if hinted, held, ahead := added(hintedClient), added(heldClient), added(heldClient, "Sec-Purpose: prefetch"); hinted == nil || held != nil || ahead != nil {
+					t.Errorf("the hinted get %q; the held-out get %q, and %q with a prefetch", hinted, held, ahead)
+				}
+			})
+		})
+	}
 }
 
 func TestTheGroupIsLeftOutOfAHeadWithNoRoom(t *testing.T) {
