@@ -3,6 +3,7 @@ package surrogate
 import (
 	"fmt"
 	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"slices"
@@ -79,6 +80,7 @@ func TestTheHeldOutGetTheOriginsHeadWhateverTheKindOfHint(t *testing.T) {
 		"link":      func(s *scenario.Surrogate) { s.Hints = scenario.ByLink },
 		"rules":     func(s *scenario.Surrogate) { s.Hints = scenario.ByRules },
 		"prerender": func(s *scenario.Surrogate) { s.Hints = scenario.ByPrerender },
+		"intent":    func(s *scenario.Surrogate) { s.Predictor.Name, s.Intent = "", "moderate" },
 	} {
 		t.Run(name, func(t *testing.T) {
 			cfg := withHoldout(alone("spelled"))
@@ -86,9 +88,10 @@ func TestTheHeldOutGetTheOriginsHeadWhateverTheKindOfHint(t *testing.T) {
 			withSite(t, cfg, pages, func(t *testing.T, s *site) {
 				s.visit(1, 3, "/b", "/a~b")
 				added := func(fields ...string) (names []string) {
-					robots := s.get("/a~b", "User-Agent: Googlebot/2.1").Header
+					origins := httptest.NewRecorder()
+					pages(origins, httptest.NewRequest(http.MethodGet, "/a~b", nil))
 					for name := range s.get("/a~b", fields...).Header {
-						if robots[name] == nil && name != "Server-Timing" {
+						if origins.Header()[name] == nil && !slices.Contains([]string{"Date", "Cache-Status", "Server-Timing"}, name) {
 							names = append(names, name)
 						}
 					}
