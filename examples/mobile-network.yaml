@@ -1,29 +1,19 @@
-# Does prefetching still pay on a mobile link that queues, loses packets, or fades?
+# Does prefetching still pay on a mobile link that queues, loses packets and fades?
 #
-# Each pair of runs is the same link without and with prefetching. The traces are
-# made up: every 8 s the link fades from 2.4 Mbit/s, is dead for 1.5 s, and comes back.
+# The traces are made up: every 8 s the link fades from 2.4 Mbit/s, is dead for
+# 1.5 s, and comes back. For a steady link of the same mean rates, add
+#   --set clients.link.trace=null
 version: 2
 title: Prefetching on a troubled mobile link
 clock: virtual
-bound: false
 workload:
   generate: {pages: 200, links: 3, visitors: 600, duration: 1h, visit_pages: 6, think: 4s}
 surrogate: {predictor: {name: dg, threshold: 0.2}}
-clients: {link: {down: 1.2Mbit/s, up: 480kbit/s, rtt: 100ms}} # the traces' mean rates
-compare:
-  prefetch: {}
-  buffer:
-    clients: {link: {buffer: 1s}}
-    surrogate: {predictor: none}
-  buffer, prefetch:
-    clients: {link: {buffer: 1s}}
-  loss:
-    clients: {link: {buffer: 1s, loss: 2%}}
-    surrogate: {predictor: none}
-  loss, prefetch:
-    clients: {link: {buffer: 1s, loss: 2%}}
-  tunnel:
-    clients: {link: {buffer: 1s, trace: {down: traces/tunnel.down, up: traces/tunnel.up}}}
-    surrogate: {predictor: none}
-  tunnel, prefetch:
-    clients: {link: {buffer: 1s, trace: {down: traces/tunnel.down, up: traces/tunnel.up}}}
+clients:
+  link:
+    down: 1.2Mbit/s
+    up: 480kbit/s
+    rtt: 100ms
+    buffer: 1s
+    loss: 1%
+    trace: {down: traces/tunnel.down, up: traces/tunnel.up}

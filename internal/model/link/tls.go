@@ -69,7 +69,7 @@ type TLS struct {
 
 const (
 	recordBytes = 16 << 10 // the most that one record holds
-	ticketBytes = 150
+	ticketBytes = 255 // OpenSSL's, which sends two
 	mlkemUp     = 1184 // ML-KEM-768's encapsulation key
 	mlkemDown   = 1088 // and its ciphertext
 )

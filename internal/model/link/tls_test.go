@@ -55,14 +55,14 @@ func TestAChainThatPassesTheFirstWindowCostsARoundTrip(t *testing.T) {
 // Each packet has 50 bytes of headers. A byte takes 20 us up and 10 us down.
 //
 //	SYN 50, ACK 50, ClientHello 276+50, Finished 64+50            up    10.80 ms
-//	SYN-ACK 50, the server's flight 375+2000+100, tickets 2x200   down  29.25 ms
+//	SYN-ACK 50, the server's flight 375+2000+100, tickets 2x305   down  31.35 ms
 //	the response 1000+22+50                                       down  10.72 ms
 //
 // The request crosses while the tickets leave. ML-KEM adds 1184 bytes up, and 1088
 // and a packet down. Resuming adds 152 up, and saves 2133 and a packet down.
 func TestTheBytesOfAHandshakeTakeTheirTime(t *testing.T) {
 	const us = time.Microsecond
-	for share, want := range map[KeyShare]time.Duration{X25519: 350_770 * us, MLKEM: (350_770 + 23_680 + 11_380) * us} {
+	for share, want := range map[KeyShare]time.Duration{X25519: 352_870 * us, MLKEM: (352_870 + 23_680 + 11_380) * us} {
 		d, p := new(driver), tlsPath(TLS13)
 		p.Client, p.TLS.KeyShare, p.TLS.Chain = NewEndpoint(&Link{Down: 100_000, Up: 50_000}), share, 2000
 		if got := d.download(0, p, Serial, 100, 1000); got != want {
