@@ -31,7 +31,7 @@ func (r *runLogs) add(f logFile) error {
 	h.Runs, h.Requests, h.Proxies = max(h.Runs, f.Runs), max(h.Requests, f.Requests), max(h.Proxies, f.Proxies)
 	h.Speed, h.Start, h.Digest = cmp.Or(h.Speed, f.Speed), cmp.Or(h.Start, f.Start), cmp.Or(h.Digest, f.Digest)
 	h.Title, h.Build, h.Scenario = cmp.Or(h.Title, f.Title), cmp.Or(h.Build, f.Build), cmp.Or(h.Scenario, f.Scenario)
-	h.Audience, h.Timing = cmp.Or(h.Audience, f.Audience), cmp.Or(h.Timing, f.Timing)
+	h.Audience, h.Timing, h.Network = cmp.Or(h.Audience, f.Audience), cmp.Or(h.Timing, f.Timing), cmp.Or(h.Network, f.Network)
 	h.Roles, h.Notes, h.Warnings = union(h.Roles, f.Roles), union(h.Notes, f.Notes), union(h.Warnings, f.Warnings)
 	return nil
 }

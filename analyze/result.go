@@ -40,6 +40,7 @@ type Run struct {
 	Name    string `json:"name"`
 	Trusted bool   `json:"trusted"`
 	Partial bool   `json:"partial"`
+	Network string `json:"network,omitempty"` // its TLS, packet headers, loss, buffers and traces, in words
 
 	Clients        int `json:"clients"`
 	Requests       int `json:"requests"`

@@ -42,6 +42,7 @@ func Summarize(runs ...*Collector) *Result {
 
 func (r *Result) add(c, first *Collector) {
 	run := c.finish()
+	run.Network = c.header.Network
 	r.Runs = append(r.Runs, &run)
 	r.Partial = r.Partial || run.Partial
 	r.Problems = append(r.Problems, c.problems()...)

@@ -79,6 +79,7 @@ func Replay(ctx context.Context, o Options) (*analyze.Result, error) {
 	header := event.Header{
 		Run: "replay", Clock: string(scenario.Live), Timing: sc.Timing.String(), Speed: sc.Speed, Start: w.Start, Requests: w.Requests, Title: sc.Title,
 		Notes: append(slices.Clone(w.Notes), "The clients ran alone, so there are no figures of the server's or of proxies."), Warnings: w.Warnings,
+		Network: sc.DescribeNetwork(true),
 	}
 	if sc.Speed != 1 {
 		header.Warnings = append(slices.Clone(w.Warnings), fmt.Sprintf("At speed %v, the server's own time counts %[1]v times.", sc.Speed))

@@ -38,6 +38,7 @@ type Header struct {
 	Title    string   `json:"title,omitempty"`
 	Build    string   `json:"build,omitempty"`    // the program's version
 	Scenario string   `json:"scenario,omitempty"` // the run's resolved settings, as YAML
+	Network  string   `json:"network,omitempty"`  // its TLS, packet headers, loss, buffers and traces, in words
 	Notes    []string `json:"notes,omitempty"`    // what a reader should know about the workload
 	Warnings []string `json:"warnings,omitempty"` // what undermines the results
 

@@ -83,7 +83,7 @@ func Load(ctx context.Context, plan *scenario.Plan, o source.Options) (*Experime
 			Run: run.Name, Order: order, Runs: len(plan.Runs), Clock: string(sc.Clock), Timing: sc.TimingInUse().String(), Start: w.Start,
 			Requests: w.Requests, Proxies: len(sc.Proxies),
 			Title: sc.Title, Build: version.String(), Scenario: string(settings.YAML()), Notes: slices.Concat(w.Notes, advice(sc)), Warnings: warningsFor(sc, w),
-			Audience: w.Audience,
+			Audience: w.Audience, Network: sc.DescribeNetwork(true),
 		}
 		x.Jobs = append(x.Jobs, job)
 	}

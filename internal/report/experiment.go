@@ -168,7 +168,9 @@ func (e *experiment) subject() string {
 		if len(s.Clients.Classes) == 0 {
 			text += ". Clients' link: " + s.Clients.Link.String()
 		}
-		text += describeConnections(s)
+		if network := s.DescribeNetwork(false); network != "" {
+			text += ". " + network
+		}
 		if len(names) > 0 && len(e.Runs) == 2 {
 			text += ". Predictor: " + strings.Join(slices.Compact(names), ", ")
 		}

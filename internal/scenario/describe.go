@@ -1,16 +1,17 @@
-package report
+package scenario
 
 import (
 	"fmt"
 	"strings"
 
 	"github.com/prefetchlab/prefetchlab/internal/model/link"
-	"github.com/prefetchlab/prefetchlab/internal/scenario"
 )
 
-// describeConnections says what s's connections have beyond the papers' model,
-// as sentences that each start with ". ". It is empty if they have nothing.
-func describeConnections(s *scenario.Scenario) (text string) {
+// DescribeNetwork says what s's connections and links have beyond the papers'
+// model. It is empty if they have nothing. A caller that describes the clients'
+// link itself passes false.
+func (s *Scenario) DescribeNetwork(withClients bool) string {
+	var sentences []string
 	var parts []string
 	if tls := s.ClientTLS(); tls.Version != link.NoTLS {
 		parts = append(parts, fmt.Sprintf("TLS %v with %v of certificates", tls.Version, tls.Chain))
@@ -28,12 +29,15 @@ func describeConnections(s *scenario.Scenario) (text string) {
 		parts = append(parts, "full send buffers on h2")
 	}
 	if len(parts) > 0 {
-		text = ". Connections: " + strings.Join(parts, ", ")
+		sentences = append(sentences, "Connections: "+strings.Join(parts, ", "))
 	}
 	mention := func(owner string, l *link.Spec) {
 		if l.Loss > 0 || l.Buffer != (link.Buffer{}) || l.Trace != (link.TraceFiles{}) {
-			text += fmt.Sprintf(". Link of %s: %v", owner, l)
+			sentences = append(sentences, fmt.Sprintf("Link of %s: %v", owner, l))
 		}
+	}
+	if withClients && len(s.Clients.Classes) == 0 {
+		mention("the clients", &s.Clients.Link)
 	}
 	for i := range s.Clients.Classes {
 		mention("the class "+s.Clients.Classes[i].Name, &s.Clients.Classes[i].Link)
@@ -42,5 +46,5 @@ func describeConnections(s *scenario.Scenario) (text string) {
 		mention(fmt.Sprint("proxy ", i+1), &s.Proxies[i].Link)
 	}
 	mention("the origin", &s.Origin.Link)
-	return text
+	return strings.Join(sentences, ". ")
 }
