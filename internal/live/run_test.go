@@ -55,6 +55,18 @@ func checkStory(t *testing.T, r analyze.Result) {
 	}
 }
 
+// Each shard and the proxy are processes, and get the run's certificate from the supervisor.
+func TestShardsSpeakTLSWithMeasuredTiming(t *testing.T) {
+	l := newLab(t, storyScenario)
+	l.write("story.log", story)
+	r := l.start("run s.yaml --json --out out --shards 2 --set timing=measured --set tls=1.3 --set clients.protocol=h2 --set speed=5").exits(0).result()
+	checkStory(t, r)
+	// Both clients' first requests take a round trip more, for TLS.
+	if least := 2*(100+100+100+150.0) + 100; r.Timing != "measured" || r.Runs[0].ResponseMs.Sum < least {
+		t.Errorf("%s: the baseline waited %v ms in all, and cannot wait less than %v", r.Timing, r.Runs[0].ResponseMs.Sum, least)
+	}
+}
+
 func TestCustomBuildRunsLive(t *testing.T) {
 	l := newLab(t, storyScenario)
 	l.write("story.log", story)

@@ -32,7 +32,7 @@ func priorityOf(h http.Header) priority {
 			p.urgency = item[2] - '0'
 		}
 	}
-	if marks.Prefetch && !(marks.Prerender && p.urgency <= 3) { // a prerender's objects rank as those of any page do
+	if marks.Prefetch && (!marks.Prerender || p.urgency > 3) { // a prerender's objects rank as those of any page do
 		p.prefetch, p.incremental = true, true
 	}
 	return p
