@@ -86,7 +86,7 @@ func (x *exchange) begin(resp *http.Response, m meter, now time.Duration, empty 
 	if out.Validator = h.Get("Etag"); out.Validator == "" {
 		out.Validator = h.Get("Last-Modified")
 	}
-	out.ForbidsLinks = hint.ForbidsLinks(h)
+	out.ForbidsLinks = hint.ForbidsLinks(h, x.request.Host())
 	object := x.request.Object
 	for _, url := range hint.Parse(nil, h, object.URL) {
 		if id := r.catalog.Find(url, object.Host); id != workload.NoObject {

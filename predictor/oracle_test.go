@@ -9,6 +9,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
+	"github.com/prefetchlab/prefetchlab/predictor"
 )
 
 // foreseeing starts an oracle whose one client will ask for each letter of path.
@@ -41,6 +42,26 @@ func TestOracleHintsTheNextPageThatNeedsTheNetwork(t *testing.T) {
 		for i, letter := range c.asked {
 			if got := show(s.serve(s.access("me", "/"+string(letter)))); got != c.want[i] {
 				t.Errorf("%s on %s, at %c: %q, want %q", c.spec, c.path, letter, got, c.want[i])
+			}
+		}
+	}
+}
+
+func TestOracleHintsOnlyWhatTheClientCanUse(t *testing.T) {
+	for _, c := range []struct {
+		can            predictor.Abilities
+		onPage, onPart string
+	}{
+		{predictor.Abilities{}, "B:1 b:1", "c:1"},
+		{predictor.Abilities{OnPagesOnly: true}, "B:1 b:1", ""},
+		{predictor.Abilities{NoPages: true, NoObjects: true}, "", ""},
+	} {
+		s := foreseeing(t, "oracle", "AaBbc", 2)
+		for _, step := range [][2]string{{"/A", c.onPage}, {"/a", c.onPart}} {
+			a := s.access("me", step[0])
+			a.Page, a.Abilities = isPage(step[0]), c.can
+			if got := show(s.serve(a)); got != step[1] {
+				t.Errorf("%+v at %s: %q, want %q", c.can, step[0], got, step[1])
 			}
 		}
 	}

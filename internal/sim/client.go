@@ -102,7 +102,7 @@ func (c *client) receive(x *exchange, bytes unit.Bytes) {
 			x.receive(x.asked)
 			head := browser.Response{
 				Status: x.status, ContentType: x.reply.ContentType, Storable: x.reply.Storable, Freshness: x.freshness(),
-				Hints: c.run.find(x.hints, x.object), ForbidsLinks: x.reply.ForbidsLinks(),
+				Hints: c.run.find(x.hints, x.object), ForbidsLinks: c.forbidsLinks(x),
 			}
 			c.browser.Head(c.now, x.fetch, &head)
 		}
@@ -112,7 +112,7 @@ func (c *client) receive(x *exchange, bytes unit.Bytes) {
 	x.receive(x.asked)
 	r := browser.Response{
 		Status: x.status, ContentType: x.reply.ContentType, Body: x.body, Bytes: x.stream.Sent(),
-		Storable: x.reply.Storable, Freshness: x.freshness(), Validator: x.reply.Validator(), ForbidsLinks: x.reply.ForbidsLinks(),
+		Storable: x.reply.Storable, Freshness: x.freshness(), Validator: x.reply.Validator(), ForbidsLinks: c.forbidsLinks(x),
 	}
 	if r.Cut = x.leavesAfter != stays && x.leavesAfter < x.body; r.Cut {
 		r.Body = x.leavesAfter
@@ -123,4 +123,8 @@ func (c *client) receive(x *exchange, bytes unit.Bytes) {
 	r.Hints = c.run.find(x.hints, x.object)
 	c.browser.Done(c.now, x.fetch, &r)
 	c.retireIfFinished()
+}
+
+func (c *client) forbidsLinks(x *exchange) bool {
+	return x.reply.ForbidsLinks(c.run.workload.Hosts[c.run.names.Object(x.object).Host])
 }

@@ -60,6 +60,10 @@ func randomRun(t *testing.T, seed uint64) (*scenario.Scenario, *workload.Workloa
 		"clients.prefetch="+oneOf(rng, "idle", "always"),
 		"clients.stop_prefetch="+oneOf(rng, "true", "false"),
 		"clients.report_hits="+oneOf(rng, "true", "false"),
+		"clients.browser="+oneOf(rng, "classic", "classic", "chromium", "chromium", "chromium", "firefox"),
+		"surrogate.hints="+oneOf(rng, "link", "rules", "prerender"),
+		"surrogate.intent="+oneOf(rng, "none", "none", "conservative", "moderate"),
+		"surrogate.intent_action="+oneOf(rng, "prefetch", "prerender"),
 	), script(t, log.String())
 }
 
@@ -76,7 +80,9 @@ func eachRandomRun(t *testing.T, check func(t *testing.T, sc *scenario.Scenario,
 	}
 }
 
-func isFetch(e event.Event) bool { return e.Kind == event.Request || e.Kind == event.Prefetch }
+func isFetch(e event.Event) bool {
+	return e.Kind == event.Request || e.Kind == event.Prefetch || e.Kind == event.Rules
+}
 
 func TestEveryRequestEndsExactlyOnce(t *testing.T) {
 	eachRandomRun(t, func(t *testing.T, _ *scenario.Scenario, w *workload.Workload, events record) {

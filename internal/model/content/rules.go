@@ -19,7 +19,7 @@ func RulesReply(file []byte) Reply {
 }
 
 // ForbidsLinks reports whether a mirrored page's policy keeps a browser from following its Link hints.
-func (r *Reply) ForbidsLinks() bool {
+func (r *Reply) ForbidsLinks(host string) bool {
 	policy := r.mirrored(hint.PolicyField)
-	return policy != "" && hint.ForbidsLinks(http.Header{hint.PolicyField: {policy}})
+	return policy != "" && hint.ForbidsLinks(http.Header{hint.PolicyField: {policy}}, host)
 }

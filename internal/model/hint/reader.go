@@ -38,10 +38,10 @@ func (r Reader) Abilities(way scenario.HintWay) predictor.Abilities {
 // PolicyField is the field that ForbidsLinks reads.
 const PolicyField = "Content-Security-Policy"
 
-// ForbidsLinks reports whether a page with this header may prefetch nothing by a
-// Link hint. A policy with a default-src allows a prefetch only of what one of its
-// directives allows (CSP 3, 6.7.2.2). Which hosts those name is not looked at.
-func ForbidsLinks(h http.Header) bool {
+// ForbidsLinks reports whether a page with this header may prefetch nothing from its
+// own host by a Link hint. A policy with a default-src allows a prefetch only of what
+// one of its directives allows. Their ports and paths are not looked at.
+func ForbidsLinks(h http.Header, host string) bool {
 	for _, line := range h[PolicyField] {
 		for policy := range strings.SplitSeq(strings.ToLower(line), ",") {
 			hasDefault, allows := false, false
@@ -52,7 +52,7 @@ func ForbidsLinks(h http.Header) bool {
 				}
 				hasDefault = hasDefault || words[0] == "default-src"
 				for _, source := range words[1:] {
-					allows = allows || source == "'self'" || source[0] != '\'' && source != "data:" && source != "blob:"
+					allows = allows || allowsHost(source, host)
 				}
 			}
 			if hasDefault && !allows {
@@ -61,4 +61,17 @@ func ForbidsLinks(h http.Header) bool {
 		}
 	}
 	return false
+}
+
+// allowsHost reports whether one source of a policy covers the page's own host.
+func allowsHost(source, host string) bool {
+	if source == "'self'" || source == "http:" || source == "https:" {
+		return true
+	}
+	if _, rest, ok := strings.Cut(source, "://"); ok {
+		source = rest
+	}
+	name := func(authority string) string { return authority[:strings.IndexAny(authority+"/", ":/")] }
+	suffix, wild := strings.CutPrefix(name(source), "*")
+	return name(source) == name(host) || wild && strings.HasSuffix(name(host), suffix)
 }

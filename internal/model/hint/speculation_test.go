@@ -50,11 +50,14 @@ func TestWhichPoliciesForbidLinks(t *testing.T) {
 		"Default-Src 'none'; style-src 'unsafe-inline'; img-src data:": true,
 		"img-src 'self', default-src 'none'":                           true, // two policies, and each must allow
 		"default-src 'none'; img-src 'self'":                           false,
-		"default-src https:":                                           false,
-		"script-src 'none'; frame-ancestors 'none'":                    false,
+		"default-src 'none'; connect-src https://other.test":           true,
+		"default-src https://*.site.test:443/files/":                   false,
+		"default-src *":                             false,
+		"default-src https:":                        false,
+		"script-src 'none'; frame-ancestors 'none'": false,
 		"": false,
 	} {
-		if ForbidsLinks(http.Header{PolicyField: {policy}}) != want {
+		if ForbidsLinks(http.Header{PolicyField: {policy}}, "www.site.test") != want {
 			t.Errorf("%q forbids links: want %v", policy, want)
 		}
 	}
@@ -86,7 +89,7 @@ func FuzzParseSpeculation(f *testing.F) {
 		f.Add(query)
 	}
 	f.Fuzz(func(t *testing.T, query string) {
-		ForbidsLinks(http.Header{PolicyField: {query}}) // it must not panic either
+		ForbidsLinks(http.Header{PolicyField: {query}}, "a") // it must not panic either
 		s, ok := ParseSpeculation(rulesStart + query)
 		if !ok || len(s.URL()) > int(DefaultMaxBytes) {
 			return

@@ -8,7 +8,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/prefetchlab/prefetchlab/internal/model/browser"
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
+	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
@@ -18,9 +20,10 @@ func TestBytesIsTheLengthOfARequestThatParses(t *testing.T) {
 	coin := func() bool { return rng.IntN(2) == 0 }
 	for range 500 {
 		r := Request{
-			Marks: hint.Marks{Client: "ann", Prefetch: coin(), Warmup: coin(), Reports: []hint.Report{{URL: "/x", Ago: time.Second}}[:rng.IntN(2)]},
+			Marks: hint.Marks{Client: "ann", Prefetch: coin(), Prerender: coin(), Warmup: coin(), Reports: []hint.Report{{URL: "/x", Ago: time.Second}}[:rng.IntN(2)]},
 			Hosts: []string{"a.example", "b.example:8080"}, Object: &workload.Object{Path: "/p?q", Host: workload.HostID(rng.IntN(2))},
 			Mode: workload.Mode(rng.IntN(5)), Length: unit.Bytes(rng.IntN(3) * 500), ToProxy: coin(),
+			Padding:   []string{"", "ppp"}[rng.IntN(2)],
 			Validator: []string{"", `"v1"`, "Fri, 02 Jan 1970 00:00:00 GMT"}[rng.IntN(3)],
 		}
 		if coin() {
@@ -30,6 +33,19 @@ func TestBytesIsTheLengthOfARequestThatParses(t *testing.T) {
 		parsed, err := http.ReadRequest(bufio.NewReader(bytes.NewReader(text)))
 		if err != nil || parsed.Host != r.Host() || parsed.URL.RequestURI() != "/p?q" || int(r.Bytes()) != len(text) {
 			t.Fatalf("%d bytes, %v:\n%s", r.Bytes(), err, text)
+		}
+	}
+}
+
+// Real Chromium's heads were 630 to 670 bytes, and Firefox's 400 to 499.
+func TestARequestIsAsLongAsTheRealBrowsers(t *testing.T) {
+	for kind, want := range map[scenario.BrowserKind][2]unit.Bytes{scenario.Chromium: {600, 680}, scenario.Firefox: {400, 499}} {
+		r := Request{
+			Marks: hint.Marks{Client: "198.18.0.17"}, Hosts: []string{"www.example.com"}, Object: &workload.Object{Path: "/images/logo.png"},
+			Referer: &workload.Object{Path: "/about/"}, Padding: browser.HabitsOf(&scenario.Browser{Kind: kind}).Style.Padding,
+		}
+		if got := r.Bytes(); got < want[0] || got > want[1] {
+			t.Errorf("%s sends %d bytes", kind, got)
 		}
 	}
 }

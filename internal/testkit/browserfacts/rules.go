@@ -3,6 +3,8 @@ package browserfacts
 import (
 	"strconv"
 	"time"
+
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 )
 
 var noStore = resource{fields: fields{"Cache-Control": "no-store"}}
@@ -120,6 +122,26 @@ var rulesQuestions = []Question{
 		p.click("/b")
 		p.expect("after it", all, p.requests("/of-b"))
 		p.expect("the page", both("/b prefetch;prerender"), p.requests("/b"))
+	})},
+	{"OurStockRuleCoversTheSitesLinks", withRules(func(p *probe) {
+		// A script cannot move the pointer, so the rule is made to act at once.
+		file := hint.Speculation{Intent: "immediate", Except: []string{"/hint-except*"}}.File()
+		p.serve("/rules.json", resource{fields: fields{"Content-Type": hint.RulesType}, body: string(file)})
+		p.serve("/a", resource{fields: fields{"Speculation-Rules": `"/rules.json"`}, body: `<a href="/hint-plain?q=1">a</a>
+			<a href="/hint-nofollow" rel="nofollow">b</a> <a href="/hint-download" download>c</a> <a href="/hint-excepted">d</a>`})
+		p.open("/a")
+		p.expect("plain links", both("1"), p.count("/hint-plain"))
+		p.expect("all links", both("1"), p.count("/hint"))
+	})},
+	{"ClearSiteDataDropsARule", withRules(func(p *probe) {
+		p.serve("/a", resource{fields: p.rules("prefetch", "/b")})
+		p.serve("/b", noStore)
+		p.serve("/form", resource{fields: fields{"Clear-Site-Data": `"prefetchCache", "prerenderCache"`}})
+		p.open("/a")
+		p.expect("prefetched", both("1"), p.answered("/b"))
+		p.eval(`fetch("/form", {method: "POST"}).then(r => r.status)`)
+		p.click("/b")
+		p.expect("requests", both("/b prefetch, /b"), p.requests("/b"))
 	})},
 	{"PrerendersAtOnce", withRules(func(p *probe) {
 		pages := p.numbered("/hint%02d", 12, resource{held: true, body: `<script>fetch("/ran.json", {cache: "no-store"})</script>`})
