@@ -69,9 +69,9 @@ type TLS struct {
 
 const (
 	recordBytes = 16 << 10 // the most that one record holds
-	ticketBytes = 255 // OpenSSL's, which sends two
-	mlkemUp     = 1184 // ML-KEM-768's encapsulation key
-	mlkemDown   = 1088 // and its ciphertext
+	ticketBytes = 255      // OpenSSL's, which sends two
+	mlkemUp     = 1184     // ML-KEM-768's encapsulation key
+	mlkemDown   = 1088     // and its ciphertext
 )
 
 // recordOverhead is a record's header and authentication tag, with the content
