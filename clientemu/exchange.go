@@ -4,6 +4,7 @@ package clientemu
 // says when the request reaches the server, and only then is it written. The
 // response is read as fast as it comes, and its bytes are counted and fed to the
 // scheduler. The browser is told when the last segment would have arrived.
+// That is modelled timing; measured.go says how measured timing differs.
 
 import (
 	"context"

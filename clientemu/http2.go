@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"math"
 	"net"
 	"net/http"
 	"net/http/httptrace"
@@ -119,7 +120,16 @@ func (s *h2) roundTrip(ctx context.Context, cancel context.CancelCauseFunc, x *e
 	r.loop.Do(func() { request.Header = x.stamped() })
 
 	body := &h2Body{conn: s.conn, timeout: cmp.Or(s.conn.client.settings.Timeout, 1<<62)}
-	body.watch = time.AfterFunc(body.timeout, func() { cancel(os.ErrDeadlineExceeded) })
+	var heard unit.Bytes
+	body.watch = time.AfterFunc(math.MaxInt64, func() {
+		var waitsItsTurn bool
+		if r.loop.Do(func() { waitsItsTurn = !x.gone && s.conn.gauge.advancedSince(&heard) }); waitsItsTurn {
+			body.watch.Reset(body.timeout)
+		} else {
+			cancel(os.ErrDeadlineExceeded)
+		}
+	})
+	body.watch.Reset(body.timeout)
 	defer body.watch.Stop()
 	resp, err := s.transport.RoundTrip(request.WithContext(x.withEarlyHints(ctx)))
 	if err != nil {

@@ -40,6 +40,16 @@ func (g *gauge) received() {
 	}
 }
 
+// advancedSince reports whether more than *mark bytes have arrived, and moves the
+// mark. A response that waits behind others on its connection has not timed out.
+func (g *gauge) advancedSince(mark *unit.Bytes) bool {
+	if g.socket == nil || g.socket.Received() == *mark {
+		return false
+	}
+	*mark = g.socket.Received()
+	return true
+}
+
 // measureEnd takes the readings of x, which ends now.
 func (x *exchange) measureEnd(now time.Duration) {
 	k, g := x.conn, &x.conn.gauge

@@ -31,6 +31,19 @@ func TestTheUsersOwnServerIsMeasuredAndToldNothing(t *testing.T) {
 	}
 }
 
+func TestASilentServerTimesOutWithMeasuredTiming(t *testing.T) {
+	for _, protocol := range []string{"http/1.1", "h2"} {
+		testkit.Bubble(t, func(t *testing.T, n *testkit.Network) {
+			addr := serve(t, n, func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() })
+			c := configure(t, n, addr, "0 c /a 0", "timing=measured", "tls=1.3", "clients.protocol="+protocol)
+			c.External = true
+			if e := run(t, c)[0]; e.Error != "timed out" || e.End < 5*time.Second || e.End > 10*time.Second {
+				t.Errorf("%s: %+v", protocol, e)
+			}
+		})
+	}
+}
+
 func TestAServerWithoutH2IsExplained(t *testing.T) {
 	testkit.Bubble(t, func(t *testing.T, n *testkit.Network) {
 		addr := serveRaw(t, n, func(p peer) { p.next(); p.say("HTTP/1.1 505 HTTP Version Not Supported\r\n\r\n") })

@@ -69,6 +69,15 @@ clients: {protocol: h2, prefetch: always, predictor: spelled, link: {down: 100kB
 	}
 }
 
+// The user's response takes 5 s, in which the prefetch gets no byte.
+func TestAPrefetchThatWaitsItsTurnDoesNotTimeOut(t *testing.T) {
+	sc := lastRun(t, "timing: measured\nclients: {protocol: h2, prefetch: always, predictor: spelled, link: {down: 100kB/s}, timeout: 1s}")
+	events := playInBubble(t, sc, replaytest.Script(t, "0 ann /a~big 0\n500 ann /large 500000\n20000 bob /big 100000"), 1)
+	if run := resultOf(sc, events).Runs[0]; run.Prefetches != 1 || !run.Trusted {
+		t.Error(events.Told(event.Request, event.Prefetch))
+	}
+}
+
 // net/http's own HTTPS client stands in for a browser.
 func TestABrowserReachesTheFirstHopAcrossAVisitorsLink(t *testing.T) {
 	sc := lastRun(t, "timing: measured\ntls: 1.3\nclients: {link: {rtt: 100ms}}")

@@ -3,8 +3,9 @@
 //	socket --read ahead--> Stream --link.Scheduler--> receiver
 //
 // Bytes are read from a real socket as soon as they come. They are given the
-// time at which the model's sender had them, and are handed on when the
-// scheduler says that they arrive. Every time is worked out from earlier modelled
+// time at which the model's sender had them, which on a Measured path is simply
+// when they were read, and are handed on when the scheduler says that they
+// arrive. Every time is worked out from earlier modelled
 // times, never from when a timer fired, so oversleeping does not add up. Times
 // are offsets in trace time.
 package shaping

@@ -124,8 +124,8 @@ func (q *sendQueue) send() {
 
 // serve has next answer req through the queue, and returns when all of that has been passed on.
 func (q *sendQueue) serve(next http.Handler, w http.ResponseWriter, req *http.Request) {
-	var queued bool
-	if q.change(func() { queued = q.limit > 0 && req.ProtoMajor == 2 }); !queued {
+	var queued bool // not for a HEAD, whose body net/http discards and which would thus use up room for good
+	if q.change(func() { queued = q.limit > 0 && req.ProtoMajor == 2 && req.Method != http.MethodHead }); !queued {
 		next.ServeHTTP(w, req)
 		return
 	}
