@@ -86,6 +86,9 @@ func (c *Collector) lagged() string {
 		return ""
 	case lag.P99 > maxLagP99Ms:
 		return fmt.Sprintf("the machine could not keep up, and ran %.0f ms late at the 99th percentile (the limit is %d ms)", lag.P99, maxLagP99Ms)
+	case c.timing() == measured && lag.P99*speed > maxLagP99Ms: // lateness stays in measured times, and speed multiplies it
+		return fmt.Sprintf("the testbed ran %.1f ms late at the 99th percentile, which at speed %g is %.0f ms of measured time (the limit is %d ms)",
+			lag.P99, speed, lag.P99*speed, maxLagP99Ms)
 	case lag.Mean*speed > max(maxLagShare*response, harmlessMs):
 		return fmt.Sprintf("the testbed ran %.2f ms late on average, which at speed %g is %.1f ms of trace time, against a mean response of %.1f ms (the limit is %g%%)",
 			lag.Mean, speed, lag.Mean*speed, response, 100*maxLagShare)

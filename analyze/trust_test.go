@@ -94,3 +94,18 @@ func TestARepeatInTheWarmupAndACancelledRequestAreProblems(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+// A lag of 8 ms is harmless to a response of a second, unless it is measured at a speed that makes it over 20.
+func TestSpeedMultipliesTheLagInMeasuredTimes(t *testing.T) {
+	for _, c := range []struct {
+		timing  string
+		speed   float64
+		trusted bool
+	}{{"measured", 2, true}, {"measured", 3, false}, {"modelled", 3, true}} {
+		collector := NewCollector(event.Header{Clock: "live", Timing: c.timing, Speed: c.speed})
+		collector.Record(&event.Event{Kind: event.Request, Outcome: event.Fetched, End: time.Second, Lag: 8 * time.Millisecond})
+		if r := Summarize(collector); r.Trusted != c.trusted || r.Timing != c.timing {
+			t.Errorf("%+v: %s, %q", c, r.Timing, r.Problems)
+		}
+	}
+}

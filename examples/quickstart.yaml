@@ -8,7 +8,7 @@ title: Quick start, on a generated log
 # live starts real processes that speak HTTP over shaped sockets.
 # virtual simulates the same, and suits a long log.
 clock: live
-speed: 2 # live: run this many times faster than the log
+speed: 1.5 # live: run this many times faster than the log
 timing: measured # live: by the wall clock, with the predictor's own time; or modelled
 
 workload:
@@ -22,7 +22,8 @@ origin:
   delay: 100ms # before each response
 
 surrogate: # stands before the origin, and adds hints to its responses
-  predictor: {name: dg, window: 4, threshold: 0.25} # prefetchlab predictors lists the others
+  # The window reaches past a page's own objects to the next page. prefetchlab predictors lists the others.
+  predictor: {name: dg, window: 8, threshold: 0.25}
 
 proxies: # none, one or a chain, nearest the clients first
   - cache: 100kB # a larger one hides more requests from the surrogate's predictor
