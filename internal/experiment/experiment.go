@@ -16,7 +16,6 @@ import (
 	"github.com/prefetchlab/prefetchlab/analyze"
 	"github.com/prefetchlab/prefetchlab/event"
 	"github.com/prefetchlab/prefetchlab/internal/live"
-	"github.com/prefetchlab/prefetchlab/internal/model/browser"
 	"github.com/prefetchlab/prefetchlab/internal/model/content"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/support/terminal"
@@ -88,15 +87,6 @@ func Load(ctx context.Context, plan *scenario.Plan, o source.Options) (*Experime
 		x.Jobs = append(x.Jobs, job)
 	}
 	return x, nil
-}
-
-// warningsFor leaves out the workload's warning that pages are stale, if the run's
-// pages are hinted by rules, which can use them all the same.
-func warningsFor(sc *scenario.Scenario, w *workload.Workload) []string {
-	if !sc.Surrogate.Hints.UsesRules() || !browser.FollowsRules(sc) {
-		return w.Warnings
-	}
-	return slices.DeleteFunc(slices.Clone(w.Warnings), workload.AboutStalePages)
 }
 
 // advice explains a set-up whose result often surprises.

@@ -3,11 +3,12 @@
 // fetch, and when prefetches start and stop. docs/clients.md gives the rules,
 // and the scripts in testdata show them at work.
 //
-// The browser does no I/O and reads no clock. A driver tells it of three events,
-// one call at a time: Wake (a request is due), Done (a response has arrived) and
-// Fail. The browser responds by calling the Driver: open a connection, send or
-// cancel a fetch, record an event, wake me later. Times are offsets from the
-// start of the workload, in trace time, and must not go backwards.
+// The browser does no I/O and reads no clock. A driver tells it of events, one
+// call at a time: Wake (the user is due to act), Head and Progress (some of a page has
+// arrived), Done (a whole response has) and Fail. The browser responds by calling
+// the Driver: open a connection, send or cancel a fetch, record an event, wake me
+// later. Times are offsets from the start of the workload, in trace time, and must
+// not go backwards.
 //
 // A request is something that the user wants, and a fetch is an HTTP request on
 // the network. A cache hit is a request with no fetch, a prefetch is a fetch with

@@ -3,7 +3,8 @@
 // settings allow and a connection is free. A prefetch then ends in one of three
 // ways. It finishes, and waits in the cache for its first use. Or a user's
 // request joins it, and from then on it is never stopped. Or it is cancelled,
-// because the user needs the network for something else.
+// because the user needs the network for something else. The pages of Speculation
+// Rules have a queue of their own, in speculate.go, but are sent and stopped here.
 
 package browser
 

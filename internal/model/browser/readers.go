@@ -16,7 +16,7 @@ import (
 // ReadersIn returns a function that gives the reader of each client of a run. Where
 // a proxy prefetches, any hint may be of use to it, and the function is nil.
 func ReadersIn(sc *scenario.Scenario, w *workload.Workload) func(client string, _ http.Header) hint.Reader {
-	if slices.ContainsFunc(sc.Proxies, func(p scenario.Proxy) bool { return p.Prefetch }) {
+	if proxyPrefetches(sc) {
 		return nil
 	}
 	if len(sc.Clients.Classes) == 0 {
@@ -50,9 +50,21 @@ func ReaderOfRequest(_ string, request http.Header) hint.Reader {
 
 // FollowsRules reports whether any client of a run follows Speculation Rules.
 func FollowsRules(sc *scenario.Scenario) bool {
-	follows := func(s *scenario.Browser) bool { return HabitsOf(s).Rules == hint.RulesFollowed }
+	return anyReader(sc, func(r hint.Reader) bool { return r.Rules == hint.RulesFollowed })
+}
+
+// FollowsLinks reports whether any client or proxy of a run follows Link hints.
+func FollowsLinks(sc *scenario.Scenario) bool {
+	return proxyPrefetches(sc) || anyReader(sc, func(r hint.Reader) bool { return !r.NoLink })
+}
+
+func proxyPrefetches(sc *scenario.Scenario) bool {
+	return slices.ContainsFunc(sc.Proxies, func(p scenario.Proxy) bool { return p.Prefetch })
+}
+
+func anyReader(sc *scenario.Scenario, is func(hint.Reader) bool) bool {
 	if len(sc.Clients.Classes) == 0 {
-		return follows(&sc.Clients.Browser)
+		return is(HabitsOf(&sc.Clients.Browser).Reader)
 	}
-	return slices.ContainsFunc(sc.Clients.Classes, func(c scenario.Class) bool { return follows(&c.Browser) })
+	return slices.ContainsFunc(sc.Clients.Classes, func(c scenario.Class) bool { return is(HabitsOf(&c.Browser).Reader) })
 }
