@@ -47,7 +47,7 @@ func (n *node) hint(x *exchange) {
 	}
 	if r.Access != nil {
 		x.hintsAllowed = len(own)
-		n.withheld.Record(n.run.sink, n.run.now, r.Access.URL, &x.Marks)
+		n.withheld.Record(n.run.sink, x.since, r.Access.URL, &x.Marks)
 	}
 	if n.link == nil && n.run.scenario.Surrogate.UsesRules() && x.mode != workload.Head {
 		head := intermediary.Head{URL: n.run.url(x.object), Status: x.status}

@@ -21,7 +21,7 @@ func (w *Withheld) Add(url string, why hint.Reason) {
 }
 
 // Record sends sink an event for each reason, and empties w. The hints were for
-// the response to a request for url with these marks.
+// the response to a request for url, which came at that time with these marks.
 func (w *Withheld) Record(sink event.Sink, at time.Duration, url string, marks *hint.Marks) {
 	for why := 0; w.count > 0; why++ {
 		if urls := w.byReason[why]; len(urls) > 0 {
