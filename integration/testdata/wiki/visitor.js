@@ -31,4 +31,7 @@ function step() {
   sessionStorage.notes = JSON.stringify(notes)
   steps[notes.length - 1](notes)
 }
-addEventListener("load", () => document.prerendering ? document.addEventListener("prerenderingchange", step) : setTimeout(step, 50))
+
+// The wiki's own scripts change the page when jQuery is ready, so the step waits its turn behind them.
+const afterScripts = () => window.jQuery ? jQuery(() => setTimeout(step)) : setTimeout(step)
+addEventListener("load", () => document.prerendering ? document.addEventListener("prerenderingchange", afterScripts) : afterScripts())
