@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/testkit"
 )
@@ -81,5 +82,15 @@ func TestAnOriginsOwnRulesArePrefetchedAndDropped(t *testing.T) {
 				expect(t, "prefetched once the page is stale and the rules are not", origin.urls(), "site.test/b site.test/b")
 			})
 		}
+	}
+}
+
+func TestARuleForHoversPassesBesideItsOwnHintsUnlessItMustHoldWhatItHints(t *testing.T) {
+	hover := hint.Speculation{Intent: scenario.Moderate}.URL()
+	for onlyCached, want := range map[bool]string{false: hover + " /own", true: ""} {
+		testkit.Bubble(t, func(t *testing.T, n *testkit.Network) {
+			r := newRig(t, n, new(hinting), func(c *Config) { c.Settings.Predictor.Name, c.Settings.HintOnlyCached = "spelled", onlyCached })
+			expect(t, "hints", r.get("/a~own", "Hint: "+hover).hints(), want)
+		})
 	}
 }

@@ -24,9 +24,16 @@ const steps = [
   notes => fetch("/test/notes", {method: "PUT", body: JSON.stringify(notes)}),
 ]
 
-function step() {
+// The wiki's pictures are lazy, so the load event does not wait for them. One that is refused has no width.
+const widthOf = img => new Promise(resolve => {
+  img.loading = "eager"
+  img.onload = img.onerror = () => resolve(img.naturalWidth)
+  if (img.complete) resolve(img.naturalWidth)
+})
+
+async function step() {
   const notes = JSON.parse(sessionStorage.notes ?? "[]")
-  const pictures = [...document.querySelectorAll("img.media")].map(img => img.naturalWidth)
+  const pictures = await Promise.all([...document.querySelectorAll("img.media")].map(widthOf))
   notes.push([location.pathname + location.search, document.documentElement.lang, pictures, document.body.innerText].join(" "))
   sessionStorage.notes = JSON.stringify(notes)
   steps[notes.length - 1](notes)

@@ -120,6 +120,7 @@ func TestARoleThatWatchesChangesNothingAndReports(t *testing.T) {
 func TestEveryKindOfHintIsWatched(t *testing.T) {
 	for want, change := range map[string]func(*surrogate.Config){
 		"rules 5 3 60.0% 0 2.00 kB /b":     func(c *surrogate.Config) { c.SpeculationRules = true },
+		"12 pages would have had a rule":   func(c *surrogate.Config) { c.Settings.Intent = scenario.Moderate },
 		"prerender 5 3 60.0% 0 2.00 kB /b": func(c *surrogate.Config) { c.Settings.Hints = scenario.ByPrerender },
 	} {
 		plain, _ := watchVisits(t, watchers["surrogate"], false)
