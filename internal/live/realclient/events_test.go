@@ -70,3 +70,16 @@ func TestTheTwoWitnessesGiveAClientsEvents(t *testing.T) {
 		t.Errorf("got\n%q\nwant\n%q", got, want)
 	}
 }
+
+func TestOnlyLastingLackOfTheProcessorCountsAsLateness(t *testing.T) {
+	var l lateness
+	for _, lostMs := range []time.Duration{0, 90, 1, 80, 2, 70, 3, 60, 4, 50} {
+		l.noteWork(lostMs * time.Millisecond)
+		l.noteSleep(time.Millisecond)
+	}
+	for period, wantMs := range map[time.Duration]time.Duration{1: 1, 8: 4, 9: 50, 10: 0} {
+		if got := l.at(period * sleepPeriod); got != wantMs*time.Millisecond {
+			t.Errorf("period %d: %v, want %d ms", period, got, wantMs)
+		}
+	}
+}
