@@ -10,7 +10,7 @@ import (
 	"slices"
 )
 
-// EmulatedFile is where a result folder keeps its Emulated, which has no event log.
+// EmulatedFile is where a result folder keeps its Emulated.
 const EmulatedFile = "emulated.json"
 
 // Emulated is what the emulated browser did, on the virtual clock, with the visits

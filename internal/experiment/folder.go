@@ -18,7 +18,7 @@ const scenarioFile = "scenario.yaml"
 const DeployFolder = "deploy-files"
 
 // resultNames is all that an experiment writes into its folder.
-var resultNames = []string{eventsFolder, "plots", "result.json", "report.html", analyze.BoundFile, analyze.EmulatedFile, scenarioFile, DeployFolder}
+var resultNames = []string{eventsFolder, "plots", "result.json", "report.html", analyze.BoundFile, analyze.EmulatedFile, emulatedFolder, scenarioFile, DeployFolder}
 
 // Earlier is what becomes of results that are in the folder already.
 type Earlier int

@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"time"
 
@@ -23,8 +24,10 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/workload/source"
 )
 
-// realRole writes the one log of a run in real Chromium.
-const realRole = "chromium"
+const (
+	realRole       = "chromium" // writes the one log of a run in real Chromium
+	emulatedFolder = "emulated" // holds the event logs of the emulated browser
+)
 
 // checkReal finds what keeps a plan from being played in real Chromium.
 func checkReal(plan *scenario.Plan) error {
@@ -63,7 +66,7 @@ func (x *Experiment) runReal(ctx context.Context, dir string, o Options) (*analy
 		played, err := s.playReal(ctx, job, dir, progress)
 		var c *analyze.Collector
 		if err == nil {
-			c, err = s.playEmulated(ctx, job, played.Starts)
+			c, err = s.playEmulated(ctx, job, played.Starts, filepath.Join(dir, emulatedFolder))
 		}
 		if err != nil {
 			return salvage(dir), fmt.Errorf("run %q: %w", job.Header.Run, err)
@@ -107,8 +110,8 @@ func (s *realSample) playReal(ctx context.Context, job Job, dir string, progress
 	return played, log.Close()
 }
 
-// playEmulated begins each visit when the real browser did.
-func (s *realSample) playEmulated(ctx context.Context, job Job, starts []time.Duration) (*analyze.Collector, error) {
+// playEmulated begins each visit when the real browser did. It leaves its event log in dir.
+func (s *realSample) playEmulated(ctx context.Context, job Job, starts []time.Duration, dir string) (*analyze.Collector, error) {
 	job = job.virtual()
 	past, err := sim.Learn(ctx, job.Scenario, s.history, job.Site)
 	if err != nil {
@@ -120,6 +123,18 @@ func (s *realSample) playEmulated(ctx context.Context, job Job, starts []time.Du
 	if err != nil {
 		return nil, err
 	}
-	c := analyze.NewCollector(job.Header)
-	return c, past.Resume(ctx, sc, w, site, c)
+	h := job.Header
+	h.Role, h.Roles, h.Start = virtualRole, []string{virtualRole}, past.End
+	c := analyze.NewCollector(h)
+	if sc.Events == scenario.NoLogs {
+		return c, past.Resume(ctx, sc, w, site, c)
+	}
+	log, err := job.createLog(dir, h)
+	if err != nil {
+		return nil, err
+	}
+	if err := past.Resume(ctx, sc, w, site, &tee{log, c}); err != nil {
+		return nil, errors.Join(err, log.Abandon())
+	}
+	return c, log.Close()
 }
