@@ -81,6 +81,9 @@ func (c *Config) Check() error {
 	if c == nil || c.Scenario == nil || c.Workload == nil || c.Site == nil {
 		return errors.New("the Config lacks its Scenario, Workload or Site: to replay a log, use Replay")
 	}
+	if c.Scenario.Clients.Real {
+		return errors.New("these clients are emulated: clients.real is for prefetchlab run")
+	}
 	if c.Shard < 0 || c.Shards < 0 || c.Shards > 1 && c.Shard < 1 || c.Shard > max(c.Shards, 1) {
 		return fmt.Errorf("there is no shard %d/%d", c.Shard, c.Shards)
 	}

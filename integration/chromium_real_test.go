@@ -12,6 +12,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"testing/fstest"
 
 	"github.com/prefetchlab/prefetchlab/analyze"
 	"github.com/prefetchlab/prefetchlab/internal/testkit"
@@ -28,8 +29,8 @@ func realRun(t *testing.T, args ...string) (cmd *exec.Cmd, dir, temporary string
 			path, referer string
 			size          int
 		}{
-			{0, "/a", "", 9000}, {0, "/s.css", "/a", 3000}, {0, "/j.js", "/a", 4000}, {0, "/logo.png", "/s.css", 5000}, {0, "/photo.jpg", "/a", 20000},
-			{2, "/b", "/a", 7000}, {2, "/s.css", "/b", 3000},
+			{0, "/a.html", "", 9000}, {0, "/s.css", "/a.html", 3000}, {0, "/j.js", "/a.html", 4000}, {0, "/logo.png", "/s.css", 5000}, {0, "/photo.jpg", "/a.html", 20000},
+			{2, "/b.html", "/a.html", 7000}, {2, "/s.css", "/b.html", 3000},
 		} {
 			referer := "-"
 			if line.referer != "" {
@@ -61,7 +62,7 @@ func checkNothingIsLeft(t *testing.T, temporary string) {
 
 func TestRealChromiumReplaysALog(t *testing.T) {
 	cmd, dir, temporary := realRun(t, "--set", "surrogate.predictor=dg", "--set", "surrogate.hints=link",
-		"--set", "proxies=[{link: fibre}]", "--set", "clients.protocol=h2", "--set", "clients.real_sample.max_think=1s")
+		"--set", "clients.report_hits=true", "--set", "proxies=[{link: fibre}]", "--set", "clients.protocol=h2", "--set", "clients.real_sample.max_think=1s")
 	out, _ := cmd.Output() // a busy machine makes the times untrusted, and nothing here rests on them
 	if !bytes.Contains(out, []byte("emulated")) {
 		t.Fatalf("the terminal has no emulated figures:\n%s", out)
@@ -74,7 +75,7 @@ func TestRealChromiumReplaysALog(t *testing.T) {
 		for who, run := range map[string]*analyze.Run{"Chromium": real, "the emulated browser": emulated} {
 			hits := 0
 			for _, hint := range run.UsefulHints {
-				if hint.URL == "/b" {
+				if hint.URL == "/b.html" {
 					hits += hint.Hits
 				}
 			}
@@ -94,6 +95,32 @@ func TestRealChromiumReplaysALog(t *testing.T) {
 	}
 	if report, _ := os.ReadFile(filepath.Join(dir, "out", "report.html")); !bytes.Contains(report, []byte("Real and emulated")) {
 		t.Error("the report lacks the comparison")
+	}
+}
+
+func TestRealChromiumVisitsAMirrorAsItIs(t *testing.T) {
+	port, reached := bystander(t)
+	cmd, dir, _ := realRun(t, "--mirror", "copy", "--set", "surrogate.predictor=dg", "--set", "clients.protocol=http/1.1",
+		"--set", "clients.real_sample={visits: 1, max_think: 1s}")
+	page := fmt.Sprintf(`<!doctype html><meta http-equiv="Content-Security-Policy" content="connect-src 'none'">`+
+		`<link rel=icon href="data:,"><link rel=stylesheet href="/s.css"><img src="https://127.0.0.1:%d/x.png">`, port)
+	err := os.CopyFS(filepath.Join(dir, "copy"), fstest.MapFS{
+		"a.html": {Data: []byte(page + `<script src="/j.js"></script>`)}, "b.html": {Data: []byte(page)},
+		"s.css": {Data: []byte("p{}")}, "j.js": {Data: []byte(`new Image().src = "/" + "unlogged.png"`)},
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	_ = cmd.Run() // a busy machine makes the times untrusted
+
+	// The page's two documents, style and script, and what the script asks for; then also a file of rules.
+	for i, run := range readResult(t, filepath.Join(dir, "out")).Runs {
+		if run.PageMs.Count != 2 || run.Errors != 0 || run.ServerRequests != 5+i || run.RulesRequests != i {
+			t.Errorf("%+v", run)
+		}
+	}
+	if reached.Load() > 0 {
+		t.Error("a host that the mirror names was reached")
 	}
 }
 

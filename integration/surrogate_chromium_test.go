@@ -4,15 +4,14 @@ package integration
 
 import (
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
-	"syscall"
 	"testing"
-	"time"
 
+	"github.com/prefetchlab/prefetchlab/internal/live/chromium"
 	"github.com/prefetchlab/prefetchlab/internal/testkit"
+	"github.com/prefetchlab/prefetchlab/internal/testkit/chromiumtest"
 )
 
 // The first page names the second nowhere that a browser could find it, and
@@ -47,7 +46,7 @@ func TestChromiumPrefetchesAHintedPageAndDoesNotAskAgain(t *testing.T) {
 			s := startSurrogate(t, "http://"+origin, "--hints", hints)
 			s.teach()
 
-			openInChromium(t, "http://"+s.addr+"/a.html")
+			chromiumtest.Open(t, chromium.Options{Listener: s.addr}, "http://"+s.addr+"/a.html")
 			s.await("the prefetch", func() bool {
 				return s.metric(`prefetchlab_surrogate_requests_total{kind="prefetch",result="fetched"}`) > 0
 			})
@@ -61,26 +60,4 @@ func TestChromiumPrefetchesAHintedPageAndDoesNotAskAgain(t *testing.T) {
 			}
 		})
 	}
-}
-
-// openInChromium starts a browser with a new profile, which can reach only 127.0.0.1.
-func openInChromium(t *testing.T, url string) {
-	profile, err := os.MkdirTemp("", "chromium")
-	if err != nil {
-		t.Fatal(err)
-	}
-	cmd := exec.Command(testkit.Tool(t, "chromium"), "--headless", "--no-sandbox", "--disable-gpu", "--disable-dev-shm-usage",
-		"--no-first-run", "--disable-background-networking", "--disable-component-update", "--no-proxy-server",
-		"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--user-data-dir="+profile, url)
-	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
-	if err := cmd.Start(); err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() {
-		_ = syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) // with its helpers, which may write on for a moment
-		_ = cmd.Wait()
-		for try := 0; os.RemoveAll(profile) != nil && try < 50; try++ {
-			time.Sleep(100 * time.Millisecond)
-		}
-	})
 }

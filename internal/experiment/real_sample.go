@@ -11,6 +11,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/event"
 	"github.com/prefetchlab/prefetchlab/internal/live/chromium"
 	"github.com/prefetchlab/prefetchlab/internal/live/realclient"
+	"github.com/prefetchlab/prefetchlab/internal/model/content"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/sim"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
@@ -48,11 +49,14 @@ func (x *Experiment) drawSample(ctx context.Context) (s *realSample, err error) 
 	if s.host, err = hostOf(sc.Origin.Mirror); err != nil {
 		return nil, err
 	}
+	built := sc.Origin.Mirror == ""
+	if !built {
+		w = asServed(w, baseline.Site)
+	}
 	candidates, history, err := sample.Draw(w, sc.Seed, sample.Limits{Pages: s.settings.MaxPages, Think: s.settings.MaxThink})
 	if err != nil {
 		return nil, err
 	}
-	built := sc.Origin.Mirror == ""
 	lengths, err := visitLengths(ctx, sc, sample.New(w, candidates, built))
 	if err != nil {
 		return nil, err
@@ -86,6 +90,18 @@ func (x *Experiment) drawSample(ctx context.Context) (s *realSample, err error) 
 	slices.SortStableFunc(visits, longestFirst)
 	s.Sample, s.history, s.estimate = sample.New(w, visits, built), history, estimate(visits...)
 	return s, nil
+}
+
+// asServed gives w's objects the statuses and types that a mirror has for them, so
+// that no visit goes to a page that the mirror lacks.
+func asServed(w *workload.Workload, site *content.Site) *workload.Workload {
+	served := *w
+	served.Objects = slices.Clone(w.Objects)
+	for i := range served.Objects {
+		o, reply := &served.Objects[i], site.Answer(workload.ObjectID(i), 0)
+		o.Status, o.ContentType = reply.Status, cmp.Or(reply.ContentType, o.ContentType)
+	}
+	return &served
 }
 
 // hostOf is the name by which the browser knows the site.

@@ -51,6 +51,7 @@ func (s *Scenario) checkReal(c checker) {
 		c.fail("clients.real", "real Chromium needs clock: live")
 	}
 	refuse("speed", s.Speed != 1, "a real browser cannot be sped up")
+	refuse("surrogate.intent", s.Surrogate.HasIntent(), "the script that clicks cannot move the pointer or press its button")
 	refuse("crowd", s.Crowd != nil, "a crowd's users are no browsers")
 	refuse("dynamic", s.Dynamic != nil, "its made-up pages cannot be loaded by a real browser")
 	refuse("origin.url", s.Origin.URL != "", "copy the site with prefetchlab mirror, so that the emulated browser can be given the same pages")
