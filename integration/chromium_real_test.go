@@ -61,8 +61,8 @@ func checkNothingIsLeft(t *testing.T, temporary string) {
 }
 
 func TestRealChromiumReplaysALog(t *testing.T) {
-	cmd, dir, temporary := realRun(t, "--set", "surrogate.predictor=dg", "--set", "surrogate.hints=link",
-		"--set", "clients.report_hits=true", "--set", "proxies=[{link: fibre}]", "--set", "clients.protocol=h2", "--set", "clients.real_sample.max_think=1s")
+	cmd, dir, temporary := realRun(t, "--set", "surrogate.predictor={name: dg, threshold: 0.01}", "--set", "surrogate.hints=link",
+		"--set", "proxies=[{link: fibre}]", "--set", "clients.protocol=h2", "--set", "clients.real_sample.max_think=1s")
 	out, _ := cmd.Output() // a busy machine makes the times untrusted, and nothing here rests on them
 	if !bytes.Contains(out, []byte("emulated")) {
 		t.Fatalf("the terminal has no emulated figures:\n%s", out)
