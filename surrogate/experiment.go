@@ -39,9 +39,12 @@ func (s *Surrogate) joinExperiment() (forward.Config, error) {
 		Learnt: x.Learnt, Hosting: predictorhost.InRun(x.Scenario, x.Workload, x.Scenario.SurrogateKey()),
 	}
 	if x.Scenario.Timing == scenario.Measured {
-		catalog := browser.NewCatalog(x.Workload)
 		role.Stopwatch = &forward.Stopwatch{OriginDelay: func(asked *forward.Exchange) time.Duration {
-			return content.Delay(x.Scenario, x.Workload, catalog.Find(asked.Name, 0), asked.Marks.Client)
+			id, logged := x.Workload.ByURL[asked.Name]
+			if !logged {
+				id = workload.NoObject
+			}
+			return content.Delay(x.Scenario, x.Workload, id, asked.Marks.Client)
 		}}
 	}
 	role.Hints.ReaderOf = browser.ReadersIn(x.Scenario, x.Workload)

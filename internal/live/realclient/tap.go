@@ -2,11 +2,14 @@ package realclient
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
 	"net/http"
 	"strings"
 	"sync"
 	"time"
 
+	"github.com/prefetchlab/prefetchlab/event"
 	"github.com/prefetchlab/prefetchlab/internal/live/forward"
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/model/request"
@@ -50,6 +53,12 @@ func (c *Clients) Tap(firstHop http.Handler) http.Handler {
 				x.bytes += request.Framing(x.body)
 			}
 			p.visitor.traffic.end(x)
+			if cause := recover(); cause != nil {
+				if err, _ := cause.(error); !errors.Is(err, http.ErrAbortHandler) { // a browser would quietly ask again
+					c.Events.Record(&event.Event{Kind: event.Fault, Outcome: event.Failed, Error: fmt.Sprint("the first hop failed: ", cause)})
+				}
+				panic(http.ErrAbortHandler)
+			}
 		}()
 		firstHop.ServeHTTP(out, r)
 		x.cut = out.failed || x.status == 0
