@@ -47,6 +47,8 @@ func (s *Surrogate) joinExperiment() (forward.Config, error) {
 			return content.Delay(x.Scenario, x.Workload, id, asked.Marks.Client)
 		}}
 	}
+	s.cfg.Deny = s.cfg.Settings.Denied()
+	role.Guard.Deny = s.cfg.Deny
 	role.Hints.ReaderOf = browser.ReadersIn(x.Scenario, x.Workload)
 	if x.Scenario.Dynamic != nil {
 		role.Below = func(next http.RoundTripper) http.RoundTripper { return recordedOrigin{s, next} }

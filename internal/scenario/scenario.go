@@ -86,6 +86,8 @@ type Surrogate struct {
 
 	EarlyHints bool           `yaml:"early_hints,omitempty"` // send a 103 with the preloads that it has learnt
 	Preloads   []PagePreloads `yaml:"preloads,omitempty"`    // or else with these
+
+	Deny []Pattern `yaml:"deny,omitempty"` // paths and queries that are never hinted, nor loaded by a stock rule
 }
 
 // Predictor names an algorithm. Params are its other keys, as written: a

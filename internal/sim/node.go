@@ -70,7 +70,7 @@ func (r *run) newNode(place int) (*node, error) {
 		n.settings = &scenario.Proxy{Cache: s.Cache, Collapse: true, Predictor: s.Predictor, Hints: intermediary.AddHints, MaxHints: s.MaxHints}
 		n.upstream = origin{r}
 		if s.EarlyHints {
-			n.preloads = preload.New(hint.Rules{MaxHints: s.MaxHints})
+			n.preloads = preload.New(hint.Rules{MaxHints: s.MaxHints, Deny: s.Denied()})
 			n.preloads.Fix(s.Preloads)
 		}
 		options = r.hookOptions(predictor.AtSurrogate, sc.SurrogateKey(), s.MaxHints)
@@ -95,7 +95,11 @@ func (r *run) newNode(place int) (*node, error) {
 	if n.hinter.ReaderOf = browser.ReadersIn(sc, r.workload); n.link == nil {
 		n.hinter.Spelling = intermediary.SpellingOf(&sc.Surrogate, browser.FollowsRules(sc))
 	}
-	n.hinter.Guard = hint.NewGuard(hint.Rules{MaxHints: n.settings.MaxHints, CrossSite: n.link != nil})
+	rules := hint.Rules{MaxHints: n.settings.MaxHints, CrossSite: n.link != nil}
+	if n.link == nil {
+		rules.Deny = sc.Surrogate.Denied()
+	}
+	n.hinter.Guard = hint.NewGuard(rules)
 	n.withhold = n.withheld.Add
 	return n, n.startPredictor(options)
 }

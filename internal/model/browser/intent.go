@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
 
@@ -11,7 +12,7 @@ import (
 // rule applies. An earlier page to which they have gone back is taken to have had the
 // same rule. A speculation that a list has begun is used, and prerendered if need be.
 func (b *Browser) actOnIntent(now time.Duration, m move) {
-	if b.intent.Intent == "" {
+	if b.intent.Intent == "" || !hint.IntentCovers(b.catalog.Object(m.to).Path, b.scenario.Surrogate.Denied()) {
 		return
 	}
 	s := b.speculationOn(m.to)
