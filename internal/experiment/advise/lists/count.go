@@ -59,7 +59,7 @@ func Read(w *workload.Workload, site *content.Site, deny []*regexp.Regexp) *Log 
 		}
 	}
 	l.eachVisit(l.countUses)
-	l.countNeeds()
+	l.findColdViews()
 	return l
 }
 

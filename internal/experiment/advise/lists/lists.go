@@ -29,9 +29,9 @@ const (
 	maxPages     = 200 // with a list of their own
 	maxURLs      = 12  // in one list
 	maxListBytes = hint.DefaultMaxBytes / 2
-	// minPeople is how many addresses must have had a URL before it is named to
+	// MinPeople is how many addresses must have had a URL before it is named to
 	// others. It is the surrogate's default.
-	minPeople = 3
+	MinPeople = 3
 )
 
 // Log is what the views of one site's log show.
@@ -51,12 +51,11 @@ type source struct {
 	next    map[workload.ObjectID]*step
 	objects map[workload.ObjectID]*use
 
-	coldViews int // those of a client that held nothing, and loaded something
-	blocking  map[workload.ObjectID]*need
+	cold []workload.View // see findColdViews
 }
 
 func newSource(name string) *source {
-	return &source{name: name, next: map[workload.ObjectID]*step{}, objects: map[workload.ObjectID]*use{}, blocking: map[workload.ObjectID]*need{}}
+	return &source{name: name, next: map[workload.ObjectID]*step{}, objects: map[workload.ObjectID]*use{}}
 }
 
 // findSources gives a source to the most viewed pages.

@@ -120,13 +120,20 @@ func TestAListFitsInAHead(t *testing.T) {
 	}
 }
 
-func TestPreloadsAreWhatHoldsUpAColdView(t *testing.T) {
+func TestPreloadsAreWhatColdViewsUsuallyLoad(t *testing.T) {
 	l := logOf(t, map[string]int{
 		"/a+/site.css+/site.js+/logo.png+/late.js": 9, "/a+/site.css+/site.js+/rare.css+/logo.png": 3,
 		"/shop+/shop.css": 3, "/once+/site.css+/site.js": 1,
 	})
-	if got, want := l.Preloads(), (Table{"*": {"/site.css", "/site.js"}, "/shop": {"/shop.css"}}); !reflect.DeepEqual(got, want) {
+	if got, want := l.Preloads(), (Table{"*": {"/site.css", "/site.js", "/late.js"}, "/shop": {"/shop.css"}}); !reflect.DeepEqual(got, want) {
 		t.Errorf("the preloads are %v, want %v", got, want)
+	}
+}
+
+func TestPreloadsFollowARenamedFile(t *testing.T) {
+	// Visits are made in the order of their text, so the newer name comes last.
+	if got := logOf(t, map[string]int{"/a+/v1.css": 50, "/a+/v2.css": 15}).Preloads().For("/a"); !slices.Equal(got, []string{"/v2.css"}) {
+		t.Errorf("the preloads are %v", got)
 	}
 }
 

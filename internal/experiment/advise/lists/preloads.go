@@ -8,68 +8,67 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
 
-// usually is the share of a page's cold views that must have loaded an object for it to be preloaded.
-const usually = 0.75
+// latestViews is how many of a page's cold views decide its preloads. Older ones may
+// have loaded files that have since been renamed.
+const latestViews = 20
 
-// need is a style or a script that holds up a page.
-type need struct {
-	views  int
-	places int // its place among each view's requests, summed
-}
-
-// countNeeds goes by cold views: each client's first, if it loaded any object.
-// A later view lacks whatever the browser has kept.
-func (l *Log) countNeeds() {
-	for i := range l.w.Clients {
+// findColdViews takes each client's first view, if it loaded a style, a script or a
+// font. A later view lacks whatever the browser has kept.
+func (l *Log) findColdViews() {
+	for i := range l.w.Clients { // which are in order of their first request
 		for v := range l.w.Clients[i].Views() {
-			if slices.ContainsFunc(v.Rest, func(r workload.Request) bool { return r.Embedded && l.blocks(v, &r) }) {
-				l.countCold(l.sourceOf(v.Document.Object), v)
-				l.countCold(&l.all, v)
+			if slices.ContainsFunc(v.Rest, l.isPreloadable) {
+				s := l.sourceOf(v.Document.Object)
+				s.cold, l.all.cold = append(s.cold, v), append(l.all.cold, v)
 			}
 			break
 		}
 	}
 }
 
-func (l *Log) blocks(v workload.View, r *workload.Request) bool {
-	return l.w.PartOf(v.Document.Object, r).Blocking
+// isPreloadable goes by the object's name, which is all that a fixed 103 has to tell its kind by.
+func (l *Log) isPreloadable(r workload.Request) bool {
+	kind := workload.PartKindOf(workload.GuessType(l.w.Objects[r.Object].Path))
+	return r.Embedded && kind != workload.OtherPart && kind != workload.ImagePart
 }
 
-func (l *Log) countCold(s *source, v workload.View) {
-	s.coldViews++
-	for place := range v.Rest {
-		if r := &v.Rest[place]; r.Embedded && l.blocks(v, r) {
-			n := entry(s.blocking, r.Object)
-			n.views, n.places = n.views+1, n.places+place
-		}
-	}
-}
-
-// Preloads gives the styles and scripts that hold up each page, for a 103 to name.
+// Preloads gives the styles, scripts and fonts that each page usually loads, for a 103 to name.
 func (l *Log) Preloads() Table {
 	t := Table{}
 	var known []*source
 	for _, s := range l.sources {
-		evidence := s
+		views := s.cold
 		switch {
-		case s.coldViews >= minPeople:
+		case len(views) >= MinPeople:
 		case s.name == OtherPages:
-			evidence = &l.all
+			views = l.all.cold
 		default:
 			continue // it gets the list of the other pages
 		}
 		known = append(known, s)
-		needs := evidence.blocking
-		for _, id := range slices.SortedFunc(maps.Keys(needs), func(a, b workload.ObjectID) int {
-			return cmp.Or(cmp.Compare(needs[a].places*needs[b].views, needs[b].places*needs[a].views), cmp.Compare(a, b))
-		}) {
-			// A 103 must say what each object is, and a fixed one has only its name to go by.
-			path := l.w.Objects[id].Path
-			named := workload.PartKindOf(workload.GuessType(path)) != workload.OtherPart
-			if float64(needs[id].views) >= usually*float64(evidence.coldViews) && named && l.staysFresh(id) && l.screen.mayHint(id) {
-				t.add(s.name, path)
+		for _, id := range l.usuallyLoaded(views[max(len(views)-latestViews, 0):]) {
+			if l.staysFresh(id) && l.screen.mayHint(id) {
+				t.add(s.name, l.w.Objects[id].Path)
 			}
 		}
 	}
 	return t.settle(known)
+}
+
+// usuallyLoaded lists what over half of these views loaded, in their usual order.
+func (l *Log) usuallyLoaded(views []workload.View) []workload.ObjectID {
+	type need struct{ views, places int }
+	needs := map[workload.ObjectID]*need{}
+	for _, v := range views {
+		for place, r := range v.Rest {
+			if l.isPreloadable(r) {
+				n := entry(needs, r.Object)
+				n.views, n.places = n.views+1, n.places+place
+			}
+		}
+	}
+	maps.DeleteFunc(needs, func(_ workload.ObjectID, n *need) bool { return 2*n.views <= len(views) })
+	return slices.SortedFunc(maps.Keys(needs), func(a, b workload.ObjectID) int {
+		return cmp.Or(cmp.Compare(needs[a].places*needs[b].views, needs[b].places*needs[a].views), cmp.Compare(a, b))
+	})
 }

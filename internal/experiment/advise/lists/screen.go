@@ -39,7 +39,7 @@ type screen struct {
 func newScreen(w *workload.Workload, site *content.Site, deny []*regexp.Regexp) *screen {
 	s := &screen{
 		w: w, site: site, answers: map[string]int{}, refused: map[string]int{}, withheld: map[string]string{},
-		guard: hint.NewGuard(hint.Rules{MaxHints: 1, MinClients: minPeople, RealSite: true, MaxSize: maxSize, Deny: deny}),
+		guard: hint.NewGuard(hint.Rules{MaxHints: 1, MinClients: MinPeople, RealSite: true, MaxSize: maxSize, Deny: deny}),
 	}
 	type asking struct {
 		*workload.Request
