@@ -27,6 +27,8 @@ type Result struct {
 
 	Audience *event.Audience `json:"audience,omitempty"` // the baseline's; nil unless people were picked from a log
 
+	Advice *Advice `json:"advice,omitempty"` // nil unless it is the result of `prefetchlab advise`
+
 	Runs  []*Run `json:"runs"` // the baseline first
 	Bound *Bound `json:"bound,omitempty"`
 

@@ -38,6 +38,7 @@ type block struct {
 	Tables  []*table // side by side, where there is room
 	Figures []figure // likewise
 	Listing *listing
+	Command string // for a shell
 }
 
 // table is rows of cells. Its first Labels columns are text; the rest, figures.

@@ -17,6 +17,10 @@ const (
 
 // Table prints the runs side by side, then the answer and whatever casts doubt on it.
 func Table(w io.Writer, r *analyze.Result) error {
+	if r.Advice != nil {
+		_, err := io.WriteString(w, newAdvice(r).text())
+		return err
+	}
 	e := newExperiment(r)
 	var out console
 	out.paragraph("", e.subject())
@@ -52,10 +56,14 @@ func (c *console) paragraph(label, text string) {
 		c.WriteString(label + terminal.Safe(text) + "\n")
 		return
 	}
+	c.wrap(text, terminalWidth)
+}
+
+func (c *console) wrap(text string, columns int) {
 	used := 0
 	for word := range strings.FieldsSeq(terminal.Safe(text)) {
 		width := uniseg.StringWidth(word)
-		if used > 0 && used+1+width > terminalWidth {
+		if used > 0 && used+1+width > columns {
 			c.WriteByte('\n')
 			used = 0
 		} else if used > 0 {

@@ -37,6 +37,9 @@ func Write(dir string, r *analyze.Result) error {
 			return err
 		}
 	}
+	if r.Advice != nil {
+		return newAdvice(r).page().write(dir)
+	}
 	return newExperiment(r).page().write(dir)
 }
 

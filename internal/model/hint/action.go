@@ -1,8 +1,10 @@
 package hint
 
 import (
+	"maps"
 	"net/url"
 	"path"
+	"slices"
 	"strings"
 )
 
@@ -82,3 +84,8 @@ func words(s string) []string {
 
 func isLower(c byte) bool { return 'a' <= c && c <= 'z' }
 func isUpper(c byte) bool { return 'A' <= c && c <= 'Z' }
+
+// ActionWords lists, in order, the words and the query keys by which Action goes.
+func ActionWords() (words, keys []string) {
+	return slices.Sorted(maps.Keys(actionWords)), slices.Sorted(maps.Keys(secretKeys))
+}

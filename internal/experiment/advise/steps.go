@@ -1,0 +1,69 @@
+package advise
+
+import (
+	"fmt"
+
+	"github.com/prefetchlab/prefetchlab/analyze"
+	"github.com/prefetchlab/prefetchlab/internal/experiment"
+	"github.com/prefetchlab/prefetchlab/internal/experiment/advise/deploy"
+	"github.com/prefetchlab/prefetchlab/internal/support/readable"
+)
+
+// resultFolder stands in a step for the folder, until Save knows its name.
+const resultFolder = "<folder>"
+
+const filesFolder = resultFolder + "/" + experiment.DeployFolder
+
+// steps says how to confirm and deploy the winner, whose files these are.
+func steps(v *verdict, files deploy.Files, leftOut int) (list []analyze.Step) {
+	add := func(text, command string) { list = append(list, analyze.Step{Text: text, Command: command}) }
+	s := v.winner.strategy
+	switch confirm := "prefetchlab run " + resultFolder + "/scenario.yaml --real"; {
+	case s.intent == "":
+		add("Confirm the saving in real Chromium, on a sample of the same visits:", confirm)
+	case s != s.rule():
+		add("Confirm it in real Chromium, on a sample of the same visits. That leaves out the stock rule, since a script cannot move the pointer:",
+			confirm+" --set surrogate.intent=none")
+	default:
+		add("A script cannot move the pointer, so only your own visitors can confirm this rule. To measure it on them, before or instead of pasting it:",
+			"prefetchlab surrogate --upstream http://127.0.0.1:8000 --predictor none --intent "+string(s.intent)+
+				" --intent-action "+string(v.winner.settings.Surrogate.IntentAction)+" --holdout 50%")
+	}
+	if s.intent != "" || s.ahead != "" {
+		found := "The log shows no link that does something when it is merely fetched, such as signing out."
+		if leftOut > 0 {
+			found = fmt.Sprintf("Read %s/left-out.txt, which lists what is never fetched ahead (%s in all).", filesFolder, readable.Count(leftOut))
+		}
+		add(found+" If your site has other links that act when they are fetched, run advise again with --deny, or mark them rel=nofollow.", "")
+	}
+	if s.runsScripts() {
+		add("A prerendered page runs its scripts before anyone has seen it. Check that your analytics and advertisements wait while document.prerendering is true.", "")
+	}
+	if files["check.sh"] != nil {
+		add("Check the listed URLs against your site, since a log does not show cookies:", "sh "+filesFolder+"/check.sh https://www.example.com")
+	}
+	switch {
+	case s.ahead == byPredictor:
+		add("Start the surrogate in front of your server. It hints only pages that it sees to be public, so first add --watch, which shows what it would do and changes nothing:",
+			"sh "+filesFolder+"/surrogate.sh --upstream http://127.0.0.1:8000 --host www.example.com")
+		add("Add --holdout 10% to measure the saving on your own visitors.", "")
+		return list
+	case !s.hasList() && !s.earlyHints:
+		add("Paste "+filesFolder+"/rules.html into the head of every page. Or have your server send the rules, with the configuration beside it, "+
+			"which also drops pages fetched ahead when a form is sent. Browsers follow rules only over HTTPS.", "")
+		return list
+	}
+	if files["rules.html"] != nil {
+		add("Copy the files of rules to your server. Browsers follow them only over HTTPS:", "cp -R "+filesFolder+"/speculation /var/www/")
+	}
+	text := "Include your server's configuration from " + filesFolder + ": apache.conf or Caddyfile, or nginx-http.conf and nginx-server.conf."
+	if s.earlyHints {
+		text = "Include apache.conf or Caddyfile from " + filesFolder + "."
+		if files["nginx-http.conf"] != nil {
+			text += " The two files for nginx do all but the Early Hints."
+		}
+	}
+	add(text, "")
+	add("The lists are fixed. Run advise again when pages or the names of files change.", "")
+	return list
+}
