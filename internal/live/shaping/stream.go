@@ -105,7 +105,7 @@ func (s *Stream) Promote(at time.Duration) {
 
 // Cancel sends no more of the stream from now on.
 func (s *Stream) Cancel(now time.Duration) {
-	if s.Unsent() > 0 {
+	if s.Unsent() > 0 || s.Repairing() {
 		s.loop.settle(now)
 	}
 	s.loop.scheduler.Cancel(now, &s.Stream)

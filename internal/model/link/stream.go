@@ -47,6 +47,12 @@ func (st *Stream) Sent() unit.Bytes { return st.sent }
 // Queued is how long st has waited behind other connections for its links.
 func (st *Stream) Queued() time.Duration { return st.queued }
 
+// Repairing reports that st's connection has lost segments to send again.
+func (st *Stream) Repairing() bool {
+	c := st.sender.conn
+	return c.hasFlow && len(c.flow.receiver.missing) > 0
+}
+
 // available is the number of bytes that may be sent now.
 func (st *Stream) available() unit.Bytes { return min(st.written, st.released) - st.sent }
 
