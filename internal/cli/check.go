@@ -1,9 +1,11 @@
 package cli
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"strconv"
 
 	"github.com/spf13/cobra"
 
@@ -39,7 +41,7 @@ not repeat. The exit status is 1 if there is any.`,
 		if dash := cmd.ArgsLenAtDash(); dash >= 0 {
 			args, program = args[:dash], args[dash:]
 		}
-		sets := []string{fmt.Sprint("workload.limit=", checkedRequests)}
+		var sets []string
 		switch {
 		case len(args) > 1:
 			return badInput(errors.New("name at most one scenario; a program to check goes after --"))
@@ -53,6 +55,7 @@ not repeat. The exit status is 1 if there is any.`,
 		case len(args) == 0 && len(f.sets) == 0:
 			return badInput(errors.New("say which predictor to check: --predictor NAME, a program after --, or a scenario"))
 		}
+		f.limit = cmp.Or(f.limit, strconv.Itoa(checkedRequests))
 		f.sets = append(append(sets, f.sets...), "clock=virtual")
 		plan, err := f.plan(args)
 		if err != nil {

@@ -80,6 +80,16 @@ func warn(cmd *cobra.Command, warnings []string) {
 	}
 }
 
+// announce is a warning that must not be lost among the lines around it.
+func announce(cmd *cobra.Command, warning string) {
+	if flagText(cmd, "log-style") == "text" && logLevel(cmd) <= zerolog.WarnLevel {
+		rule := strings.Repeat("=", 80)
+		fmt.Fprintf(cmd.ErrOrStderr(), "\n%s\n", rule)
+		defer fmt.Fprintf(cmd.ErrOrStderr(), "%s\n\n", rule)
+	}
+	logger(cmd).Warn().Msg(warning)
+}
+
 // startProgress shows a job's progress and time remaining on standard error,
 // until Close. A total of 0 is unknown.
 func startProgress(cmd *cobra.Command, label string, total int64) *terminal.Progress {

@@ -19,6 +19,7 @@ func init() { register(experimentGroup, newRunCommand) }
 type runFlags struct {
 	traces, sets           []string
 	layout, mirror, out    string
+	limit, from, to        string
 	force, archive, asJSON bool
 	real                   bool
 }
@@ -65,6 +66,9 @@ page over slow-4g, without prefetching and with the default predictor.`,
 		if err != nil {
 			return err
 		}
+		if wait := x.LongWait(); wait != "" {
+			announce(cmd, wait+supervisor.quickerWay())
+		}
 		dir, result, err := x.Run(cmd.Context(), o)
 		if result == nil {
 			return err
@@ -83,12 +87,16 @@ func (f *runFlags) addInputs(cmd *cobra.Command) {
 	flags.StringArrayVar(&f.traces, "trace", nil, "access `log` to replay, a quoted pattern, or - for standard input (repeatable)")
 	flags.StringVar(&f.layout, layoutFlag.name, "", layoutFlag.usage)
 	flags.StringVar(&f.mirror, "mirror", "", "`folder` for the origin to serve")
+	flags.StringVar(&f.limit, "limit", "", "replay only the first so many `requests`")
+	flags.StringVar(&f.from, "from", "", "replay from this `time`, such as 2025-07-01T12:00:00Z, or this long into the log, such as 90m")
+	flags.StringVar(&f.to, "to", "", "replay up to this `time`, written as for --from")
 	addSetFlag(cmd, &f.sets)
 }
 
 func (f *runFlags) add(cmd *cobra.Command) {
 	f.addInputs(cmd)
 	flags := cmd.Flags()
+	flags.BoolVar(&f.real, "real", false, "play a sample of the visits in real Chromium, beside the emulated browser (under ten minutes)")
 	flags.StringVar(&f.out, "out", "", "`folder` for the results (default: results/DATE-TIME)")
 	flags.BoolVar(&f.force, "force", false, "delete earlier results in that folder")
 	flags.BoolVar(&f.archive, "archive", false, "move earlier results in that folder to its subfolder earlier/")
@@ -118,6 +126,11 @@ func (f *runFlags) plan(args []string) (*scenario.Plan, error) {
 	}
 	if f.mirror != "" {
 		sets = append(sets, fmt.Sprintf("origin.mirror=%q", f.mirror))
+	}
+	for _, slice := range []struct{ key, value string }{{"limit", f.limit}, {"from", f.from}, {"to", f.to}} {
+		if slice.value != "" {
+			sets = append(sets, "workload."+slice.key+"="+slice.value)
+		}
 	}
 	if f.real {
 		sets = append(sets, "clock=live", "clients.real=true")

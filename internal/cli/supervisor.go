@@ -33,9 +33,9 @@ func addSupervisorFlags(cmd *cobra.Command) *supervisorFlags {
 func (f *supervisorFlags) open(cmd *cobra.Command, plan *scenario.Plan) (s *live.Supervisor, dismiss func(error), err error) {
 	o := workerOptions(cmd, f.options)
 	switch {
-	case plan.Scenario.Clock != scenario.Live && (o.Shards != 1 || o.Listen != "" || f.admin != ""):
+	case plan.Scenario.Clock != scenario.Live && f.liveOnly():
 		return nil, nil, badInput(errors.New("--shards, --listen and --admin are for the live clock: add --set clock=live"))
-	case plan.Scenario.Clients.Real && (o.Shards != 1 || o.Listen != "" || f.admin != ""):
+	case plan.Scenario.Clients.Real && f.liveOnly():
 		return nil, nil, badInput(errors.New("real Chromium is played in one process: leave out --shards, --listen and --admin"))
 	case plan.Scenario.Clock != scenario.Live, plan.Scenario.Clients.Real:
 		return nil, func(error) {}, nil
@@ -54,6 +54,18 @@ func (f *supervisorFlags) open(cmd *cobra.Command, plan *scenario.Plan) (s *live
 		return nil, nil, listenError("--listen", o.Listen, err)
 	}
 	return s, func(failure error) { s.Close(cmd.Context(), failure); stopAdmin() }, nil
+}
+
+// quickerWay is a sentence on the virtual clock, if these flags allow that.
+func (f *supervisorFlags) quickerWay() string {
+	if f.liveOnly() {
+		return " Under Compose, write that flag in ARGS."
+	}
+	return " With --set clock=virtual, the whole of it takes seconds."
+}
+
+func (f *supervisorFlags) liveOnly() bool {
+	return f.options.Shards != 1 || f.options.Listen != "" || f.admin != ""
 }
 
 // workerOptions adds the command's log settings to o, for the workers to share.

@@ -30,8 +30,7 @@ const supervisorRole = "supervisor"
 
 const (
 	firstLead = 500 * time.Millisecond // how far ahead the start is first set
-	longRun   = 15 * time.Minute
-	stopTime  = 45 * time.Second // above what a predictor may take to close
+	stopTime  = 45 * time.Second       // above what a predictor may take to close
 )
 
 // Run is one run of an experiment.
@@ -189,9 +188,6 @@ func (r *activeRun) clock() tracetime.Clock {
 func (r *activeRun) begin(ctx context.Context) error {
 	h, log, length := &r.Header, r.supervisor.options.Log, r.clock().ToWall(r.Workload.Span)
 	log.Info().Msgf("run %d of %d, %s: about %v", h.Order+1, h.Runs, h.Run, length.Round(time.Second))
-	if h.Order == 0 && length > longRun {
-		log.Info().Msg("for a quicker answer: --set clock=virtual, or a workload.limit")
-	}
 	return each(r.chain, func(_ int, m *remoteWorker) error {
 		path := r.header(m).Path(r.dir)
 		file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)

@@ -41,7 +41,7 @@ func Check(w io.Writer, r *analyze.Result, unsteady []string) (mistakes int, err
 func mistakesOf(a *analyze.HintAccount) []string {
 	switch troubles := hintTroubles(a); {
 	case a == nil:
-		return []string{"It gave no hints. Lower its threshold, or let it learn from more with --set workload.limit=200000."}
+		return []string{"It gave no hints. Lower its threshold, or let it learn from more with --limit 200000."}
 	case len(troubles) == 0 && a.Used == 0:
 		return []string{"None of its hints was used. Hint the pages that visitors ask for next, spelt as the predictor was shown them."}
 	default:
