@@ -63,4 +63,6 @@ type Step struct {
 type LeftOut struct {
 	URL    string `json:"url"`
 	Reason string `json:"reason"`
+	// ToCheck says that a stock rule still covers it, since a public file may not name so rare a URL.
+	ToCheck bool `json:"to_check,omitempty"`
 }

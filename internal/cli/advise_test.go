@@ -34,7 +34,7 @@ func TestAdviseAnswersAndLeavesAFolderToDeploy(t *testing.T) {
 	}
 	expectWords(t, stdout, result.Advice.Best+" *", "10% more bytes and 50% more server requests", "Landings are", "200 ms for a page")
 	for name, want := range map[string]string{
-		"report.html": result.Advice.Best[:8], "plots/saving-against-bytes.svg": "Bytes added", "deploy-files/left-out.txt": "/gallery/\tit is denied",
+		"report.html": result.Advice.Best[:8], "plots/saving-against-bytes.svg": "Bytes added", "deploy-files/left-out.txt": "left out\t/gallery/\tit is denied",
 	} {
 		if text, err := os.ReadFile(filepath.Join(dir, name)); err != nil || !strings.Contains(string(text), want) {
 			t.Errorf("%s lacks %q: %v", name, want, err)

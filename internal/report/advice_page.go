@@ -127,9 +127,12 @@ func (a *advice) leftOutSection() *section {
 	}
 	t := &table{Labels: 2, URLs: true}
 	for _, one := range a.LeftOut[:min(len(a.LeftOut), shown)] {
+		if one.ToCheck {
+			one.Reason = "CHECK: " + one.Reason + ", but it is too rare to be named in a public rule"
+		}
 		t.add(shorten(one.URL, 100), one.Reason)
 	}
-	s := (&section{Title: "Left out"}).say("These URLs of the log are never fetched ahead. Check that no other link of your site does something when it is merely fetched.").tabulate(t)
+	s := (&section{Title: "Left out"}).say("These URLs of the log are not fetched ahead, unless they are marked CHECK. See that no other link of your site does something when it is merely fetched.").tabulate(t)
 	if len(a.LeftOut) > shown {
 		s.note(fmt.Sprintf("`left-out.txt` has all %s.", count(len(a.LeftOut))))
 	}

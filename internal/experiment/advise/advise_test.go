@@ -11,7 +11,10 @@ import (
 
 	"github.com/prefetchlab/prefetchlab/analyze"
 	"github.com/prefetchlab/prefetchlab/internal/experiment"
+	"github.com/prefetchlab/prefetchlab/internal/experiment/advise/deploy"
 	"github.com/prefetchlab/prefetchlab/internal/live"
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
+	"github.com/prefetchlab/prefetchlab/internal/scenario"
 )
 
 var tenPercent = Budget{Traffic: 0.1, Requests: NoLimit}
@@ -151,5 +154,24 @@ func TestTheSurrogatesFilesAndScenarioHoldItsModel(t *testing.T) {
 	}
 	if again := rerun(t, advice).Runs[1]; again.VsBaseline.PageTimeSaved != scored[2].vs.PageTimeSaved {
 		t.Errorf("the folder's scenario saves %v, and the advice %v", again.VsBaseline.PageTimeSaved, scored[2].vs.PageTimeSaved)
+	}
+}
+
+func TestTheServersSendWhatTheScenarioSends(t *testing.T) {
+	a := newAdvisor(read(t, writeLog(t, slices.Repeat([]visit{{android, "/ /a"}}, 3), nil, "")), tenPercent, nil, "")
+	site := a.siteOf(&scenario.Surrogate{
+		Hints: scenario.ByRules, Intent: scenario.Moderate, IntentAction: scenario.IntentPrerender,
+		Predictor: scenario.Predictor{Name: "list", Params: map[string]string{"pages": `{"/": ["/site.css", "/a"], "*": ["/"]}`}},
+		Preloads:  []scenario.PagePreloads{{Page: "/a"}, {Page: "*", URLs: []string{"/site.css"}}},
+	})
+	// A page that one table lacks gets that table's list for the other pages.
+	style := []hint.Preload{{URL: "/site.css", As: "style"}}
+	want := map[string]deploy.Hints{
+		"/":  {Pages: []string{"/a"}, Objects: []string{"/site.css"}, Preloads: style},
+		"/a": {Pages: []string{"/"}},
+		"*":  {Pages: []string{"/"}, Preloads: style},
+	}
+	if !reflect.DeepEqual(site.Pages, want) || site.Prerenders || !site.StockRule.Prerender || site.StockRule.Intent != scenario.Moderate {
+		t.Errorf("the site is %+v", site)
 	}
 }

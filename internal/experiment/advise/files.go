@@ -39,20 +39,37 @@ func (a *advisor) prepare(later *part, v *verdict, result *analyze.Result) (_ *A
 	if err != nil {
 		return nil, err
 	}
-	left := slices.Clone(a.actions.found)
-	if v.winner.hasList() || v.winner.earlyHints {
+	left := a.leftOut(later, v.winner.strategy)
+	for _, one := range left {
+		mark := "left out"
+		if one.ToCheck {
+			mark = "CHECK"
+		}
+		advice.files["left-out.txt"] = fmt.Appendf(advice.files["left-out.txt"], "%s\t%s\t%s\n", mark, terminal.Safe(one.URL), one.Reason)
+	}
+	result.Advice.LeftOut, result.Advice.Steps = left, steps(v.winner, advice.files, left)
+	return advice, nil
+}
+
+// leftOut lists what s does not fetch ahead, after what its owner has to check.
+func (a *advisor) leftOut(later *part, s strategy) []analyze.LeftOut {
+	toCheck, covered := []analyze.LeftOut{}, []analyze.LeftOut{}
+	for _, one := range a.actions.found {
+		// Nothing but a stock rule fetches a URL that few have asked for.
+		if one.ToCheck = one.ToCheck && s.intent != ""; one.ToCheck {
+			toCheck = append(toCheck, one)
+		} else {
+			covered = append(covered, one)
+		}
+	}
+	if s.hasList() || s.earlyHints && s.ahead != byPredictor {
 		for _, w := range later.past.lists.Withheld() {
-			if !slices.ContainsFunc(a.actions.found, func(known analyze.LeftOut) bool { return known.URL == w.URL }) {
-				left = append(left, analyze.LeftOut(w))
+			if url := withoutValues(w.URL); !slices.ContainsFunc(covered, func(known analyze.LeftOut) bool { return known.URL == url }) {
+				covered = append(covered, analyze.LeftOut{URL: url, Reason: "no list names it, since " + w.Reason})
 			}
 		}
 	}
-	for _, one := range left {
-		advice.files["left-out.txt"] = fmt.Appendf(advice.files["left-out.txt"], "%s\t%s\n", terminal.Safe(one.URL), one.Reason)
-	}
-	result.Advice.LeftOut = append(result.Advice.LeftOut, left...)
-	result.Advice.Steps = steps(v, advice.files, len(left))
-	return advice, nil
+	return append(toCheck, covered...)
 }
 
 // siteOf is what a web server must send to do as this surrogate does.

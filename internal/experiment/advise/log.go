@@ -19,7 +19,7 @@ const defaults = "{version: 2, clock: virtual, events: none, bound: false, clien
 // chosenKeys are those that advise sets itself.
 var chosenKeys = []string{
 	"version", "clock", "compare", "sweep", "crowd", "dynamic", "workload.generate", "workload.slice", "workload.warmup", "workload.pacing",
-	"surrogate.hints", "surrogate.intent", "surrogate.intent_action", "surrogate.early_hints", "surrogate.preloads", "clients.predictor",
+	"surrogate.hints", "surrogate.intent", "surrogate.intent_action", "surrogate.early_hints", "surrogate.preloads", "clients.report_hits",
 }
 
 // Log is a site's log, ready to be advised on.
@@ -66,8 +66,8 @@ func Read(ctx context.Context, logs, sets []string, o source.Options) (*Log, err
 		return nil, err
 	}
 	l.settings = plan.Scenario
-	if l.settings.Surrogate.Predictor.Name == "oracle" {
-		return nil, errors.New("--set surrogate.predictor: the oracle reads the future, so it cannot be deployed")
+	if err := checkPredictors(l.settings); err != nil {
+		return nil, err
 	}
 	if err := l.load(ctx, o); err != nil {
 		return nil, err
@@ -76,6 +76,22 @@ func Read(ctx context.Context, logs, sets []string, o source.Options) (*Log, err
 	l.assumeServerTime(own)
 	l.findActions()
 	return l, nil
+}
+
+// checkPredictors refuses what no strategy would use, or none could deploy.
+func checkPredictors(sc *scenario.Scenario) error {
+	if name := sc.Surrogate.Predictor.Name; name == "oracle" || name == "" {
+		return errors.New("--set surrogate.predictor: name one that can be deployed, such as dg")
+	}
+	for key := range sc.Predictors() {
+		if key != "surrogate.predictor" {
+			return fmt.Errorf("--set %s: advise weighs a predictor only at the surrogate; to try this one, use prefetchlab run", key)
+		}
+	}
+	if slices.ContainsFunc(sc.Proxies, func(p scenario.Proxy) bool { return p.Prefetch }) {
+		return errors.New("--set proxies: advise does not weigh a proxy that prefetches; to try one, use prefetchlab run")
+	}
+	return nil
 }
 
 // load reads the log. If it is of several hosts, it is read again for the one with the most page views.

@@ -105,7 +105,7 @@ func TestALogOfManyHostsIsAdvisedOnForTheBusiest(t *testing.T) {
 }
 
 func TestKeysThatAdviseChoosesAreRefused(t *testing.T) {
-	for _, set := range []string{"clock=live", "surrogate={intent: moderate}", "workload.slice.from=10%", "surrogate.predictor=oracle"} {
+	for _, set := range []string{"clock=live", "surrogate={intent: moderate}", "workload.slice.from=10%", "surrogate.predictor=oracle", "clients.predictor=dg"} {
 		if _, err := Read(t.Context(), []string{"log_test.go"}, []string{set}, source.Options{}); err == nil || !strings.HasPrefix(err.Error(), "--set") {
 			t.Errorf("%s gives %v", set, err)
 		}
@@ -117,17 +117,18 @@ func TestActionsAreLeftOutOfTheRulesAndOfTheSimulation(t *testing.T) {
 		{android, "/ /a 302/konto/ende?t=1 /"}, {android, "/ /LogOff"}, {android, "/ /cart"}, {android, "/ /intern/x"},
 		{android, "/ /i.php?p=1 302/i.php?p=ende /"}, {android, "/ 301/old /a /manual.pdf"},
 	}, 4)
+	visits = append(visits, visit{android, "/ 302/reset/s3cret /?password=s3cret"})
 	l := read(t, writeLog(t, visits, nil, ""), `surrogate.deny=["^/intern/"]`)
 	var found []string
 	for _, one := range l.actions.found {
-		found = append(found, one.URL)
+		found = append(found, fmt.Sprint(one.URL, " ", one.ToCheck))
 	}
-	want := []string{"/LogOff", "/cart", "/i.php?p=ende", "/intern/x", "/konto/ende?t=1"}
+	want := []string{"/LogOff false", "/cart false", "/i.php?p=… false", "/intern/x false", "/konto/ende?t=… false", "/?password=… false", "/reset/s3cret true"}
 	if !slices.Equal(found, want) {
 		t.Errorf("found %q, want %q", found, want)
 	}
-	// The first two patterns are of words, which cover /cart.
-	if got, want := l.actions.patterns[2:], []string{"/intern/(.*)", "/*.pdf", "/LogOff", `/i.php\?p=ende`, "/intern/x", "/konto/ende"}; !slices.Equal(got, want) {
+	// The first two patterns are of words, which cover /cart and the password. None gives away one person's link.
+	if got, want := l.actions.patterns[2:], []string{"/intern/(.*)", "/*.pdf", "/LogOff", `/i.php\?p=ende`, "/konto/ende"}; !slices.Equal(got, want) {
 		t.Errorf("the patterns are %q, want %q", got, want)
 	}
 	for _, url := range []string{"/konto/ende?t=2", "/i.php?p=ende", "/i.php?p=1", "/old", "/a"} {

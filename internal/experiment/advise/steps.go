@@ -1,12 +1,9 @@
 package advise
 
 import (
-	"fmt"
-
 	"github.com/prefetchlab/prefetchlab/analyze"
 	"github.com/prefetchlab/prefetchlab/internal/experiment"
 	"github.com/prefetchlab/prefetchlab/internal/experiment/advise/deploy"
-	"github.com/prefetchlab/prefetchlab/internal/support/readable"
 )
 
 // resultFolder stands in a step for the folder, until Save knows its name.
@@ -15,9 +12,9 @@ const resultFolder = "<folder>"
 const filesFolder = resultFolder + "/" + experiment.DeployFolder
 
 // steps says how to confirm and deploy the winner, whose files these are.
-func steps(v *verdict, files deploy.Files, leftOut int) (list []analyze.Step) {
+func steps(winner *trial, files deploy.Files, left []analyze.LeftOut) (list []analyze.Step) {
 	add := func(text, command string) { list = append(list, analyze.Step{Text: text, Command: command}) }
-	s := v.winner.strategy
+	s := winner.strategy
 	switch confirm := "prefetchlab run " + resultFolder + "/scenario.yaml --real"; {
 	case s.intent == "":
 		add("Confirm the saving in real Chromium, on a sample of the same visits:", confirm)
@@ -27,14 +24,10 @@ func steps(v *verdict, files deploy.Files, leftOut int) (list []analyze.Step) {
 	default:
 		add("A script cannot move the pointer, so only your own visitors can confirm this rule. To measure it on them, before or instead of pasting it:",
 			"prefetchlab surrogate --upstream http://127.0.0.1:8000 --predictor none --intent "+string(s.intent)+
-				" --intent-action "+string(v.winner.settings.Surrogate.IntentAction)+" --holdout 50%")
+				" --intent-action "+string(winner.settings.Surrogate.IntentAction)+" --holdout 50%")
 	}
 	if s.intent != "" || s.ahead != "" {
-		found := "The log shows no link that does something when it is merely fetched, such as signing out."
-		if leftOut > 0 {
-			found = fmt.Sprintf("Read %s/left-out.txt, which lists what is never fetched ahead (%s in all).", filesFolder, readable.Count(leftOut))
-		}
-		add(found+" If your site has other links that act when they are fetched, run advise again with --deny, or mark them rel=nofollow.", "")
+		add(actionsFound(left)+" To leave out more, run advise again with --deny '^/beginning/', or mark the links rel=nofollow.", "")
 	}
 	if s.runsScripts() {
 		add("A prerendered page runs its scripts before anyone has seen it. Check that your analytics and advertisements wait while document.prerendering is true.", "")
@@ -66,4 +59,15 @@ func steps(v *verdict, files deploy.Files, leftOut int) (list []analyze.Step) {
 	add(text, "")
 	add("The lists are fixed. Run advise again when pages or the names of files change.", "")
 	return list
+}
+
+func actionsFound(left []analyze.LeftOut) string {
+	if len(left) == 0 {
+		return "The log shows no link that does something when it is merely fetched, such as signing out. Check whether your site has any."
+	}
+	text := "Read " + filesFolder + "/left-out.txt, which lists what is not fetched ahead, and check that no other link does something when it is merely fetched."
+	if left[0].ToCheck {
+		text += " Those marked CHECK are still fetched: too few people asked for them to be named in a public rule."
+	}
+	return text
 }
