@@ -117,7 +117,7 @@ func TestActionsAreLeftOutOfTheRulesAndOfTheSimulation(t *testing.T) {
 		{android, "/ /a 302/konto/ende?t=1 /"}, {android, "/ /LogOff"}, {android, "/ /cart"}, {android, "/ /intern/x"},
 		{android, "/ /i.php?p=1 302/i.php?p=ende /"}, {android, "/ 301/old /a /manual.pdf"},
 	}, 4)
-	visits = append(visits, visit{android, "/ 302/reset/s3cret /?password=s3cret"})
+	visits = append(visits, visit{android, "/ 302/reset/s3cret /a /?password=s3cret"})
 	l := read(t, writeLog(t, visits, nil, ""), `surrogate.deny=["^/intern/"]`)
 	var found []string
 	for _, one := range l.actions.found {

@@ -11,6 +11,12 @@ const resultFolder = "<folder>"
 
 const filesFolder = resultFolder + "/" + experiment.DeployFolder
 
+const measureText = `Put <script async src="/.prefetchlab/timing.js"></script> in the head of every page, let visitors come, and ask:`
+
+func measureCommand(file string) string {
+	return "prefetchlab holdout " + file + " --predicted " + resultFolder
+}
+
 // steps says how to confirm and deploy the winner, whose files these are.
 func steps(winner *trial, files deploy.Files, left []analyze.LeftOut) (list []analyze.Step) {
 	add := func(text, command string) { list = append(list, analyze.Step{Text: text, Command: command}) }
@@ -24,7 +30,8 @@ func steps(winner *trial, files deploy.Files, left []analyze.LeftOut) (list []an
 	default:
 		add("A script cannot move the pointer, so only your own visitors can confirm this rule. To measure it on them, before or instead of pasting it:",
 			"prefetchlab surrogate --upstream http://127.0.0.1:8000 --predictor none --intent "+string(s.intent)+
-				" --intent-action "+string(winner.settings.Surrogate.IntentAction)+" --holdout 50%")
+				" --intent-action "+string(winner.settings.Surrogate.IntentAction)+" --holdout 50% --holdout-file site.holdout")
+		add(measureText, measureCommand("site.holdout"))
 	}
 	if s.intent != "" || s.ahead != "" {
 		add(actionsFound(left)+" To leave out more, run advise again with --deny '^/beginning/', or mark the links rel=nofollow.", "")
@@ -39,7 +46,7 @@ func steps(winner *trial, files deploy.Files, left []analyze.LeftOut) (list []an
 	case s.ahead == byPredictor:
 		add("Start the surrogate in front of your server. It hints only pages that it sees to be public, so first add --watch, which shows what it would do and changes nothing:",
 			"sh "+filesFolder+"/surrogate.sh --upstream http://127.0.0.1:8000 --host www.example.com")
-		add("Add --holdout 10% to measure the saving on your own visitors.", "")
+		add("To measure the saving on your own visitors, add --holdout 10%. "+measureText, measureCommand(filesFolder+"/"+modelFile+".holdout"))
 		return list
 	case !s.hasList() && !s.earlyHints:
 		add("Paste "+filesFolder+"/rules.html into the head of every page. Or have your server send the rules, with the configuration beside it, "+
