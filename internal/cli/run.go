@@ -96,7 +96,6 @@ func (f *runFlags) addInputs(cmd *cobra.Command) {
 func (f *runFlags) add(cmd *cobra.Command) {
 	f.addInputs(cmd)
 	flags := cmd.Flags()
-	flags.BoolVar(&f.real, "real", false, "play a sample of the visits in real Chromium, beside the emulated browser (under ten minutes)")
 	flags.StringVar(&f.out, "out", "", "`folder` for the results (default: results/DATE-TIME)")
 	flags.BoolVar(&f.force, "force", false, "delete earlier results in that folder")
 	flags.BoolVar(&f.archive, "archive", false, "move earlier results in that folder to its subfolder earlier/")
