@@ -1,7 +1,7 @@
 // Package chromium starts a real, headless Chromium with a fresh profile. The
 // browser can reach its caller's listener and nothing else, whatever a page names.
 //
-// It is told to open tabs over DevTools' pipe, but DevTools is never attached to
+// It is told to open tabs over DevTools' pipe, but DevTools never stays attached to
 // a page, because that changes how the page is cached and prerendered. Drivers
 // such as chromedp attach to every page, so none is used. The pipe also ties the
 // browser to this process: Chromium exits when the pipe closes.
@@ -123,6 +123,10 @@ type Tab string
 
 // Open goes to url in a new tab, as if it had been typed. It does not wait for the page.
 func (b *Browser) Open(url string) (Tab, error) { return b.devtools.createTarget(url) }
+
+// Type goes to url in a tab that is open. Unlike Open, it does not add the making
+// of a tab to the page's time.
+func (b *Browser) Type(tab Tab, url string) error { return b.devtools.navigate(tab, url) }
 
 // CloseTab closes a tab, and ends what its page was fetching.
 func (b *Browser) CloseTab(tab Tab) error { return b.devtools.closeTarget(tab) }

@@ -26,6 +26,8 @@ type fields struct {
 	URL     string `json:"url,omitempty"`
 	Target  Tab    `json:"targetId,omitempty"`
 	Path    string `json:"path,omitempty"`
+	Session string `json:"sessionId,omitempty"`
+	Flatten bool   `json:"flatten,omitempty"`
 	Product string `json:"product,omitempty"`
 }
 
@@ -67,6 +69,21 @@ func (d *devtools) createTarget(url string) (Tab, error) {
 	return result.Target, err
 }
 
+// navigate leaves the tab again at once, long before the new page has come.
+func (d *devtools) navigate(tab Tab, url string) error {
+	attached, err := d.call("Target.attachToTarget", fields{Target: tab, Flatten: true})
+	if err != nil {
+		return err
+	}
+	d.mu.Lock()
+	err = d.send(attached.Session, "Page.navigate", fields{URL: url})
+	d.mu.Unlock()
+	if err == nil {
+		_, err = d.call("Target.detachFromTarget", fields{Session: attached.Session})
+	}
+	return err
+}
+
 func (d *devtools) closeTarget(tab Tab) error {
 	_, err := d.call("Target.closeTarget", fields{Target: tab})
 	return err
@@ -77,17 +94,27 @@ func (d *devtools) loadExtension(dir string) error {
 	return err
 }
 
+// send writes a command for the browser, or for the tab of a session. The caller holds mu.
+func (d *devtools) send(session, method string, params fields) error {
+	d.lastID++
+	command, _ := json.Marshal(struct { // strings and a number can always be marshalled
+		ID      int    `json:"id"`
+		Session string `json:"sessionId,omitempty"`
+		Method  string `json:"method"`
+		Params  fields `json:"params"`
+	}{d.lastID, session, method, params})
+	if _, err := d.commands.Write(append(command, 0)); err != nil {
+		return errExited
+	}
+	return nil
+}
+
+// call sends the browser a command, and waits for its result.
 func (d *devtools) call(method string, params fields) (fields, error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	d.lastID++
-	command, _ := json.Marshal(struct { // strings and a number can always be marshalled
-		ID     int    `json:"id"`
-		Method string `json:"method"`
-		Params fields `json:"params"`
-	}{d.lastID, method, params})
-	if _, err := d.commands.Write(append(command, 0)); err != nil {
-		return fields{}, errExited
+	if err := d.send("", method, params); err != nil {
+		return fields{}, err
 	}
 	_ = d.replies.SetReadDeadline(time.Now().Add(startTime)) // the read reports a closed pipe
 	for {
@@ -105,7 +132,7 @@ func (d *devtools) call(method string, params fields) (fields, error) {
 		switch err := json.Unmarshal(message[:len(message)-1], &reply); {
 		case err != nil:
 			return fields{}, fmt.Errorf("the browser's answer to %s: %w", method, err)
-		case reply.ID != d.lastID: // an event
+		case reply.ID != d.lastID: // an event, or the answer to a command that nobody waits for
 		case reply.Error != nil:
 			return fields{}, fmt.Errorf("the browser refused %s: %s", method, reply.Error.Message)
 		default:

@@ -36,6 +36,7 @@ type visitor struct {
 
 	agent     *agent
 	browser   *chromium.Browser
+	tab       chromium.Tab
 	stopRelay func()
 	traffic   traffic
 }
@@ -66,7 +67,7 @@ func (v *visitor) start(ctx context.Context, firstHop string) (err error) {
 	if err != nil {
 		return err
 	}
-	if _, err = v.browser.Open(v.agent.blankPage()); err != nil {
+	if v.tab, err = v.browser.Open(v.agent.blankPage()); err != nil {
 		return err
 	}
 	if err = v.tell(ctx, command{}); errors.Is(err, errStuck) {
@@ -128,7 +129,7 @@ func (v *visitor) open(ctx context.Context, view sample.View, at time.Duration) 
 		return timing, err
 	}
 	if view.From == workload.NoObject {
-		_, err = v.browser.Open(v.url(view.Page))
+		err = v.browser.Type(v.tab, v.url(view.Page))
 	} else {
 		err = v.tell(ctx, command{Click: v.url(view.Page)})
 	}
