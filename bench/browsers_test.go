@@ -30,6 +30,10 @@ func TestARulesPrefetchLastsFiveMinutesInChromium(t *testing.T) {
 	}
 }
 
+func TestRulesWaitForStylesInChromium(t *testing.T) {
+	browserfacts.AskChromium(t, browserfacts.RulesWaitForStyles)
+}
+
 // firefoxPreferences send all but the lab's hosts to a proxy of the test's, which refuses everything.
 const firefoxPreferences = `
 user_pref("network.proxy.type", 1);

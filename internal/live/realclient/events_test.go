@@ -46,8 +46,8 @@ func TestTheTwoWitnessesGiveAClientsEvents(t *testing.T) {
 	} {
 		loads = append(loads, v.newLoad(v.Views[i], r))
 	}
-	sent := func(path string, speculative bool, startMs, endMs time.Duration, status int, bytes unit.Bytes) *transfer {
-		return &transfer{path: path, speculative: speculative, start: startMs * time.Millisecond, end: endMs * time.Millisecond, status: status, bytes: bytes, cut: status == 0}
+	sent := func(path string, speculative bool, from, to time.Duration, status int, bytes unit.Bytes) *transfer {
+		return &transfer{path: path, speculative: speculative, start: from * time.Millisecond, end: to * time.Millisecond, status: status, bytes: bytes, cut: status == 0}
 	}
 	transfers := []*transfer{
 		sent("/a", false, 1070, 1100, 200, 11), sent("/s.css", false, 1150, 1160, 200, 12), sent("/b", true, 1700, 1750, 200, 13),

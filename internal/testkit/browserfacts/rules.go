@@ -36,19 +36,6 @@ var rulesQuestions = []Question{
 		})
 		p.expect("requests for the rules", answers{"1", "0"}, p.count("/rules"))
 	}},
-	{"RulesWaitForStyles", withRules(func(p *probe) {
-		p.serve("/style.css", held)
-		p.serve("/a", resource{fields: p.rules("prefetch", "/hint"), body: `<link rel="stylesheet" href="/style.css"><body>text`})
-		p.hold("/rules.json")
-		p.open("/a")
-		p.expect("requests for the rules", both("1"), p.count("/rules"))
-		p.expect("styles", both("1"), p.count("/style"))
-		p.release("/rules")
-		p.expect("rules answered", both("1"), p.answered("/rules"))
-		p.expect("prefetches while a style blocks rendering", both("0"), p.count("/hint"))
-		p.release("/style")
-		p.expect("prefetches after it", both("1"), p.count("/hint"))
-	})},
 	{"RulesAfterBack", withRules(func(p *probe) {
 		p.serve("/a", resource{fields: p.rules("prefetch", p.numbered("/hint%d", 2, noStore)...)})
 		p.open("/a")
@@ -170,3 +157,19 @@ func Lifetime(after time.Duration, serves bool) Question {
 		p.expect("requests for the click", both(want), p.countIf("/b", func(r *request) bool { return r.Header.Get("Sec-Purpose") == "" }))
 	}}
 }
+
+// RulesWaitForStyles is a habit that Chromium does not always keep: on a busy machine
+// it has begun a rule's prefetch while a style blocked rendering.
+var RulesWaitForStyles = Question{"RulesWaitForStyles", withRules(func(p *probe) {
+	p.serve("/style.css", held)
+	p.serve("/a", resource{fields: p.rules("prefetch", "/hint"), body: `<link rel="stylesheet" href="/style.css"><body>text`})
+	p.hold("/rules.json")
+	p.open("/a")
+	p.expect("requests for the rules", both("1"), p.count("/rules"))
+	p.expect("styles", both("1"), p.count("/style"))
+	p.release("/rules")
+	p.expect("rules answered", both("1"), p.answered("/rules"))
+	p.expect("prefetches while a style blocks rendering", both("0"), p.count("/hint"))
+	p.release("/style")
+	p.expect("prefetches after it", both("1"), p.count("/hint"))
+})}
