@@ -105,7 +105,7 @@ func (a *advice) variationsSection() *section {
 		t.add(v.Name, strings.ReplaceAll(verdictOf(v), "+", " + "), withMargin(v.PageTimeSaved), signed(v.TrafficAdded.Value))
 	}
 	return (&section{Title: "If the assumptions are wrong"}).say(a.robustness()).tabulate(t).note(
-		"In each case it meets the two stock prefetch rules, the fastest simpler strategy and the fastest harder one, on the earlier visits, where the choice is made. So these figures differ from those above. " +
+		"In each case it meets the two stock prefetch rules, the fastest simpler strategy and the fastest harder one, on a sample of the earlier visits, where the choice is made. So these figures differ from those above. " +
 			"It ties if another would be chosen there, but is not clearly faster.")
 }
 

@@ -33,10 +33,9 @@ const (
 
 // A long log is thinned to a sample of visitors who make about so many requests.
 const (
-	learningRequests  = 500_000
-	choosingRequests  = 50_000
-	scoringRequests   = 100_000
-	variationRequests = 15_000
+	learningRequests = 500_000
+	choosingRequests = 50_000
+	scoringRequests  = 100_000
 )
 
 // Budget is the most that a strategy may add, as shares of what people's visits cost the server now.

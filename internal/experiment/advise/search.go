@@ -6,6 +6,7 @@ package advise
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
 
 	"github.com/prefetchlab/prefetchlab/analyze"
@@ -112,7 +113,14 @@ func (a *advisor) fit(ctx context.Context, p *part, s strategy, baseline, fixed 
 	}
 	var tried []*trial
 	for range fits {
-		t, err := a.try(ctx, p, s, baseline)
+		settings, err := a.settingsOf(ctx, p, s)
+		if err != nil {
+			return nil, err
+		}
+		if n := len(tried); n > 0 && maps.Equal(settings.Surrogate.Predictor.Params, tried[n-1].settings.Surrogate.Predictor.Params) {
+			break // there is nothing more to list, or nothing to tune
+		}
+		t, err := a.simulate(ctx, p, &trial{strategy: s, settings: settings}, baseline)
 		if err != nil {
 			return nil, err
 		}

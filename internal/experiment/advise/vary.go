@@ -84,7 +84,7 @@ func (a *advisor) finalists(v *verdict) []strategy {
 
 func (a *advisor) vary(ctx context.Context, earlier *part, v *verdict) ([]analyze.Variation, error) {
 	spec := earlier.settings.Workload.Slice
-	spec.Requests = variationRequests
+	spec.Requests = min(max(a.w.Requests/25, 5_000), 20_000) // there are some 80 runs to make
 	sample, err := a.slice(spec)
 	if err != nil {
 		return nil, err
