@@ -20,9 +20,9 @@ func (l *Log) intentAssumed() string {
 }
 
 func intentVariations() []variation {
-	leads := func(name string, pressMs, hoverMs time.Duration) variation {
+	leads := func(name string, press, hover time.Duration) variation {
 		return forBrowsers(name, func(b *scenario.Browser) {
-			b.PressLead, b.HoverLead = &scenario.Delay{Mean: pressMs * time.Millisecond}, &scenario.Delay{Mean: hoverMs * time.Millisecond}
+			b.PressLead, b.HoverLead = &scenario.Delay{Mean: press}, &scenario.Delay{Mean: hover}
 		})
 	}
 	hovers := func(name string, mobile bool, share, wasted float64) variation {
@@ -33,8 +33,8 @@ func intentVariations() []variation {
 		})
 	}
 	return []variation{
-		leads("Press 50 ms and hover 165 ms ahead", 50, 165),
-		leads("Press 150 ms and hover 600 ms ahead", 150, 600),
+		leads("Press 50 ms and hover 165 ms ahead", 50*time.Millisecond, 165*time.Millisecond),
+		leads("Press 150 ms and hover 600 ms ahead", 150*time.Millisecond, 600*time.Millisecond),
 		hovers("1 wasted hover a click", false, 1, 1),
 		hovers("6 wasted hovers a click", false, 1, 6),
 		hovers("Phones foresee a third of taps", true, 1.0/3, 1),

@@ -116,7 +116,8 @@ func (t Table) URLs() []string {
 func Plain(url string) bool {
 	const longest = 300
 	odd := func(c rune) bool {
-		return !('a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' || '0' <= c && c <= '9' || strings.ContainsRune("/-._~%?&=+,;:@!()[]", c))
+		alphanumeric := 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' || '0' <= c && c <= '9'
+		return !alphanumeric && !strings.ContainsRune("/-._~%?&=+,;:@!()[]", c)
 	}
 	return len(url) <= longest && hint.Safe(url) && hint.Site(url) == "" && !strings.ContainsFunc(url, odd)
 }
