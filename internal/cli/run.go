@@ -40,6 +40,7 @@ page over slow-4g, without prefetching and with the default predictor.`,
 		Args: cobra.MaximumNArgs(1),
 	}
 	f.add(cmd)
+	cmd.Flags().BoolVar(&f.real, "real", false, "play a sample of the visits in real Chromium, beside the emulated browser (under ten minutes)")
 	supervisor := addSupervisorFlags(cmd)
 	owned := cmd.Flags().String("as-owner-of", "", "in a container: if started as root, become the owner of this `path`")
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
