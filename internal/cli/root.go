@@ -104,7 +104,8 @@ func newRoot() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "prefetchlab",
 		Short: "Measure what prefetching would buy a site's users, and what it would cost in traffic",
-		Example: `  prefetchlab run --trace access.log   the answer for your own log
+		Example: `  prefetchlab advise access.log        whether and how your site should prefetch
+  prefetchlab run --trace access.log   one predictor on your own log
   prefetchlab init                     a starter scenario and an example log
   prefetchlab run scenario.yaml        run a scenario`,
 		Version:       version.String(),
