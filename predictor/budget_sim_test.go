@@ -39,11 +39,10 @@ func simulate(t *testing.T, settings string) (saved, added float64) {
 	return 100 * (1 - result[1].PageMs.Mean/result[0].PageMs.Mean), 100 * (float64(result[1].Bytes)/float64(result[0].Bytes) - 1)
 }
 
-// The simulator counts every byte, which the predictor can only infer. Hits that it
-// cannot see are booked as waste, so it may spend less than it could.
+// The simulator counts every byte, which the predictor can only infer.
 func TestBudgetKeepsToItsBudget(t *testing.T) {
 	if testing.Short() {
-		t.Skip("runs 32 simulations")
+		t.Skip("runs 22 simulations")
 	}
 	const budget = "surrogate.predictor.name=budget "
 	for _, c := range []struct {
@@ -52,22 +51,16 @@ func TestBudgetKeepsToItsBudget(t *testing.T) {
 	}{
 		{budget, 9, 11},
 		{budget + "surrogate.predictor.extra=0.02", 1, 3},
-		{budget + "surrogate.predictor.extra=0.25", 22, 26},
+		{budget + "surrogate.predictor.extra=0.25", 24, 26},
 		{budget + "clients.report_hits=true", 9, 11},
 		{budget + "clients.prefetch=always", 9, 11},
 		{budget + "clients.cache=none", 7, 11},
-		{budget + "origin.lifetime=10s", 8, 11},
+		{budget + "origin.lifetime=10s", 9, 11},
 		{budget + "clients.prefetched_hints=receipt", 7, 11},
-		{budget + `origin.lifetime=20s proxies=[{"cache":{"size":"100MB"}}]`, 0, 11},
-		{budget + "version=2", 7, 11},
-		{budget + "version=2 surrogate.hints=prerender", 5, 11},
-		{budget + "version=2 surrogate.intent=conservative", 5, 11},
-		{budget + `version=2 origin.lifetime=20s proxies=[{"cache":{"size":"100MB"}}]`, 0, 11},
 		{`proxies=[{"predictor":{"name":"budget"},"cache":{"size":"1MB"}}]`, 9, 11},
 		{"clients.predictor.name=budget clients.cache=none workload.generate.visitors=10 workload.generate.visit_pages=150", 1, 11},
 	} {
-		saved, added := simulate(t, c.settings)
-		if t.Logf("%s: saves %.1f%% for %.1f%%", c.settings, saved, added); saved <= 0 || added < c.least || added > c.most {
+		if saved, added := simulate(t, c.settings); saved <= 0 || added < c.least || added > c.most {
 			t.Errorf("%s: saves %.1f%% for %.1f%% more bytes; want %v to %v", c.settings, saved, added, c.least, c.most)
 		}
 	}

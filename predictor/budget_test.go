@@ -1,11 +1,14 @@
 package predictor_test
 
 import (
+	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/predictor"
 )
 
@@ -63,82 +66,92 @@ func TestBudgetHintsWhatSavesMostForItsBytes(t *testing.T) {
 	}
 }
 
-// hintsFor gives what a new client with these abilities is hinted with A.
-func (s *server) hintsFor(can predictor.Abilities) string {
-	a := s.access(s.visit(""), "/A")
-	a.Page, a.Abilities = true, can
-	return letters(s.Hints(&a))
-}
-
-// B takes 1.3 round trips of 150 ms and 5 ms of transfer. A press is 80 ms
-// ahead of the click, and a hover 365 ms.
-func TestBudgetHintsOnlyWhatTheClientCanUseAndWouldNotGetAnyway(t *testing.T) {
-	s := start(t, "budget extra=1")
-	for range 20 {
-		s.browse("", "AaBb")
-	}
-	for can, want := range map[predictor.Abilities]string{
-		{OnPagesOnly: true, StalePages: true}: "Bb",
-		{NoPages: true}:                       "b",
-		{NoPages: true, NoObjects: true}:      "",
-		{StalePages: true, Prerenders: true}:  "B",
-		{OnPress: true}:                       "Bb",
-		{OnPress: true, OnHover: true}:        "b",
-	} {
-		if got := s.hintsFor(can); got != want {
-			t.Errorf("%+v is hinted %q, want %q", can, got, want)
-		}
-	}
-}
-
-// One visitor in 100 has gone to C, and none to anything after B or b.
-func TestBudgetHintsNothingThatNobodyWantsHoweverMuchIsLeft(t *testing.T) {
-	s := start(t, "budget extra=100")
-	s.browse("", "AC")
-	for range 99 {
-		s.browse("", "ABb")
-	}
-	if got := s.browse("reader", "A"); got != "Bb" {
-		t.Errorf("hints with A: %q, want Bb", got)
-	}
-	if got := s.prefetch("reader", "/b", "/A") + s.prefetch("reader", "/B", "/A"); got != "" {
-		t.Errorf("the prefetches carry the hints %q", got)
-	}
-}
-
-func TestBudgetCountsRequestsAsACost(t *testing.T) {
-	for cost, want := range map[string]string{"0": "BC", "1000000000": ""} {
-		s := start(t, "budget extra=1 request_cost="+cost)
-		for range 10 {
-			s.browse("", "AB")
-			s.browse("", "AC")
-		}
-		if got := s.hintsFor(predictor.Abilities{}); got != want {
-			t.Errorf("at a cost of %s it hints %q, want %q", cost, got, want)
-		}
-	}
-}
-
-// Every visitor prefetches B, so the server is never asked for it again. Only the
-// Referer of their next request can show that they went there.
-func TestBudgetLearnsOfHitsFromTheReferer(t *testing.T) {
+// Every visitor prefetches B and goes there unseen. Only the witness, a hint that
+// came with B, tells the predictor so.
+func TestBudgetLearnsOfHitsFromWitnesses(t *testing.T) {
 	for _, used := range []bool{true, false} {
 		s := start(t, "budget extra=10")
 		for range 5 {
 			s.browse("", "AB")
 		}
+		for _, icon := range "wx" {
+			s.browse("", "Z"+string(icon))
+		}
 		for range 60 {
 			client := s.visit("")
-			s.browse(client, "A")
-			s.prefetch(client, "/B", "/A")
+			if !strings.Contains(s.browse(client, "A"), "B") {
+				continue
+			}
+			witnesses := s.prefetch(client, "/B", "/A")
+			if witnesses == "" {
+				t.Fatal("B went out with no witness")
+			}
 			if s.now = s.now.Add(10 * time.Second); used {
-				a := s.access(client, "/b")
-				a.Referer = "/B"
-				s.serve(a)
+				s.prefetch(client, "/"+witnesses[:1], "/B")
 			}
 		}
 		if p := s.chance("/A", "/B"); used && p < 0.8 || !used && p > 0.2 {
 			t.Errorf("B is used: %t; its chance is %v", used, p)
 		}
 	}
+}
+
+// Until its first trials are judged, three minutes in, budget's chances are a
+// fixed function of its counts. The twin counts from the whole history.
+func TestBudgetAgreesWithItsTwin(t *testing.T) {
+	compared := 0
+	for seed := range uint64(8) {
+		s, random := startWith(t, "budget extra=100", predictorhost.Options{MaxHints: 16}), rand.New(rand.NewPCG(seed, 0))
+		var visits []string
+		for range 80 {
+			s.now = s.now.Add(2 * time.Second)
+			page := string("AABBCDEF"[random.IntN(8)])
+			if n := len(visits); n == 0 || strings.Contains(visits[n-1], page) {
+				visits = append(visits, "")
+			}
+			current := len(visits) - 1
+			for _, h := range s.serve(s.access(string(rune('a'+current)), "/"+page)) {
+				// The predictor's logarithms are up to 0.09 short.
+				if want := twinChance(visits, page, h.URL[1:]); h.Probability > want*1.01 || h.Probability < want*0.92 {
+					t.Fatalf("%s after %v and %s: %v, but the twin gives %v", h.URL, visits, page, h.Probability, want)
+				}
+				compared++
+			}
+			visits[current] += page
+		}
+	}
+	if compared < 1000 {
+		t.Errorf("only %d hints were compared", compared)
+	}
+}
+
+// twinChance is that of next, once the last of the visits has gone on to page.
+func twinChance(visits []string, page, next string) float64 {
+	current := visits[len(visits)-1]
+	share := func(prior, strength float64, matches func(before, at string) bool) float64 {
+		var count, chances float64
+		for _, visit := range visits {
+			for i := range visit {
+				if !matches(visit[max(i-1, 0):i], visit[i:i+1]) {
+					continue
+				}
+				steps := strings.Index(visit, next) - i
+				if holds := strings.Contains(visit[:i+1], next); !holds || count == 0 { // not yet a follower, it is not excused
+					chances++
+				}
+				if steps >= 1 && steps <= 4 {
+					count += []float64{1, 0.4, 0.3, 0.225}[steps-1]
+				}
+			}
+		}
+		return (count + strength*prior) / (max(chances, count) + strength)
+	}
+	previous := current[max(len(current)-1, 0):]
+	always := func(_, _ string) bool { return true }
+	folder := share(share(0.01, 50, always), 10, always)
+	own := share(folder, 5, func(_, at string) bool { return at == page })
+	pair := share(own, 5, func(before, at string) bool { return previous != "" && before == previous && at == page })
+	past := share(own, 8, func(before, _ string) bool { return previous != "" && before == previous })
+	scale := func(share float64) float64 { return math.Log2(share+0.002) + 4 }
+	return 1 / (1 + math.Exp(2.9-0.35*scale(own)-0.3*scale(pair)-0.1*scale(past)))
 }

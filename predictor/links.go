@@ -1,10 +1,6 @@
 package predictor
 
-import (
-	"slices"
-
-	"github.com/prefetchlab/prefetchlab/internal/model/bounded"
-)
+import "slices"
 
 func init() {
 	builtIn("links", "every link on the page, as in-page prefetchers do", func() Predictor { return new(links) })
@@ -19,14 +15,14 @@ type links struct {
 }
 
 func (l *links) PrefetchInit(env Env) error {
-	l.Limit = maxObjects(env)
+	l.limit = maxObjects(env)
 	return nil
 }
 
 func (l *links) WantsLinks() bool { return true }
 
 func (l *links) GetHints(a Access) []Hint {
-	_, page := l.Find(a.URL)
+	_, page := l.find(a.URL)
 	if page == nil {
 		return nil
 	}
@@ -47,7 +43,7 @@ func (l *links) UpdateStats(a Access) {
 		if len(url) > maxURL || len(list) == maxArcs {
 			continue
 		}
-		if to, _ := bounded.Intern(&l.Table, url); to != current && !slices.Contains(list, arc{to, 1}) {
+		if to, _ := intern(&l.table, url); to != current && !slices.Contains(list, arc{to, 1}) {
 			list = append(list, arc{to, 1})
 		}
 	}

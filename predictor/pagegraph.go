@@ -25,18 +25,18 @@ func (n *pageNode) counts() []*arcs { return []*arcs{&n.next, &n.embedded} }
 func (g *pageGraph) init(env Env) {
 	g.threshold = env.Float("threshold", 0.25, 0, 1, "least weight of a next page that is hinted")
 	g.objectThreshold = env.Float("object_threshold", 0.3, 0, 1, "least weight of such a page's object that is hinted")
-	g.Limit, g.maxHints = maxObjects(env), env.MaxHints()
+	g.limit, g.maxHints = maxObjects(env), env.MaxHints()
 	ageing(env, func() {
-		for _, r := range g.All {
-			r.Value.stats.next.halve()
-			r.Value.stats.embedded.halve()
+		for _, r := range g.all {
+			r.value.stats.next.halve()
+			r.value.stats.embedded.halve()
 		}
 	})
 }
 
 // GetHints gives the likely next pages, and then the objects of each.
 func (g *pageGraph) GetHints(a Access) []Hint {
-	_, o := g.Find(a.URL)
+	_, o := g.find(a.URL)
 	if o == nil || !a.CarriesHints() {
 		return nil
 	}

@@ -73,14 +73,6 @@ type Abilities struct {
 	NoObjects   bool `json:"no_objects"`    // it ignores hints for anything else
 	StalePages  bool `json:"stale_pages"`   // a hinted page serves the next click, even one that is stale on arrival
 	Prerenders  bool `json:"prerenders"`    // it loads a hinted page's objects too
-
-	// A stock rule has it prefetch any link that its user presses; with OnHover, also
-	// one that the pointer rests on.
-	OnPress bool `json:"on_press"`
-	OnHover bool `json:"on_hover"`
-	// Proxied is true behind a proxy, whose cache may answer prefetches unseen and
-	// give these hints to other clients.
-	Proxied bool `json:"proxied"`
 }
 
 // CarriesHints reports whether the client looks for hints in this response.
