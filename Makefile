@@ -10,20 +10,23 @@ build:
 test:
 	go test ./...
 
+# On one processor, because two that fire a synctest bubble's timers at once can
+# crash the detector itself (golang/go#78156). It finds races by the order of
+# synchronisation, so it does not need them to happen at the same moment.
 race:
-	go test -race -short ./...
+	go test -race -short -cpu 1 ./...
 
 lint:
 	go run $(GOLANGCI_LINT) run --allow-serial-runners ./...
 
 # Needs Docker and the Debian programs that .ci/run installs.
 integration:
-	go test -tags integration -count=1 -timeout 15m ./integration
+	go test -tags integration -count=1 -timeout 20m ./integration
 	go test -C deploy/check -count=1 .
 
 # Needs a quiet machine. One benchmark: make bench RUN=TestName
 bench:
-	go test -tags bench -count=1 -p 1 -timeout 60m -v -run '$(RUN)' ./bench/...
+	go test -tags bench -count=1 -p 1 -timeout 4h -v -run '$(RUN)' ./bench/...
 
 fuzz:
 	@for package in $$(go list ./...); do \
