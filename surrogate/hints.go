@@ -27,7 +27,7 @@ func (s *Surrogate) watchGuard() {
 // hint adds the predictor's hints to resp, after the origin's own.
 func (s *Surrogate) hint(x *forward.Exchange, resp *http.Response) {
 	hints, _, _ := x.ChooseHints(resp)
-	if len(hints) == 0 && (!s.cfg.Settings.HasIntent() || x.Asked.Method != http.MethodGet) {
+	if len(hints) == 0 && (!s.cfg.Settings.HasIntent() || x.Asked.Method != http.MethodGet || x.FromRobot()) {
 		return
 	}
 	x.Gate(resp.Header, func(h http.Header) {

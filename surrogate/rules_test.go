@@ -77,6 +77,9 @@ func TestAStockRule(t *testing.T) {
 		if page, image := s.get("/a").Header, s.get("/pic").Header; page.Get("Speculation-Rules") != `"`+rules+`"` || image["Speculation-Rules"] != nil {
 			t.Errorf("a page has the rules %s, and an image %s", page["Speculation-Rules"], image["Speculation-Rules"])
 		}
+		if crawled := s.get("/a", "User-Agent: Googlebot/2.1").Header; crawled["Speculation-Rules"] != nil {
+			t.Errorf("a crawler is given the rules %s", crawled["Speculation-Rules"])
+		}
 		const file = `{"prefetch":[{"source":"document","where":{"and":[{"href_matches":["/*"]},` +
 			`{"not":{"selector_matches":"a[rel~=nofollow], a[download]"}}]},"eagerness":"moderate"}]}`
 		if a := s.get(rules); a.body != file+"\n" {

@@ -23,7 +23,7 @@ type earlyHints struct {
 func (x *Exchange) preloadRequest() *preload.Request {
 	h := x.Asked.Header
 	dest := h.Get("Sec-Fetch-Dest")
-	if x.Asked.Method != http.MethodGet || x.Marks.Prefetch || !preload.Matters(dest) || x.fromRobot() {
+	if x.Asked.Method != http.MethodGet || x.Marks.Prefetch || !preload.Matters(dest) || x.FromRobot() {
 		return nil
 	}
 	q := &preload.Request{

@@ -65,7 +65,7 @@ func (x *Exchange) ChooseHints(resp *http.Response) (send, own, upstream []strin
 
 // isVisit reports whether x is a request that hints are learnt from and sent with.
 func (x *Exchange) isVisit(resp *http.Response) bool {
-	return hint.Hooked(x.Asked.Method) && resp.StatusCode != http.StatusSwitchingProtocols && !x.fromRobot() && !hint.IsRules(x.Name)
+	return hint.Hooked(x.Asked.Method) && resp.StatusCode != http.StatusSwitchingProtocols && !x.FromRobot() && !hint.IsRules(x.Name)
 }
 
 // movedToOtherHost reports a real site's redirect to the same path under its proper
@@ -76,7 +76,8 @@ func (x *Exchange) movedToOtherHost(resp *http.Response) bool {
 	return x.role.Guard.RealSite && resp.StatusCode/100 == 3 && site != "" && location[len(site):] == x.Name
 }
 
-func (x *Exchange) fromRobot() bool {
+// FromRobot reports a declared robot, which a role that serves only people neither learns from nor hints to.
+func (x *Exchange) FromRobot() bool {
 	return x.role.PeopleOnly && x.role.screen.IsRobot(x.Asked.UserAgent())
 }
 
