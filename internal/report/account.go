@@ -59,7 +59,8 @@ func accountMeasures(*experiment) []measure {
 	return []measure{
 		{label: "Hints given", of: of(func(a *analyze.HintAccount) int { return a.Given })},
 		{label: "withheld", indent: true, of: of(func(a *analyze.HintAccount) int { return dropped(a.Withheld) })},
-		{label: "ignored by the browser", indent: true, of: of(func(a *analyze.HintAccount) int { return dropped(a.Ignored) })},
+		// Not a part of those given: caches pass a page's hints on again.
+		{label: "Hints that browsers ignored", of: of(func(a *analyze.HintAccount) int { return dropped(a.Ignored) })},
 	}
 }
 
