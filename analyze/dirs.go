@@ -60,19 +60,25 @@ func Dirs(dirs ...string) (*Result, error) {
 }
 
 func readBound(dir string) (*Bound, error) {
+	return readBeside(dir, BoundFile, "a bound", func(b *Bound) bool { return b.Version == Version && b.VsBaseline != nil })
+}
+
+// readBeside reads figures that a result folder keeps as JSON, since they have no
+// event log. They are nil if dir has no such file.
+func readBeside[T any](dir, name, holds string, valid func(*T) bool) (*T, error) {
 	if info, err := os.Stat(dir); err != nil || !info.IsDir() {
 		return nil, err
 	}
-	path := filepath.Join(dir, BoundFile)
+	path := filepath.Join(dir, name)
 	text, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
 	} else if err != nil {
 		return nil, err
 	}
-	var bound Bound
-	if err := json.Unmarshal(text, &bound); err != nil || bound.Version != Version || bound.VsBaseline == nil {
-		return nil, fmt.Errorf("%s is not a bound of version %d: remove it to analyze without one", path, Version)
+	figures := new(T)
+	if err := json.Unmarshal(text, figures); err != nil || !valid(figures) {
+		return nil, fmt.Errorf("%s is not %s of version %d: remove it to analyze without one", path, holds, Version)
 	}
-	return &bound, nil
+	return figures, nil
 }

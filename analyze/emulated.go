@@ -1,14 +1,6 @@
 package analyze
 
-import (
-	"encoding/json"
-	"errors"
-	"fmt"
-	"io/fs"
-	"os"
-	"path/filepath"
-	"slices"
-)
+import "slices"
 
 // EmulatedFile is where a result folder keeps its Emulated.
 const EmulatedFile = "emulated.json"
@@ -22,19 +14,5 @@ type Emulated struct {
 }
 
 func readEmulated(dir string) (*Emulated, error) {
-	if info, err := os.Stat(dir); err != nil || !info.IsDir() {
-		return nil, err
-	}
-	path := filepath.Join(dir, EmulatedFile)
-	text, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
-	} else if err != nil {
-		return nil, err
-	}
-	var e Emulated
-	if err := json.Unmarshal(text, &e); err != nil || e.Version != Version || slices.Contains(e.Runs, nil) {
-		return nil, fmt.Errorf("%s does not hold emulated runs of version %d: remove it to analyze without them", path, Version)
-	}
-	return &e, nil
+	return readBeside(dir, EmulatedFile, "a list of emulated runs", func(e *Emulated) bool { return e.Version == Version && !slices.Contains(e.Runs, nil) })
 }
