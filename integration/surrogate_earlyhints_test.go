@@ -44,7 +44,7 @@ func TestChromiumPreloadsWhatEarlyHintsNameAndDoesNotAskAgain(t *testing.T) {
 		if r.URL.Path == "/" {
 			visits++
 		}
-		last := visits == 3
+		last := visits >= 3
 		if last && path.Ext(r.URL.Path) != "" {
 			if asked = append(asked, r.URL.Path); len(asked) == len(early) {
 				close(preloaded)
@@ -58,6 +58,7 @@ func TestChromiumPreloadsWhatEarlyHintsNameAndDoesNotAskAgain(t *testing.T) {
 			select {
 			case <-preloaded:
 			case <-r.Context().Done():
+				return
 			}
 		case slices.Contains(early, r.URL.Path):
 			w.Header().Set("Cache-Control", "max-age=600")
@@ -86,15 +87,29 @@ func TestChromiumPreloadsWhatEarlyHintsNameAndDoesNotAskAgain(t *testing.T) {
 		}
 	})
 
-	for visit := 1; visit <= 3; visit++ {
+	visit := func(patience time.Duration) (done bool) {
 		b := chromiumtest.Open(t, chromium.Options{Listener: front.Listener.Addr().String(), Certificate: front.Certificate()}, front.URL)
 		select {
 		case <-loaded:
-		case <-time.After(time.Minute):
-			t.Fatalf("visit %d did not load", visit)
+			done = true
+		case <-time.After(patience):
 		}
 		if err := b.Close(); err != nil {
 			t.Fatal(err)
+		}
+		return done
+	}
+	if !visit(time.Minute) || !visit(time.Minute) {
+		t.Fatal("a visit that was to teach the surrogate did not load")
+	}
+	// A Chromium that has only just started ignores a 103 about one time in eight,
+	// and has done so with Caddy's too. One that has asked for nothing is replaced by another.
+	for try := 1; !visit(20 * time.Second); try++ {
+		mu.Lock()
+		some := slices.Clone(asked)
+		mu.Unlock()
+		if t.Logf("try %d did not load, and asked for %q", try, some); len(some) > 0 || try == 6 {
+			t.FailNow()
 		}
 	}
 	mu.Lock()
