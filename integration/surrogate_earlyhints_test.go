@@ -99,8 +99,10 @@ func TestChromiumPreloadsWhatEarlyHintsNameAndDoesNotAskAgain(t *testing.T) {
 		}
 		return done
 	}
-	if !visit(time.Minute) || !visit(time.Minute) {
-		t.Fatal("a visit that was to teach the surrogate did not load")
+	for range 2 {
+		if !visit(time.Minute) {
+			t.Fatal("a visit that was to teach the surrogate did not load")
+		}
 	}
 	// A Chromium that has only just started ignores a 103 about one time in eight,
 	// and has done so with Caddy's too. One that has asked for nothing is replaced by another.
