@@ -58,6 +58,7 @@ func (x *exchange) route(out *http.Request) (err error) {
 
 // respond gives goproxy the response to send.
 func (x *exchange) respond(r *http.Request) *http.Response {
+	x.Note.HeadFirst = x.p.cfg.Settings.HintOnlyCached
 	resp, err := x.Fetch(r, x.p.delay(x.Marks.Client, x.Name))
 	if err == nil {
 		if origin := x.p.cfg.Upstream; origin != nil && !x.p.cfg.RFCLatitude {

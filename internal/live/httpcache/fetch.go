@@ -97,7 +97,13 @@ func (c *Cache) receive(q *query, r *reader, upstream *http.Response, x cache.Ex
 		// Reading the body writes the trailers into upstream, so the caller gets a copy without them.
 		resp = new(*upstream)
 		resp.Body, resp.Trailer, q.note.Storable = r, nil, true
-		go c.fill(q.transaction, head, upstream.Body, length)
+		t, headFirst := q.transaction, q.note.HeadFirst
+		go func() {
+			if headFirst {
+				r.awaitRead()
+			}
+			c.fill(t, head, upstream.Body, length)
+		}()
 	default:
 		resp.Body = &passing{resp.Body, r}
 	}

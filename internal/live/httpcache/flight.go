@@ -86,6 +86,7 @@ type reader struct {
 	flight  *flight
 	onLeave func()
 	stop    func() bool // watching the request's context
+	began   bool        // Read has been called
 	offset  int64
 	left    error // why it no longer reads
 }
@@ -101,10 +102,24 @@ func (r *reader) awaitHead() error {
 	return cmp.Or(r.left, f.failure)
 }
 
+// awaitRead waits until the reader has begun to read, or has left.
+func (r *reader) awaitRead() {
+	f := r.flight
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	for !r.began && r.left == nil {
+		f.changed.Wait()
+	}
+}
+
 func (r *reader) Read(p []byte) (int, error) {
 	f := r.flight
 	f.mu.Lock()
 	defer f.mu.Unlock()
+	if !r.began {
+		r.began = true
+		f.changed.Broadcast()
+	}
 	for r.left == nil && f.err == nil && r.offset == f.base+int64(len(f.data)) {
 		f.changed.Wait()
 	}

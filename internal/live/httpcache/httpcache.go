@@ -100,6 +100,10 @@ type Note struct {
 	// Client, if set, names the client in a request that the cache makes by itself on that client's account.
 	Client interface{ Introduce(http.Header) }
 
+	// HeadFirst is for a caller that looks at the cache when it has the response's head.
+	// The body then evicts nothing until the caller has begun to read it, or has left.
+	HeadFirst bool
+
 	// These are set by the caller, for a prefetch of its own.
 	Prefetch bool
 	Mark     intermediary.Mark[string]

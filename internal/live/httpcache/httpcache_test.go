@@ -161,3 +161,27 @@ func TestEmptyBodiesAndVariantsCannotFillMemory(t *testing.T) {
 		t.Errorf("%d URLs of 1 kB are stored in 20 kB", n)
 	}
 }
+
+// The cache has room for one of the two bodies.
+func TestABodyEvictsNothingWhileItsCallerLooksAtTheHead(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		c := newCache(t, 15, func(req *http.Request) (*http.Response, error) { return serveText(req, "1", "0123456789"), nil })
+		holdsOld := func() bool {
+			synctest.Wait()
+			fresh, _ := c.Holds(Key(httptest.NewRequest(http.MethodGet, "http://site.test/old", nil)), http.Header{})
+			return fresh
+		}
+		_, _, _ = ask(c, http.MethodGet, "/old", "")
+		resp, err := c.RoundTrip(httptest.NewRequestWithContext(WithNote(t.Context(), &Note{HeadFirst: true}), http.MethodGet, "http://site.test/new", http.NoBody))
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer resp.Body.Close()
+		if !holdsOld() {
+			t.Error("the old body was evicted before the new one was read")
+		}
+		if err := discard(resp.Body); err != nil || holdsOld() {
+			t.Errorf("the new body did not take the old one's place: %v", err)
+		}
+	})
+}
