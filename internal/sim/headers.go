@@ -6,8 +6,6 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/model/cache"
-	"github.com/prefetchlab/prefetchlab/internal/model/content"
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 	"github.com/prefetchlab/prefetchlab/internal/model/request"
@@ -62,7 +60,7 @@ func (r *run) requestBytes(c *conn, q *request.Request) unit.Bytes {
 	case fixed != nil:
 		return *fixed
 	case q.H2:
-		return c.requests.Request(q, q.Header())
+		return r.h2RequestBytes(c, q)
 	}
 	return q.Bytes()
 }
@@ -119,31 +117,3 @@ func (n *node) headerBytes(x *exchange) unit.Bytes {
 }
 
 func (t *trail) ageField() string { return strconv.FormatInt(int64(t.age/time.Second), 10) }
-
-// header spells out the head of x's response.
-func (n *node) header(x *exchange) http.Header {
-	h, t := make(http.Header, 12), x.trail.clone()
-	n.run.site.SetHeader(h, x.reply, n.run.workload.Start.Add(x.date))
-	switch x.status {
-	case http.StatusNotModified:
-		if t.copied {
-			cache.TrimForNotModified(h)
-		} else {
-			content.TrimAsOrigin(h)
-		}
-	case http.StatusPartialContent:
-		h.Set("Content-Length", strconv.FormatInt(int64(x.body), 10))
-		h.Set("Content-Range", "bytes 0-"+strconv.FormatInt(int64(x.body-1), 10)+"/"+strconv.FormatInt(int64(x.reply.Size), 10))
-	}
-	hint.Add(h, x.hints)
-	for range x.relays {
-		h.Add("Via", "1.1 "+intermediary.Name)
-	}
-	for _, status := range t.statuses {
-		h.Add("Cache-Status", intermediary.Name+status)
-	}
-	if t.aged {
-		h.Set("Age", t.ageField())
-	}
-	return h
-}

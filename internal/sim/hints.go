@@ -60,19 +60,31 @@ func (n *node) hint(x *exchange) {
 
 // answerRules answers x if it asks for a file of the surrogate's rules, and reports whether it does.
 func (n *node) answerRules(x *exchange) bool {
-	if !n.run.scenario.Surrogate.UsesRules() {
+	if !n.run.scenario.Surrogate.UsesRules() || !hint.IsRules(n.run.url(x.object)) {
 		return false
 	}
-	rules, ok := hint.ParseSpeculation(n.run.url(x.object))
-	if !ok {
+	reply := n.run.rulesReply(x.object)
+	if reply == nil {
 		return false
 	}
 	x.isRules, x.outcome = true, event.CacheHit
-	x.response = response{reply: content.RulesReply(rules.File()), date: n.run.date()}.answer(&x.requestHead)
+	x.response = response{reply: *reply, date: n.run.date()}.answer(&x.requestHead)
 	x.receive(n.run.now)
 	n.begin(x)
 	x.supply(x.body)
 	return true
+}
+
+// rulesReply is the surrogate's reply for a file of rules, or nil if its URL is malformed.
+func (r *run) rulesReply(file workload.ObjectID) *content.Reply {
+	reply, known := r.rulesFiles[file]
+	if !known {
+		if rules, ok := hint.ParseSpeculation(r.url(file)); ok {
+			reply = new(content.RulesReply(rules.File()))
+		}
+		r.rulesFiles[file] = reply
+	}
+	return reply
 }
 
 // Cached reports whether the node has a fresh copy of a hinted object that would suit x's client.

@@ -181,7 +181,7 @@ func (n *node) begin(x *exchange) {
 	n.hint(x)
 	x.plain = n.headerBytes(x)
 	if x.header = x.plain; x.conn.protocol == scenario.H2 && n.run.scenario.HTTP.HeaderBytes == nil {
-		x.header = x.conn.responses.Response(x.status, n.header(x), x.body)
+		x.header = n.run.h2ResponseBytes(x)
 	}
 	x.begin()
 }

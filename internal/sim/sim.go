@@ -48,6 +48,8 @@ type run struct {
 
 	judged     map[content.CachingKind]*judged
 	lastJudged *judged
+	heads      h2Heads
+	rulesFiles map[workload.ObjectID]*content.Reply // nil for one that is malformed
 	found      memo.Table[workload.ObjectID]
 	scratch    event.Event
 	hinted     []workload.ObjectID
@@ -66,7 +68,7 @@ func newRun(sc *scenario.Scenario, w *workload.Workload, site *content.Site, sin
 	return &run{
 		network: network{tcp: sc.TCP}, scenario: sc, workload: w, site: site, sink: sink,
 		names: browser.NewCatalog(w), hops: browser.NewTopology(sc, w.Hosts), active: map[*client]struct{}{}, assembler: sc.Assembler(),
-		judged: map[content.CachingKind]*judged{},
+		judged: map[content.CachingKind]*judged{}, rulesFiles: map[workload.ObjectID]*content.Reply{},
 	}
 }
 

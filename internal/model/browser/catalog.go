@@ -19,9 +19,10 @@ const maxUnlogged = 1 << 20
 type Catalog struct {
 	workload *workload.Workload
 
-	mu       sync.Mutex
-	unlogged []*workload.Object
-	byURL    map[string]workload.ObjectID
+	mu         sync.Mutex
+	unlogged   []*workload.Object
+	byURL      map[string]workload.ObjectID
+	rulesFiles map[workload.ObjectID]rulesFile // those that have been read
 
 	surveyed sync.Once
 	facts    siteFacts
@@ -29,7 +30,7 @@ type Catalog struct {
 
 // NewCatalog makes a catalog of the objects of w.
 func NewCatalog(w *workload.Workload) *Catalog {
-	return &Catalog{workload: w, byURL: map[string]workload.ObjectID{}}
+	return &Catalog{workload: w, byURL: map[string]workload.ObjectID{}, rulesFiles: map[workload.ObjectID]rulesFile{}}
 }
 
 // Hosts returns the workload's hosts.

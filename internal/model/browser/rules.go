@@ -19,14 +19,29 @@ func (c *Catalog) isRules(id workload.ObjectID) bool {
 	return id != workload.NoObject && hint.IsRules(c.Object(id).Path)
 }
 
-// rules returns what a file of rules says, with its pages as objects. The file's
-// URL tells that, so its body is not needed.
+// rulesFile is what a file of rules says, with its pages as objects.
+type rulesFile struct {
+	rules hint.Speculation
+	pages []workload.ObjectID
+}
+
+// rules returns what a file of rules says, which the caller must not change. The
+// file's URL tells that, so its body is not needed.
 func (c *Catalog) rules(file workload.ObjectID) (rules hint.Speculation, pages []workload.ObjectID) {
+	c.mu.Lock()
+	read, known := c.rulesFiles[file]
+	c.mu.Unlock()
+	if known {
+		return read.rules, read.pages
+	}
 	object := c.Object(file)
 	rules, _ = hint.ParseSpeculation(object.Path) // what is malformed names no page
 	for _, url := range rules.Pages {
 		pages = append(pages, c.Find(url, object.Host))
 	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.rulesFiles[file] = rulesFile{rules, pages}
 	return rules, pages
 }
 

@@ -44,20 +44,27 @@ func Format(urls []string) string {
 // Add gives h one more Link field for the urls, and a Speculation-Rules field for
 // each that is a file of rules. It does not write to the slices that h held, which
 // a cache may share.
-func Add(h http.Header, urls []string) {
-	if links := addRules(h, urls); len(links) > 0 {
-		h[linkField] = append(slices.Clip(h[linkField]), Format(links))
+func Add(h http.Header, urls []string) { EachField(urls, addingTo(h)) }
+
+func addingTo(h http.Header) func(name, value string) {
+	return func(name, value string) { h[name] = append(slices.Clip(h[name]), value) }
+}
+
+// EachField gives add the fields that Add adds.
+func EachField(urls []string, add func(name, value string)) {
+	if links := addRules(urls, add); len(links) > 0 {
+		add(linkField, Format(links))
 	}
 }
 
-// addRules names the files of rules among urls in h, and returns the other urls.
-func addRules(h http.Header, urls []string) (links []string) {
+// addRules gives add a field for each file of rules among urls, and returns the other urls.
+func addRules(urls []string, add func(name, value string)) (links []string) {
 	if !slices.ContainsFunc(urls, IsRules) {
 		return urls
 	}
 	for _, u := range urls {
 		if IsRules(u) {
-			h[rulesField] = append(slices.Clip(h[rulesField]), `"`+u+`"`)
+			add(rulesField, `"`+u+`"`)
 		} else {
 			links = append(links, u)
 		}
@@ -113,7 +120,7 @@ func Rewrite(h http.Header, base string, urls []string) {
 	if delete(h, rulesField); len(foreign) > 0 {
 		h[rulesField] = foreign
 	}
-	urls = addRules(h, urls)
+	urls = addRules(urls, addingTo(h))
 	written := make([]string, len(urls))
 	var lines []string
 	for _, value := range h[linkField] {

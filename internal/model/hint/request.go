@@ -81,14 +81,19 @@ type Report struct {
 
 // Set writes the marks into a request's header.
 func (m Marks) Set(h http.Header) {
+	m.EachField(func(name, value string) { h[name] = []string{value} })
+}
+
+// EachField gives add the fields that Set writes.
+func (m Marks) EachField(add func(name, value string)) {
 	if m.Client != "" {
-		h[ClientField] = []string{m.Client}
+		add(ClientField, m.Client)
 	}
 	if m.Prefetch {
-		h[purposeField] = []string{m.purpose()}
+		add(purposeField, m.purpose())
 	}
 	if m.Warmup {
-		h[WarmupField] = []string{yes}
+		add(WarmupField, yes)
 	}
 	var hits []byte
 	for _, r := range latest(m.Reports) {
@@ -102,7 +107,7 @@ func (m Marks) Set(h http.Header) {
 		hits = strconv.AppendInt(hits, r.millis(), 10)
 	}
 	if hits != nil {
-		h[HitsField] = []string{string(hits)}
+		add(HitsField, string(hits))
 	}
 }
 

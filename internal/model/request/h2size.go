@@ -2,9 +2,7 @@ package request
 
 import (
 	"net/http"
-	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/prefetchlab/prefetchlab/unit"
 )
@@ -19,51 +17,49 @@ const (
 // replaces a field that was sent before by a short index, so a head's size depends
 // on the heads before it. The sizer takes fields in order of name, as net/http's
 // server does. The zero H2Sizer is that of a new connection.
-type H2Sizer struct {
-	table  hpackTable
-	packed unit.Bytes
-}
+type H2Sizer struct{ table hpackTable }
 
 // Reset makes s that of a new connection, keeping only its memory.
-func (s *H2Sizer) Reset() { s.table = hpackTable{fields: s.table.fields[:0]} }
+func (s *H2Sizer) Reset() { s.table.reset() }
 
 // Request returns the size of the frames that carry r with the fields of h.
-func (s *H2Sizer) Request(r *Request, h http.Header) unit.Bytes {
-	s.field(":authority", r.Host())
-	s.field(":method", r.Method())
-	s.field(":path", r.Object.Path)
-	s.field(":scheme", "http")
-	return s.finish(h)
+func (s *H2Sizer) Request(r *Request, h http.Header) unit.Bytes { return s.RequestWith(r, FieldsOf(h)) }
+
+// RequestWith is Request for a list of fields.
+func (s *H2Sizer) RequestWith(r *Request, fields Fields) unit.Bytes {
+	packed := s.table.encode(":authority", r.Host())
+	if method := r.Method(); method == http.MethodGet {
+		packed += fixedFieldBytes
+	} else {
+		packed += s.table.encode(":method", method)
+	}
+	packed += s.table.encode(":path", r.Object.Path)
+	packed += fixedFieldBytes // ":scheme: http"
+	return s.finish(packed, fields)
 }
 
 // Response returns what a response takes beyond its body: its head, and the
 // headers of its data frames.
 func (s *H2Sizer) Response(status int, h http.Header, body unit.Bytes) unit.Bytes {
-	s.field(":status", strconv.Itoa(status))
-	return s.finish(h) + Framing(body)
+	return s.ResponseWith(status, FieldsOf(h), body)
+}
+
+// ResponseWith is Response for a list of fields.
+func (s *H2Sizer) ResponseWith(status int, fields Fields, body unit.Bytes) unit.Bytes {
+	packed := fixedFieldBytes
+	if status != http.StatusOK {
+		packed = s.table.encode(":status", strconv.Itoa(status))
+	}
+	return s.finish(packed, fields) + Framing(body)
 }
 
 // Framing returns the size of the headers of the fewest frames that hold n bytes.
 func Framing(n unit.Bytes) unit.Bytes { return (n + framePayload - 1) / framePayload * frameHeader }
 
-func (s *H2Sizer) finish(h http.Header) unit.Bytes {
-	type lines struct {
-		name   string
-		values []string
+// finish gives the size of a head whose pseudo-fields have taken so many bytes.
+func (s *H2Sizer) finish(packed int, fields Fields) unit.Bytes {
+	for _, f := range fields {
+		packed += s.table.encode(f.Name, f.Value)
 	}
-	sorted := make([]lines, 0, 16)
-	for name, values := range h {
-		sorted = append(sorted, lines{name, values})
-	}
-	slices.SortFunc(sorted, func(a, b lines) int { return strings.Compare(a.name, b.name) })
-	for _, field := range sorted {
-		for _, value := range field.values {
-			s.field(field.name, value)
-		}
-	}
-	n := s.packed
-	s.packed = 0
-	return n + Framing(n)
+	return unit.Bytes(packed) + Framing(unit.Bytes(packed))
 }
-
-func (s *H2Sizer) field(name, value string) { s.packed += unit.Bytes(s.table.encode(name, value)) }

@@ -9,6 +9,7 @@ package request
 
 import (
 	"net/http"
+	"slices"
 	"strings"
 
 	"golang.org/x/net/http2/hpack"
@@ -18,6 +19,7 @@ const (
 	hpackTableBytes  = 4096
 	hpackEntryBytes  = 32 // what an entry counts for, beyond its name and value
 	hpackFixedFields = 61
+	fixedFieldBytes  = 1 // what a field takes if the fixed table has it, value and all
 )
 
 // fixedName is what the fixed table has under one name.
@@ -41,59 +43,74 @@ var fixedNames = func() map[string]*fixedName {
 	return names
 }()
 
-type hpackField struct{ name, value string }
+func (f Field) tableBytes() int { return len(f.Name) + len(f.Value) + hpackEntryBytes }
 
-func (f hpackField) size() int { return len(f.name) + len(f.value) + hpackEntryBytes }
+// sketch is the same for equal fields, and seldom for others. It reads only their
+// lengths and a few bytes near the end, where paths, numbers and dates differ.
+func sketch(name, value string) uint32 {
+	s := uint32(len(value))<<5 + uint32(len(name))
+	if n := len(value); n >= 8 {
+		return s + uint32(value[n-1])<<24 + uint32(value[n-5])<<18 + uint32(value[n-6])<<14 + uint32(value[n-8])<<10
+	} else if n > 0 {
+		return s + uint32(value[n-1])<<24 + uint32(value[n/2])<<16
+	}
+	return s
+}
 
 // hpackTable is a connection's own table. A name must always be spelt the same way.
 type hpackTable struct {
-	fields []hpackField // oldest first
-	size   int
+	fields   []Field  // oldest first; none is there twice
+	sketches []uint32 // of each of them, since numbers are quicker to search
+	size     int
 }
+
+func (t *hpackTable) reset() { *t = hpackTable{fields: t.fields[:0], sketches: t.sketches[:0]} }
+
+// index is the index on the wire of fields[i].
+func (t *hpackTable) index(i int) int { return hpackFixedFields + len(t.fields) - i }
 
 // encode returns the number of bytes that a field takes.
 func (t *hpackTable) encode(name, value string) int {
-	nameIndex := 0
-	for i := len(t.fields) - 1; i >= 0; i-- {
-		if f := &t.fields[i]; f.name == name {
-			index := hpackFixedFields + len(t.fields) - i
-			if f.value == value {
-				return integerBytes(index, 7)
-			}
-			if nameIndex == 0 {
-				nameIndex = index
-			}
+	key := sketch(name, value)
+	for i, other := range t.sketches {
+		if other == key && t.fields[i].Value == value && t.fields[i].Name == name {
+			return integerBytes(t.index(i), 7)
 		}
 	}
-	if fixed := fixedNames[name]; fixed != nil {
-		for _, v := range fixed.values {
-			if v == value {
-				return 1
-			}
-		}
-		nameIndex = fixed.index
+	nameIndex := 0
+	if fixed := fixedNames[name]; fixed == nil {
+		nameIndex = t.newestNamed(name)
+	} else if nameIndex = fixed.index; slices.Contains(fixed.values, value) {
+		return fixedFieldBytes
 	}
 	prefixBits := 4
-	if f := (hpackField{name, value}); f.size() <= hpackTableBytes {
+	if f := (Field{name, value}); f.tableBytes() <= hpackTableBytes {
 		prefixBits = 6
-		t.add(f)
+		t.add(f, key)
 	}
 	if nameIndex == 0 {
-		return 1 + textBytes(strings.ToLower(name)) + textBytes(value)
+		return 1 + nameBytes(name) + textBytes(value)
 	}
 	return integerBytes(nameIndex, prefixBits) + textBytes(value)
 }
 
+// newestNamed gives the index of the newest field with this name, or 0.
+func (t *hpackTable) newestNamed(name string) int {
+	for i := len(t.fields) - 1; i >= 0; i-- {
+		if t.fields[i].Name == name {
+			return t.index(i)
+		}
+	}
+	return 0
+}
+
 // add puts f in the table, and drops the oldest fields until it fits.
-func (t *hpackTable) add(f hpackField) {
+func (t *hpackTable) add(f Field, key uint32) {
 	dropped := 0
-	for t.size += f.size(); t.size > hpackTableBytes; dropped++ {
-		t.size -= t.fields[dropped].size()
+	for t.size += f.tableBytes(); t.size > hpackTableBytes; dropped++ {
+		t.size -= t.fields[dropped].tableBytes()
 	}
-	if dropped > 0 {
-		t.fields = t.fields[:copy(t.fields, t.fields[dropped:])]
-	}
-	t.fields = append(t.fields, f)
+	t.fields, t.sketches = append(t.fields[dropped:], f), append(t.sketches[dropped:], key)
 }
 
 // integerBytes is the size of n, which starts in so many bits of a byte.
@@ -107,6 +124,9 @@ func integerBytes(n, prefixBits int) int {
 	}
 	return size
 }
+
+// nameBytes is the size of a name, which h2 spells in lower case.
+func nameBytes(name string) int { return textBytes(strings.ToLower(name)) }
 
 // textBytes is the size of text with its length, in Huffman's code if that is shorter.
 func textBytes(text string) int {

@@ -78,33 +78,36 @@ func (r *Request) Host() string { return r.Hosts[r.Object.Host] }
 
 // Header returns every field but Host.
 func (r *Request) Header() http.Header {
-	h := http.Header{"User-Agent": {UserAgent}}
-	r.Set(h)
-	if r.H2 && r.Prefetch {
-		h["Priority"] = []string{cmp.Or(r.PrefetchPriority, lowestPriority)}
-	}
-	if r.Padding != "" {
-		h[paddingField] = []string{r.Padding}
-	}
-	if priority := r.Use.Priority(); r.H2 && priority != "" {
-		h["Priority"] = []string{priority}
-	}
-	if dest := r.Use.Dest(); dest != "" {
-		h[destField] = []string{dest}
-	}
-	if r.Referer != nil {
-		h["Referer"] = []string{scheme + r.Hosts[r.Referer.Host] + r.Referer.Path}
-	}
+	h := make(http.Header, 8)
+	r.EachField(func(name, value string) { h[name] = []string{value} })
+	return h
+}
+
+// EachField gives add the fields of Header. No name comes twice.
+func (r *Request) EachField(add func(name, value string)) {
 	if r.Validator != "" {
-		h[r.conditionField()] = []string{r.Validator}
+		add(r.conditionField(), r.Validator)
 	}
-	if r.ranged() {
-		h["Range"] = []string{rangePrefix + strconv.FormatInt(int64(r.Length-1), 10)}
+	r.Marks.EachField(add)
+	if r.Padding != "" {
+		add(paddingField, r.Padding)
 	}
 	if r.Mode == workload.Abort {
-		h[hint.TakesField] = []string{strconv.FormatInt(int64(r.Length), 10)}
+		add(hint.TakesField, strconv.FormatInt(int64(r.Length), 10))
 	}
-	return h
+	if priority := r.Use.Priority(); r.H2 && (priority != "" || r.Prefetch) {
+		add("Priority", cmp.Or(priority, r.PrefetchPriority, lowestPriority))
+	}
+	if r.ranged() {
+		add("Range", rangePrefix+strconv.FormatInt(int64(r.Length-1), 10))
+	}
+	if r.Referer != nil {
+		add("Referer", scheme+r.Hosts[r.Referer.Host]+r.Referer.Path)
+	}
+	if dest := r.Use.Dest(); dest != "" {
+		add(destField, dest)
+	}
+	add("User-Agent", UserAgent)
 }
 
 // Append appends the request to b as it goes on the wire, with the fields of h.

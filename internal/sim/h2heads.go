@@ -1,0 +1,110 @@
+package sim
+
+// The size of a head in HTTP/2 depends on its text, so these heads are spelt out.
+// Most of a response's fields are the same each time that its object is sent. They
+// are spelt once, by the code that the live origin uses, and then remembered.
+
+import (
+	"net/http"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/prefetchlab/prefetchlab/internal/model/cache"
+	"github.com/prefetchlab/prefetchlab/internal/model/content"
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
+	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
+	"github.com/prefetchlab/prefetchlab/internal/model/request"
+	"github.com/prefetchlab/prefetchlab/internal/workload"
+	"github.com/prefetchlab/prefetchlab/unit"
+)
+
+// maxOriginHeads bounds the heads that are remembered.
+const maxOriginHeads = 1 << 13
+
+// h2Heads is what a run keeps in order to spell heads.
+type h2Heads struct {
+	fields request.Fields // memory for the head that is being measured
+	known  map[headKey]*originHead
+
+	date     time.Duration // the latest that was spelt
+	dateText string
+}
+
+type headKey struct {
+	object workload.ObjectID
+	status int32
+}
+
+// originHead is the fields that the origin gives a response, and all that they depend on but the date.
+type originHead struct {
+	reply  content.Reply
+	body   unit.Bytes
+	copied bool // as in trail
+
+	fields request.Fields
+	date   int // the index of Date among them
+}
+
+func (r *run) h2RequestBytes(c *conn, q *request.Request) unit.Bytes {
+	fields := &r.heads.fields
+	*fields = (*fields)[:0]
+	q.EachField(fields.Add)
+	return c.requests.RequestWith(q, *fields)
+}
+
+// h2ResponseBytes is what x's response takes beyond its body.
+func (r *run) h2ResponseBytes(x *exchange) unit.Bytes {
+	origin, fields := r.originHead(x), &r.heads.fields
+	*fields = append((*fields)[:0], origin.fields...)
+	(*fields)[origin.date].Value = r.dateText(x.date)
+	hint.EachField(x.hints, fields.Add)
+	for range x.relays {
+		fields.Add("Via", "1.1 "+intermediary.Name)
+	}
+	if t := x.trail; t != nil {
+		for _, status := range t.statuses {
+			fields.Add("Cache-Status", intermediary.Name+status)
+		}
+		if t.aged {
+			fields.Set("Age", t.ageField())
+		}
+	}
+	return x.conn.responses.ResponseWith(x.status, *fields, x.body)
+}
+
+func (r *run) originHead(x *exchange) *originHead {
+	key, copied := headKey{x.object, int32(x.status)}, x.trail != nil && x.trail.copied
+	if head := r.heads.known[key]; head != nil && head.reply == x.reply && head.body == x.body && head.copied == copied {
+		return head
+	}
+	if r.heads.known == nil || len(r.heads.known) == maxOriginHeads {
+		r.heads.known = map[headKey]*originHead{}
+	}
+	head := &originHead{reply: x.reply, body: x.body, copied: copied, fields: request.FieldsOf(r.originHeader(x, copied))}
+	head.date = slices.IndexFunc(head.fields, func(f request.Field) bool { return f.Name == "Date" })
+	r.heads.known[key] = head
+	return head
+}
+
+func (r *run) originHeader(x *exchange, copied bool) http.Header {
+	h := make(http.Header, 8)
+	r.site.SetHeader(h, x.reply, r.workload.Start.Add(x.date))
+	switch {
+	case x.status == http.StatusNotModified && copied:
+		cache.TrimForNotModified(h)
+	case x.status == http.StatusNotModified:
+		content.TrimAsOrigin(h)
+	case x.status == http.StatusPartialContent:
+		h.Set("Content-Length", strconv.FormatInt(int64(x.body), 10))
+		h.Set("Content-Range", "bytes 0-"+strconv.FormatInt(int64(x.body-1), 10)+"/"+strconv.FormatInt(int64(x.reply.Size), 10))
+	}
+	return h
+}
+
+func (r *run) dateText(date time.Duration) string {
+	if h := &r.heads; date != h.date || h.dateText == "" {
+		h.date, h.dateText = date, r.workload.Start.Add(date).UTC().Format(http.TimeFormat)
+	}
+	return r.heads.dateText
+}
