@@ -125,7 +125,7 @@ func (c *Conn) establish(s *Scheduler, now time.Duration) {
 		c.up.resume(s, now)
 		return
 	}
-	for _, st := range c.down.streams {
+	for _, st := range c.down.streams.all() {
 		st.start(s, now)
 	}
 }
@@ -184,7 +184,7 @@ func (st *Stream) wake(s *Scheduler, now, _ time.Duration) time.Duration {
 
 // serve hands the server the requests that it can now work on.
 func (c *Conn) serve(s *Scheduler) {
-	for _, st := range c.down.streams {
+	for _, st := range c.down.streams.all() {
 		r := &st.request
 		if r.state == waiting {
 			r.state = served

@@ -104,12 +104,17 @@ func (f *flow) takeAck(now time.Duration, covers int) {
 // wakeFlow is wake for a sender with a flow.
 func (out *sender) wakeFlow(s *Scheduler, now, quietUntil time.Duration) time.Duration {
 	f := out.conn.flow
-	for len(out.streams) > 0 || f.unsent.len() > 0 || len(f.receiver.missing) > 0 {
+	for out.streams.len() > 0 || f.unsent.len() > 0 || len(f.receiver.missing) > 0 {
 		if out.free > now {
 			if out.free >= quietUntil || len(s.actions) > 0 {
 				return out.free
 			}
 			now = out.free
+		}
+		if quietUntil > now && len(s.actions) == 0 && out.mayHurry() {
+			if now = out.hurry(now, quietUntil); out.free > now {
+				return out.free
+			}
 		}
 		nextEvent := f.catchUp(now)
 		mayRepeat := f.inFlight() < f.window.size
@@ -158,8 +163,7 @@ func (out *sender) sendNew(s *Scheduler, now time.Duration) {
 // long other connections held it up.
 func (out *sender) sendPacket(s *Scheduler, now time.Duration, p packet) (queued time.Duration) {
 	c, f := out.conn, out.conn.flow
-	f.packets, f.sentSince, f.lastSent = f.packets+1, f.sentSince+1, now
-	p.number, p.sent = f.packets, now
+	p = f.stamp(p, now)
 	x := out.transmit(now, p.size+c.path.TCP.PacketOverhead)
 	if out.free = x.next; x.dropped {
 		f.dropped = append(f.dropped, p)
@@ -171,6 +175,13 @@ func (out *sender) sendPacket(s *Scheduler, now time.Duration, p packet) (queued
 	r.receive(p, x.left, c.ackReturns(x.left+out.delay), f.next)
 	out.deliver(s, x.left)
 	return queued
+}
+
+// stamp counts a packet that is sent at now, and gives it its number.
+func (f *flow) stamp(p packet, now time.Duration) packet {
+	f.packets, f.sentSince, f.lastSent = f.packets+1, f.sentSince+1, now
+	p.number, p.sent = f.packets, now
+	return p
 }
 
 // watch has a sender that has nothing to send woken at nextEvent, if it has a loss

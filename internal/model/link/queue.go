@@ -21,5 +21,13 @@ func (q *queue[T]) push(item T) {
 // drop removes the n oldest items.
 func (q *queue[T]) drop(n int) { q.first += n }
 
+// remove removes the item that has i before it. It is quickest for the oldest.
+func (q *queue[T]) remove(i int) {
+	if items := q.all(); i > 0 {
+		copy(items[1:], items[:i])
+	}
+	q.first++
+}
+
 // emptied gives an empty queue in q's memory.
 func (q *queue[T]) emptied() queue[T] { return queue[T]{items: q.items[:0]} }

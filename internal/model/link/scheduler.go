@@ -184,23 +184,27 @@ func (s *Scheduler) Answered(now time.Duration, st *Stream) {
 }
 
 // Promote ends the low priority of st.
-func (s *Scheduler) Promote(st *Stream) { st.LowPriority = false }
+func (s *Scheduler) Promote(st *Stream) {
+	if st.LowPriority = false; st.sender != nil {
+		st.sender.bestRank = min(st.sender.bestRank, st.rank())
+	}
+}
 
 // Cancel stops st at both ends at once. Segments that have started still count.
 func (s *Scheduler) Cancel(now time.Duration, st *Stream) {
 	out := st.sender
 	st.cancelled = true
-	i := slices.Index(out.streams, st)
+	i := slices.Index(out.streams.all(), st)
 	if i >= 0 {
-		out.streams = slices.Delete(out.streams, i, i+1)
+		out.streams.remove(i)
 	}
-	if c := out.conn; c.hasFlow && c.mode != Multiplexed && len(c.down.streams) == 0 { // the client closes it
+	if c := out.conn; c.hasFlow && c.mode != Multiplexed && c.down.streams.len() == 0 { // the client closes it
 		c.flow.abandon()
 	}
 	if i < 0 {
 		return
 	}
-	if len(out.streams) > 0 && out.streams[0].sendable(out.mss) { // it waited behind st
+	if out.streams.len() > 0 && out.streams.all()[0].sendable(out.mss) { // it waited behind st
 		out.resume(s, now)
 	}
 	if !st.raw && st.request.state != answered {
@@ -212,7 +216,8 @@ func (s *Scheduler) Cancel(now time.Duration, st *Stream) {
 // A driver whose sending lags calls it once that has reached the time of the request.
 func (*Scheduler) Requeue(st *Stream) {
 	out := st.sender
-	if i := slices.Index(out.streams, st); i >= 0 && out.conn.mode == Multiplexed {
-		out.streams = append(slices.Delete(out.streams, i, i+1), st)
+	if i := slices.Index(out.streams.all(), st); i >= 0 && out.conn.mode == Multiplexed {
+		out.streams.remove(i)
+		out.streams.push(st)
 	}
 }

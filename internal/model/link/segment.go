@@ -46,7 +46,7 @@ func (out *sender) writeAhead(s *Scheduler, now time.Duration, canLeave bool) (m
 			f.write(out.pack(st), st)
 		case canLeave && f.unsent.len() == 0:
 			f.write(out.pack(st), st)
-			return len(out.streams) > 0
+			return out.streams.len() > 0
 		default:
 			return true
 		}
@@ -57,9 +57,7 @@ func (out *sender) writeAhead(s *Scheduler, now time.Duration, canLeave bool) (m
 func (out *sender) pack(st *Stream) unit.Bytes {
 	room, record := out.mss, out.conn.path.TLS.Version.recordOverhead()
 	for {
-		for record > 0 && st.sent+st.segment(room) > st.recordEnd {
-			room, st.recordEnd = room-record, st.recordEnd+recordBytes
-		}
+		room = st.roomBesideRecords(room, record)
 		size := st.segment(room)
 		st.sent, room = st.sent+size, room-size
 		if last := out.hold(st, out.conn.flow.written()); !last || room <= record {
@@ -70,6 +68,14 @@ func (out *sender) pack(st *Stream) unit.Bytes {
 		}
 	}
 	return out.mss - room
+}
+
+// roomBesideRecords takes from a segment's room the overhead of each TLS record that st begins in it.
+func (st *Stream) roomBesideRecords(room, overhead unit.Bytes) unit.Bytes {
+	for overhead > 0 && st.sent+st.segment(room) > st.recordEnd {
+		room, st.recordEnd = room-overhead, st.recordEnd+recordBytes
+	}
+	return room
 }
 
 // hold notes that all that st has sent arrives with this segment, and passes the

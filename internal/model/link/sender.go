@@ -6,6 +6,7 @@ package link
 // turns on a link that they share, a segment each.
 
 import (
+	"math"
 	"slices"
 	"time"
 
@@ -23,24 +24,26 @@ type sender struct {
 	window   window
 	receiver receiver
 
-	streams []*Stream     // those with more to send; the next in turn is first
-	free    time.Duration // no segment starts before this
-	room    unit.Bytes    // left unused in the latest segment of a raw stream
-	timer   Timer
+	streams  queue[*Stream] // those with more to send; the next in turn is first
+	bestRank int            // none of them has a lower rank
+	free     time.Duration  // no segment starts before this
+	room     unit.Bytes     // left unused in the latest segment of a raw stream
+	timer    Timer
 }
 
 // reset makes out the sender of a new connection, keeping only its memory.
 func (out *sender) reset(c *Conn, from, to *wire, free time.Duration) {
 	*out = sender{
 		conn: c, from: from, to: to, delay: c.path.RTT / 2, mss: c.path.TCP.MSS, free: free, timer: Timer{waiter: out},
-		streams:  out.streams[:0],
+		streams:  out.streams.emptied(),
 		receiver: receiver{delaysAcks: c.path.TCP.SlowStart == DelayedAck, arrivals: out.receiver.arrivals.emptied()},
 	}
 }
 
 func (out *sender) add(st *Stream) {
 	st.sender = out
-	out.streams = append(out.streams, st)
+	out.streams.push(st)
+	out.bestRank = min(out.bestRank, st.rank())
 }
 
 // resume has the sender look for something to send.
@@ -53,7 +56,7 @@ func (out *sender) wake(s *Scheduler, now, quietUntil time.Duration) time.Durati
 	if out.conn.hasFlow && out.windowed {
 		return out.wakeFlow(s, now, quietUntil)
 	}
-	for len(out.streams) > 0 {
+	for out.streams.len() > 0 {
 		if out.free > now {
 			if out.free >= quietUntil || len(s.actions) > 0 {
 				return out.free
@@ -72,25 +75,35 @@ func (out *sender) wake(s *Scheduler, now, quietUntil time.Duration) time.Durati
 // nextStream gives the stream whose turn it is, if it can fill so much room or
 // need not. Of multiplexed streams that can, it is the first of the lowest rank.
 func (out *sender) nextStream(room unit.Bytes) (next *Stream) {
-	for _, st := range out.streams {
-		if (next == nil || st.rank() < next.rank()) && st.sendable(room) {
-			next = st
-		}
-		if out.conn.mode != Multiplexed {
-			break
+	streams := out.streams.all()
+	if out.conn.mode != Multiplexed && len(streams) > 1 {
+		streams = streams[:1]
+	}
+	best := math.MaxInt
+	for _, st := range streams {
+		rank := st.rank()
+		if best = min(best, rank); (next == nil || rank < next.rank()) && st.sendable(room) {
+			if next = st; rank <= out.bestRank {
+				return next
+			}
 		}
 	}
+	out.bestRank = best
 	return next
 }
 
 // passTurn follows a segment of st. last says that st has ended.
 func (out *sender) passTurn(st *Stream, last bool) {
-	if last || out.conn.mode == Multiplexed && !st.Sequential && len(out.streams) > 1 {
-		i := slices.Index(out.streams, st)
-		if out.streams = slices.Delete(out.streams, i, i+1); !last {
-			out.streams = append(out.streams, st)
+	if last || out.takesTurns(st) {
+		if out.streams.remove(slices.Index(out.streams.all(), st)); !last {
+			out.streams.push(st)
 		}
 	}
+}
+
+// takesTurns reports whether st goes to the back of the streams after each segment.
+func (out *sender) takesTurns(st *Stream) bool {
+	return out.streams.len() > 1 && out.conn.mode == Multiplexed && !st.Sequential
 }
 
 // send sends a segment of st, if the window allows. It returns when to try

@@ -7,7 +7,8 @@ import (
 )
 
 // Stream is one response, or one direction of a raw connection. The driver sets
-// the exported fields. It must not be copied once it is on a connection.
+// the exported fields. Once it is on a connection, it must not be copied, and only
+// Promote may change its priority.
 type Stream struct {
 	// Owner is the driver's state for the stream. The scheduler never calls it.
 	Owner Owner
