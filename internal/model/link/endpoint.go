@@ -63,6 +63,11 @@ func (w *wire) reserve(now time.Duration, n unit.Bytes) (left, own time.Duration
 	if w.rate == 0 {
 		return now, 0
 	}
+	return w.occupy(now, n)
+}
+
+// occupy is reserve on a wire that has a rate. It is apart so that reserve is inlined.
+func (w *wire) occupy(now time.Duration, n unit.Bytes) (left, own time.Duration) {
 	if w.trace != nil {
 		return w.follow(now, n)
 	}

@@ -112,7 +112,7 @@ func (out *sender) wakeFlow(s *Scheduler, now, quietUntil time.Duration) time.Du
 			now = out.free
 		}
 		if quietUntil > now && len(s.actions) == 0 && out.mayHurry() {
-			if now = out.hurry(now, quietUntil); out.free > now {
+			if now = out.hurryFlow(now, quietUntil); out.free > now {
 				return out.free
 			}
 		}

@@ -3,9 +3,32 @@ package link
 // Most segments are full ones from the middle of a response, on a path that loses
 // nothing. No one is told of them, and none has to wait in a socket or be sent again.
 // This file sends them without the steps that serve only those ends. It decides
-// nothing of its own, and a property test holds it to wakeFlow's results exactly.
+// nothing of its own, and a property test holds it to the results of those steps.
 
 import "time"
+
+// hurry sends such segments of st from now until another sort is due, or until the
+// sender must wait for quietUntil or longer. It returns the time that it has reached.
+func (out *sender) hurry(st *Stream, now, quietUntil time.Duration) time.Duration {
+	for st.midway(out.mss) {
+		if out.window.full() {
+			out.free = out.takeAcks(now)
+		}
+		if !out.window.full() {
+			leftFrom, ownFrom := out.from.reserve(now, out.mss)
+			leftTo, ownTo := out.to.reserve(now, out.mss)
+			out.free = max(leftFrom, leftTo)
+			st.sent, st.queued = st.sent+out.mss, st.queued+out.free-now-max(ownFrom, ownTo)
+			out.window.sent()
+			out.receiver.arrivals.push(out.free + out.delay)
+		}
+		if out.free >= quietUntil {
+			break
+		}
+		now = out.free
+	}
+	return now
+}
 
 // mayHurry reports that the flow can lose nothing, and holds no segment that has been written.
 func (out *sender) mayHurry() bool {
@@ -14,9 +37,8 @@ func (out *sender) mayHurry() bool {
 		f.unsent.len() == 0 && f.receiver.held.len() == 0
 }
 
-// hurry sends such segments from now until another sort is due, or until the sender
-// must wait for quietUntil or longer. It returns the time that it has reached.
-func (out *sender) hurry(now, quietUntil time.Duration) time.Duration {
+// hurryFlow is hurry for a sender with a flow, whose streams may take turns.
+func (out *sender) hurryFlow(now, quietUntil time.Duration) time.Duration {
 	c, f, r := out.conn, out.conn.flow, &out.conn.flow.receiver
 	record, wireBytes := c.path.TLS.Version.recordOverhead(), out.mss+c.path.TCP.PacketOverhead
 	ackTrip := c.ackReturns(out.delay) // from a segment's leaving until its ACK is back
@@ -26,7 +48,7 @@ func (out *sender) hurry(now, quietUntil time.Duration) time.Duration {
 		if st == nil {
 			st = out.nextStream(out.mss)
 		}
-		if st == nil || st.available() <= out.mss || st.sent+out.mss >= st.DeliverFrom || st.sent < st.flushed {
+		if st == nil || !st.midway(out.mss) {
 			return now
 		}
 		if ackDue <= now || r.arrivals.len() <= 2 { // a later arrival cannot change when the next ACK comes
@@ -51,7 +73,7 @@ func (out *sender) hurry(now, quietUntil time.Duration) time.Duration {
 				st = nil
 			}
 		}
-		if out.free > now && out.free >= quietUntil {
+		if out.free >= quietUntil {
 			return now
 		}
 		now = out.free

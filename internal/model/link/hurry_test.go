@@ -18,10 +18,10 @@ func playLosslessly(seed uint64, busy bool) (seen []string) {
 	p := Path{
 		Client: NewEndpoint(&Link{Down: pick[unit.Rate](rng, 0, 200_000, 5e6), Up: pick[unit.Rate](rng, 0, 70_000)}),
 		Server: NewEndpoint(&Link{Up: pick[unit.Rate](rng, 0, 0, 300_000), Queue: pick(rng, Fair, Fair, FIFO)}),
-		RTT:    pick(rng, 0, 7*ms, 150*ms), TLS: TLS{pick(rng, NoTLS, TLS12, TLS13), DefaultHandshake()},
+		RTT:    pick(rng, 0, 7*ms, 150*ms), TLS: TLS{pick(rng, NoTLS, NoTLS, TLS12, TLS13), DefaultHandshake()},
 		TCP: TCP{
 			MSS: pick[unit.Bytes](rng, 536, 1460, 40_000), SlowStart: pick(rng, Naive, DelayedAck, IW10, IW10, NoSlowStart),
-			ReceiveWindow: pick[unit.Bytes](rng, 40_000, 4<<20), PacketOverhead: pick[unit.Bytes](rng, 0, 52, 52), RestartAfterIdle: rng.IntN(2) == 0,
+			ReceiveWindow: pick[unit.Bytes](rng, 40_000, 4<<20), PacketOverhead: pick[unit.Bytes](rng, 0, 0, 52), RestartAfterIdle: rng.IntN(2) == 0,
 		},
 	}
 	var conns []*Conn
@@ -62,6 +62,7 @@ func playLosslessly(seed uint64, busy bool) (seen []string) {
 	}
 	d.run()
 	for _, c := range conns {
+		seen = append(seen, fmt.Sprint(c.down.window, c.down.receiver.arrivals.all()))
 		if f := c.flow; f != nil {
 			seen = append(seen, fmt.Sprint(f.next, f.acked, f.packets, f.lastSent, f.window, f.usage, f.rtt, f.recovery, f.receiver.arrivals.all()))
 		}
@@ -69,7 +70,7 @@ func playLosslessly(seed uint64, busy bool) (seen []string) {
 	return seen
 }
 
-// A busy driver never lets the scheduler hurry, so it takes every step of wakeFlow.
+// A busy driver never lets the scheduler hurry, so it takes every step.
 func TestHurryingChangesNothing(t *testing.T) {
 	for seed := range uint64(1000) {
 		if hurried, plain := playLosslessly(seed, false), playLosslessly(seed, true); !slices.Equal(hurried, plain) {

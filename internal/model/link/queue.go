@@ -1,5 +1,7 @@
 package link
 
+import "slices"
+
 // queue is a first-in, first-out list that reuses its memory.
 type queue[T any] struct {
 	items []T // items[first:] are in the queue
@@ -11,11 +13,26 @@ func (q *queue[T]) all() []T { return q.items[q.first:] }
 
 func (q *queue[T]) len() int { return len(q.items) - q.first }
 
-func (q *queue[T]) push(item T) {
-	if len(q.items) == cap(q.items) && q.first >= len(q.items)/2 {
+func (q *queue[T]) push(item T) { *q.extend() = item }
+
+// extend adds an item, all of whose fields the caller must set. For a large
+// item that is quicker than building it elsewhere and then pushing it.
+func (q *queue[T]) extend() *T {
+	n := len(q.items)
+	if n == cap(q.items) {
+		n = q.makeRoom()
+	}
+	q.items = q.items[:n+1]
+	return &q.items[n]
+}
+
+// makeRoom frees the place after the newest item, and gives its index.
+func (q *queue[T]) makeRoom() int {
+	if q.first >= len(q.items)/2 {
 		q.items, q.first = q.items[:copy(q.items, q.all())], 0
 	}
-	q.items = append(q.items, item)
+	q.items = slices.Grow(q.items, 1)
+	return len(q.items)
 }
 
 // drop removes the n oldest items.

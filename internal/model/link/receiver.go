@@ -65,7 +65,8 @@ func (r *flowReceiver) receive(p packet, left, returns time.Duration, next int) 
 	if r.owesAck && left > r.left+r.ackDelay {
 		r.owesAck, r.talking = false, false
 	}
-	a := arrival{number: p.number, sent: p.sent, returns: returns, expected: next, atOnce: true}
+	a := r.arrivals.extend()
+	a.number, a.sent, a.returns, a.expected, a.atOnce = p.number, p.sent, returns, next, true
 	switch {
 	case len(r.missing) > 0: // it is out of order, or fills a gap
 		if i, found := slices.BinarySearch(r.missing, p.segment); found {
@@ -80,7 +81,6 @@ func (r *flowReceiver) receive(p packet, left, returns time.Duration, next int) 
 		a.atOnce = r.owesAck
 	}
 	r.owesAck, r.left = !a.atOnce, left
-	r.arrivals.push(a)
 }
 
 // nextAck gives the time at which the next ACK reaches the sender, unless another

@@ -147,6 +147,7 @@ func (s *Scheduler) Resend(now time.Duration, st *Stream) {
 func (s *Scheduler) Write(now time.Duration, st *Stream, n unit.Bytes, last bool) {
 	st.written += n
 	st.ended = last
+	st.setRank()
 	if st.raw && !st.sender.windowed { // a new request, whose response starts a segment of its own
 		st.sender.conn.down.room = 0
 	}
@@ -186,7 +187,7 @@ func (s *Scheduler) Answered(now time.Duration, st *Stream) {
 // Promote ends the low priority of st.
 func (s *Scheduler) Promote(st *Stream) {
 	if st.LowPriority = false; st.sender != nil {
-		st.sender.bestRank = min(st.sender.bestRank, st.rank())
+		st.setRank()
 	}
 }
 

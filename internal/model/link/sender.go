@@ -43,7 +43,7 @@ func (out *sender) reset(c *Conn, from, to *wire, free time.Duration) {
 func (out *sender) add(st *Stream) {
 	st.sender = out
 	out.streams.push(st)
-	out.bestRank = min(out.bestRank, st.rank())
+	st.setRank()
 }
 
 // resume has the sender look for something to send.
@@ -67,7 +67,11 @@ func (out *sender) wake(s *Scheduler, now, quietUntil time.Duration) time.Durati
 		if st == nil {
 			break
 		}
-		out.free = out.send(s, now, st)
+		if quietUntil > now && len(s.actions) == 0 && !st.raw && st.midway(out.mss) && !out.takesTurns(st) {
+			now = out.hurry(st, now, quietUntil)
+		} else {
+			out.free = out.send(s, now, st)
+		}
 	}
 	return Never
 }
@@ -76,14 +80,16 @@ func (out *sender) wake(s *Scheduler, now, quietUntil time.Duration) time.Durati
 // need not. Of multiplexed streams that can, it is the first of the lowest rank.
 func (out *sender) nextStream(room unit.Bytes) (next *Stream) {
 	streams := out.streams.all()
-	if out.conn.mode != Multiplexed && len(streams) > 1 {
-		streams = streams[:1]
+	if len(streams) == 1 || len(streams) > 1 && out.conn.mode != Multiplexed {
+		if streams[0].sendable(room) {
+			return streams[0]
+		}
+		return nil
 	}
-	best := math.MaxInt
+	best, nextRank := math.MaxInt, math.MaxInt
 	for _, st := range streams {
-		rank := st.rank()
-		if best = min(best, rank); (next == nil || rank < next.rank()) && st.sendable(room) {
-			if next = st; rank <= out.bestRank {
+		if best = min(best, st.rank); st.rank < nextRank && st.sendable(room) {
+			if next, nextRank = st, st.rank; nextRank <= out.bestRank {
 				return next
 			}
 		}

@@ -7,8 +7,8 @@ import (
 )
 
 // Stream is one response, or one direction of a raw connection. The driver sets
-// the exported fields. Once it is on a connection, it must not be copied, and only
-// Promote may change its priority.
+// the exported fields. It must not be copied once it is on a connection. After
+// the first Write, only Promote may change its priority.
 type Stream struct {
 	// Owner is the driver's state for the stream. The scheduler never calls it.
 	Owner Owner
@@ -25,6 +25,7 @@ type Stream struct {
 	// WantsWithheld asks for Withheld actions.
 	WantsWithheld bool
 
+	rank    int // orders multiplexed streams. The lowest goes first
 	sender  *sender
 	request request
 
@@ -73,20 +74,25 @@ func (st *Stream) segment(room unit.Bytes) unit.Bytes {
 	return min(st.available(), room)
 }
 
+// midway reports that st's next segment is a full one, of which its owner is not to hear.
+func (st *Stream) midway(mss unit.Bytes) bool {
+	return st.available() > mss && st.sent+mss < st.DeliverFrom && st.sent >= st.flushed
+}
+
 // finished reports that st has sent its last byte.
 func (st *Stream) finished() bool { return st.ended && st.sent == st.written }
 
 // wantsDelivery reports whether the owner is to hear of the bytes sent so far.
 func (st *Stream) wantsDelivery() bool { return st.sent >= st.DeliverFrom || st.sent == st.flushed }
 
-// rank orders multiplexed streams. The lowest goes first.
-func (st *Stream) rank() int {
-	rank := 2 * int(st.Priority)
+// setRank works out st's rank from its priority.
+func (st *Stream) setRank() {
+	st.rank = 2 * int(st.Priority)
 	if !st.Sequential {
-		rank++
+		st.rank++
 	}
 	if st.LowPriority {
-		rank += 1 << 10
+		st.rank += 1 << 10
 	}
-	return rank
+	st.sender.bestRank = min(st.sender.bestRank, st.rank)
 }
