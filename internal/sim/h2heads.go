@@ -22,6 +22,8 @@ import (
 // maxOriginHeads bounds the heads that are remembered.
 const maxOriginHeads = 1 << 13
 
+const day = 24 * time.Hour
+
 // h2Heads is what a run keeps in order to spell heads.
 type h2Heads struct {
 	fields request.Fields // memory for the head that is being measured
@@ -29,6 +31,7 @@ type h2Heads struct {
 
 	date     time.Duration // the latest that was spelt
 	dateText string
+	midnight time.Duration // at which its day began
 }
 
 type headKey struct {
@@ -102,9 +105,21 @@ func (r *run) originHeader(x *exchange, copied bool) http.Header {
 	return h
 }
 
+// dateText spells a Date. The day's part of it is spelt once, since formatting a time is slow.
 func (r *run) dateText(date time.Duration) string {
-	if h := &r.heads; date != h.date || h.dateText == "" {
-		h.date, h.dateText = date, r.workload.Start.Add(date).UTC().Format(http.TimeFormat)
+	h := &r.heads
+	if date == h.date && h.dateText != "" {
+		return h.dateText
 	}
-	return r.heads.dateText
+	if date < h.midnight || date >= h.midnight+day || h.dateText == "" {
+		at := r.workload.Start.Add(date).UTC()
+		h.midnight, h.dateText = date-at.Sub(at.Truncate(day)), at.Format(http.TimeFormat)
+	}
+	text := append(make([]byte, 0, len(http.TimeFormat)), h.dateText...)
+	clock, seconds := text[len(text)-len("15:04:05 GMT"):], int((date-h.midnight)/time.Second)
+	for i, n := range [...]int{seconds / 3600, seconds / 60 % 60, seconds % 60} {
+		clock[3*i], clock[3*i+1] = byte('0'+n/10), byte('0'+n%10)
+	}
+	h.date, h.dateText = date, string(text)
+	return h.dateText
 }

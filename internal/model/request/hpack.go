@@ -8,6 +8,7 @@ package request
 // real encoder's maps would take more time than all the rest of a virtual run.
 
 import (
+	"bytes"
 	"net/http"
 	"slices"
 	"strings"
@@ -24,43 +25,59 @@ const (
 
 // fixedName is what the fixed table has under one name.
 type fixedName struct {
-	index  int // the last with the name
+	name   string // as net/http spells it
+	index  int    // the last with the name
 	values []string
 }
 
-// fixedNames is the fixed table, by each name as net/http spells it.
-var fixedNames = func() map[string]*fixedName {
-	names := map[string]*fixedName{}
+// fixedNames is the fixed table, by the length of each name.
+var fixedNames = func() (names [32][]fixedName) {
 	for index := 1; index <= hpackFixedFields; index++ {
 		fields, _ := hpack.NewDecoder(0, nil).DecodeFull([]byte{0x80 | byte(index)}) // each of these indexes is valid
 		name := http.CanonicalHeaderKey(fields[0].Name)
-		if names[name] == nil {
-			names[name] = new(fixedName)
-			names[fields[0].Name] = names[name]
+		list := names[len(name)]
+		if len(list) == 0 || list[len(list)-1].name != name {
+			list = append(list, fixedName{name: name})
 		}
-		names[name].index, names[name].values = index, append(names[name].values, fields[0].Value)
+		last := &list[len(list)-1]
+		last.index, last.values, names[len(name)] = index, append(last.values, fields[0].Value), list
 	}
 	return names
 }()
+
+// findFixed gives nil if the fixed table lacks the name.
+func findFixed(name string) *fixedName {
+	if len(name) >= len(fixedNames) {
+		return nil
+	}
+	list := fixedNames[len(name)]
+	for i := range list {
+		if list[i].name[0] == name[0] && list[i].name == name {
+			return &list[i]
+		}
+	}
+	return nil
+}
 
 func (f Field) tableBytes() int { return len(f.Name) + len(f.Value) + hpackEntryBytes }
 
 // sketch is the same for equal fields, and seldom for others. It reads only their
 // lengths and a few bytes near the end, where paths, numbers and dates differ.
-func sketch(name, value string) uint32 {
+func sketch(name, value string) byte {
 	s := uint32(len(value))<<5 + uint32(len(name))
 	if n := len(value); n >= 8 {
-		return s + uint32(value[n-1])<<24 + uint32(value[n-5])<<18 + uint32(value[n-6])<<14 + uint32(value[n-8])<<10
+		s += uint32(value[n-1])<<24 + uint32(value[n-5])<<18 + uint32(value[n-6])<<14 + uint32(value[n-8])<<10
 	} else if n > 0 {
-		return s + uint32(value[n-1])<<24 + uint32(value[n/2])<<16
+		s += uint32(value[n-1])<<24 + uint32(value[n/2])<<16
 	}
-	return s
+	return byte(s * 0x9e3779b1 >> 24)
 }
 
-// hpackTable is a connection's own table. A name must always be spelt the same way.
+// hpackTable is a connection's own table. Names must be in canonical form.
 type hpackTable struct {
-	fields   []Field  // oldest first; none is there twice
-	sketches []uint32 // of each of them, since numbers are quicker to search
+	fields   []Field // oldest first; none is in the table twice
+	sketches []byte  // of each of them, which are much quicker to search
+	dropped  int     // how many of the oldest have left the table
 	size     int
 }
 
@@ -72,13 +89,21 @@ func (t *hpackTable) index(i int) int { return hpackFixedFields + len(t.fields) 
 // encode returns the number of bytes that a field takes.
 func (t *hpackTable) encode(name, value string) int {
 	key := sketch(name, value)
-	for i, other := range t.sketches {
-		if other == key && t.fields[i].Value == value && t.fields[i].Name == name {
+	for i := t.dropped; ; i++ {
+		skipped := bytes.IndexByte(t.sketches[i:], key)
+		if skipped < 0 {
+			return t.encodeNew(name, value, key)
+		}
+		if i += skipped; t.fields[i].Value == value && t.fields[i].Name == name {
 			return integerBytes(t.index(i), 7)
 		}
 	}
+}
+
+// encodeNew is encode for a field that t lacks.
+func (t *hpackTable) encodeNew(name, value string, key byte) int {
 	nameIndex := 0
-	if fixed := fixedNames[name]; fixed == nil {
+	if fixed := findFixed(name); fixed == nil {
 		nameIndex = t.newestNamed(name)
 	} else if nameIndex = fixed.index; slices.Contains(fixed.values, value) {
 		return fixedFieldBytes
@@ -89,14 +114,14 @@ func (t *hpackTable) encode(name, value string) int {
 		t.add(f, key)
 	}
 	if nameIndex == 0 {
-		return 1 + nameBytes(name) + textBytes(value)
+		return 1 + textBytes(name, &nameCode) + textBytes(value, &valueCode)
 	}
-	return integerBytes(nameIndex, prefixBits) + textBytes(value)
+	return integerBytes(nameIndex, prefixBits) + textBytes(value, &valueCode)
 }
 
 // newestNamed gives the index of the newest field with this name, or 0.
 func (t *hpackTable) newestNamed(name string) int {
-	for i := len(t.fields) - 1; i >= 0; i-- {
+	for i := len(t.fields) - 1; i >= t.dropped; i-- {
 		if t.fields[i].Name == name {
 			return t.index(i)
 		}
@@ -105,12 +130,14 @@ func (t *hpackTable) newestNamed(name string) int {
 }
 
 // add puts f in the table, and drops the oldest fields until it fits.
-func (t *hpackTable) add(f Field, key uint32) {
-	dropped := 0
-	for t.size += f.tableBytes(); t.size > hpackTableBytes; dropped++ {
-		t.size -= t.fields[dropped].tableBytes()
+func (t *hpackTable) add(f Field, key byte) {
+	for t.size += f.tableBytes(); t.size > hpackTableBytes; t.dropped++ {
+		t.size -= t.fields[t.dropped].tableBytes()
 	}
-	t.fields, t.sketches = append(t.fields[dropped:], f), append(t.sketches[dropped:], key)
+	if 2*t.dropped > len(t.fields) {
+		t.fields, t.sketches, t.dropped = slices.Delete(t.fields, 0, t.dropped), slices.Delete(t.sketches, 0, t.dropped), 0
+	}
+	t.fields, t.sketches = append(t.fields, f), append(t.sketches, key)
 }
 
 // integerBytes is the size of n, which starts in so many bits of a byte.
@@ -125,11 +152,26 @@ func integerBytes(n, prefixBits int) int {
 	return size
 }
 
-// nameBytes is the size of a name, which h2 spells in lower case.
-func nameBytes(name string) int { return textBytes(strings.ToLower(name)) }
+// valueCode has the bits that each byte takes in HPACK's Huffman code, and nameCode
+// those that it takes in a name, which h2 spells in lower case.
+var valueCode, nameCode = func() (value, name [256]uint8) {
+	for c := range value {
+		value[c] = uint8(hpack.HuffmanEncodeLength(strings.Repeat(string([]byte{byte(c)}), 8)))
+	}
+	name = value
+	copy(name['A':'Z'+1], value['a':])
+	return value, name
+}()
 
 // textBytes is the size of text with its length, in Huffman's code if that is shorter.
-func textBytes(text string) int {
-	n := min(len(text), int(hpack.HuffmanEncodeLength(text)))
+func textBytes(text string, code *[256]uint8) int {
+	bits, rest := 0, text
+	for ; len(rest) >= 4; rest = rest[4:] { // a browser's padding is hundreds of bytes
+		bits += int(code[rest[0]] + code[rest[1]] + code[rest[2]] + code[rest[3]]) // each is at most 30
+	}
+	for i := range len(rest) {
+		bits += int(code[rest[i]])
+	}
+	n := min(len(text), (bits+7)/8)
 	return integerBytes(n, 7) + n
 }
