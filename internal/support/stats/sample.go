@@ -24,8 +24,7 @@ type Sample struct {
 type Visit struct {
 	Client string
 	rank   float64
-	events []event.Event
-	full   bool // events[sampledEvents-1] is the last that can be kept
+	events []event.Event // in order
 }
 
 // Admit offers a client that has not been seen before, and reports whether it
@@ -35,11 +34,14 @@ func (s *Sample) Admit(client string) bool {
 	if len(s.Visits) == sampledClients && rank > s.Visits[sampledClients-1].rank {
 		return false
 	}
-	s.Visits = append(s.Visits, &Visit{Client: client, rank: rank})
-	slices.SortFunc(s.Visits, func(a, b *Visit) int {
+	v := &Visit{Client: client, rank: rank}
+	place, _ := slices.BinarySearchFunc(s.Visits, v, func(a, b *Visit) int {
 		return cmp.Or(cmp.Compare(a.rank, b.rank), strings.Compare(a.Client, b.Client))
 	})
-	s.Visits = s.Visits[:min(len(s.Visits), sampledClients)]
+	if s.Visits = slices.Insert(s.Visits, place, v); len(s.Visits) > sampledClients {
+		v.events = s.Visits[sampledClients].events[:0] // the memory of the one that leaves
+		s.Visits = s.Visits[:sampledClients]
+	}
 	return true
 }
 
@@ -55,21 +57,22 @@ func (s *Sample) Find(client string) *Visit {
 
 // Add keeps a copy of e, without its hints, if it is among the first.
 func (v *Visit) Add(e *event.Event) {
-	if v.full && e.Start > v.events[sampledEvents-1].Start {
+	place := len(v.events)
+	for place > 0 && e.Start <= v.events[place-1].Start && InOrder(*e, v.events[place-1]) < 0 {
+		place--
+	}
+	if place == sampledEvents {
 		return
 	}
-	v.events = append(v.events, *e)
-	v.events[len(v.events)-1].Hints = nil
-	if len(v.events) == 2*sampledEvents {
-		v.events, v.full = v.Events(), true
+	if v.events == nil {
+		v.events = make([]event.Event, 0, sampledEvents)
 	}
+	v.events = slices.Insert(v.events[:min(len(v.events), sampledEvents-1)], place, *e)
+	v.events[place].Hints = nil
 }
 
 // Events are the first events, in order.
-func (v *Visit) Events() []event.Event {
-	sorted := slices.SortedFunc(slices.Values(v.events), InOrder)
-	return sorted[:min(len(sorted), sampledEvents)]
-}
+func (v *Visit) Events() []event.Event { return slices.Clone(v.events) }
 
 // InOrder compares events by start. At one instant, requests come before the
 // prefetches that they cause.
