@@ -22,26 +22,22 @@ type Options[K comparable] struct {
 
 // Store is a map of bounded size. It is not safe for concurrent use.
 type Store[K comparable, V any] struct {
-	items     map[K]item[V]
+	slots     map[K]slot
+	items     []item[K, V] // by slot; kept out of the map, which is slow with large values
+	free      []slot
 	capacity  unit.Bytes
 	used      unit.Bytes
 	evictions int64
-	bound     *bound[K] // nil if nothing is ever evicted
-}
 
-type item[V any] struct {
-	value V
-	size  unit.Bytes
-	slot  slot
-}
-
-// bound is what a store needs in order to evict.
-type bound[K comparable] struct {
-	policy     policy
+	policy     policy // nil if nothing is ever evicted
 	maxEntries int
 	onEvict    func(K)
-	keys       []K // by slot
-	free       []slot
+}
+
+type item[K comparable, V any] struct {
+	key   K
+	size  unit.Bytes
+	value V
 }
 
 // NewStore makes an empty store. It panics on a policy that CheckPolicy refuses.
@@ -53,48 +49,54 @@ func NewStore[K comparable, V any](opts Options[K]) *Store[K, V] {
 	if err := CheckPolicy(opts.Policy, opts.NextUse != nil); err != nil {
 		panic(err)
 	}
-	b, nextUse := &bound[K]{maxEntries: opts.MaxEntries, onEvict: opts.OnEvict}, opts.NextUse
-	seed := maphash.MakeSeed()
-	b.policy = findPolicy(opts.Policy).build(policyEnv{
+	nextUse, seed := opts.NextUse, maphash.MakeSeed()
+	s.maxEntries, s.onEvict = opts.MaxEntries, opts.OnEvict
+	s.policy = findPolicy(opts.Policy).build(policyEnv{
 		capacity:    opts.Capacity,
-		nextUse:     func(at slot) int64 { return nextUse(b.keys[at]) },
-		fingerprint: func(at slot) uint64 { return maphash.Comparable(seed, b.keys[at]) },
+		nextUse:     func(at slot) int64 { return nextUse(s.items[at].key) },
+		fingerprint: func(at slot) uint64 { return maphash.Comparable(seed, s.items[at].key) },
 	})
-	s.bound = b
 	return s
 }
 
 // Inherit gives a new store the memory of a small one that is no longer used, which may be nil.
 func (s *Store[K, V]) Inherit(old *Store[K, V]) {
-	const small = 48 // clearing a map costs its greatest size, every time
-	if old != nil && old.bound == nil && len(old.items) <= small {
-		clear(old.items)
-		s.items, old.items = old.items, nil
+	const small = 400 // clearing a map costs its greatest size, every time
+	if old != nil && len(old.items) <= small {
+		clear(old.slots)
+		s.slots, s.items, s.free = old.slots, old.items[:0], old.free[:0]
+		*old = Store[K, V]{}
 	}
 }
 
 // Get finds a key's value and counts that as a use.
-func (s *Store[K, V]) Get(key K) (V, bool) {
-	it, ok := s.items[key]
-	if ok && s.bound != nil {
-		s.bound.policy.use(it.slot)
+func (s *Store[K, V]) Get(key K) (value V, ok bool) {
+	at, ok := s.slots[key]
+	if !ok {
+		return value, false
 	}
-	return it.value, ok
+	if s.policy != nil {
+		s.policy.use(at)
+	}
+	return s.items[at].value, true
 }
 
 // Peek finds a key's value without changing what is evicted next.
-func (s *Store[K, V]) Peek(key K) (V, bool) {
-	it, ok := s.items[key]
-	return it.value, ok
+func (s *Store[K, V]) Peek(key K) (value V, ok bool) {
+	at, ok := s.slots[key]
+	if !ok {
+		return value, false
+	}
+	return s.items[at].value, true
 }
 
 // Put stores a value, evicting others to make room, and reports whether it is
 // now held. A value of the same size as the one it replaces keeps that one's
 // place; any other starts afresh. The older value is gone either way.
 func (s *Store[K, V]) Put(key K, value V, size unit.Bytes) bool {
-	if old, ok := s.items[key]; ok {
-		if old.size == size {
-			s.items[key] = item[V]{value, size, old.slot}
+	if at, ok := s.slots[key]; ok {
+		if old := &s.items[at]; old.size == size {
+			old.value = value
 			return true
 		}
 		s.Remove(key)
@@ -102,22 +104,23 @@ func (s *Store[K, V]) Put(key K, value V, size unit.Bytes) bool {
 	if s.capacity == 0 || size < 0 || size > s.capacity {
 		return false
 	}
-	it := item[V]{value: value, size: size}
-	if b := s.bound; b != nil {
-		it.slot = b.take(key)
-		if gate, ok := b.policy.(admitter); ok && !gate.admit(it.slot, size) {
-			b.release(it.slot)
+	at := s.take()
+	it := &s.items[at]
+	it.key, it.size, it.value = key, size, value
+	if s.policy != nil {
+		if gate, ok := s.policy.(admitter); ok && !gate.admit(at, size) {
+			s.release(at)
 			return false
 		}
-		for size > s.capacity-s.used || b.maxEntries > 0 && len(s.items) >= b.maxEntries {
+		for size > s.capacity-s.used || s.maxEntries > 0 && len(s.slots) >= s.maxEntries {
 			s.evict()
 		}
-		b.policy.add(it.slot, size)
+		s.policy.add(at, size)
 	}
-	if s.items == nil {
-		s.items = map[K]item[V]{}
+	if s.slots == nil {
+		s.slots = map[K]slot{}
 	}
-	s.items[key] = it
+	s.slots[key] = at
 	s.used += size
 	return true
 }
@@ -125,7 +128,7 @@ func (s *Store[K, V]) Put(key K, value V, size unit.Bytes) bool {
 // Evict pushes out the key that the policy values least, for a caller with a
 // limit of its own. It reports false if the store is empty or never evicts.
 func (s *Store[K, V]) Evict() bool {
-	if s.bound == nil || len(s.items) == 0 {
+	if s.policy == nil || len(s.slots) == 0 {
 		return false
 	}
 	s.evict()
@@ -133,34 +136,29 @@ func (s *Store[K, V]) Evict() bool {
 }
 
 func (s *Store[K, V]) evict() {
-	victim := s.bound.policy.evict()
-	key := s.bound.keys[victim]
-	if s.bound.onEvict != nil {
-		s.bound.onEvict(key)
+	victim := s.policy.evict()
+	if s.onEvict != nil {
+		s.onEvict(s.items[victim].key)
 	}
-	s.used -= s.items[key].size
-	delete(s.items, key)
-	s.bound.release(victim)
+	s.drop(victim)
 	s.evictions++
 }
 
 // Remove drops a key and reports whether it was held.
 func (s *Store[K, V]) Remove(key K) bool {
-	it, ok := s.items[key]
+	at, ok := s.slots[key]
 	if !ok {
 		return false
 	}
-	s.used -= it.size
-	delete(s.items, key)
-	if s.bound != nil {
-		s.bound.policy.remove(it.slot)
-		s.bound.release(it.slot)
+	if s.policy != nil {
+		s.policy.remove(at)
 	}
+	s.drop(at)
 	return true
 }
 
 // Len is the number of keys held.
-func (s *Store[K, V]) Len() int { return len(s.items) }
+func (s *Store[K, V]) Len() int { return len(s.slots) }
 
 // Used is the sum of the sizes held.
 func (s *Store[K, V]) Used() unit.Bytes { return s.used }
@@ -168,18 +166,25 @@ func (s *Store[K, V]) Used() unit.Bytes { return s.used }
 // Evictions is the number of keys that Put has pushed out.
 func (s *Store[K, V]) Evictions() int64 { return s.evictions }
 
-func (b *bound[K]) take(key K) slot {
-	if last := len(b.free) - 1; last >= 0 {
-		at := b.free[last]
-		b.free, b.keys[at] = b.free[:last], key
+// take finds a slot that is not in use.
+func (s *Store[K, V]) take() slot {
+	if last := len(s.free) - 1; last >= 0 {
+		at := s.free[last]
+		s.free = s.free[:last]
 		return at
 	}
-	b.keys = append(b.keys, key)
-	return slot(len(b.keys) - 1)
+	s.items = append(s.items, item[K, V]{})
+	return slot(len(s.items) - 1)
 }
 
-func (b *bound[K]) release(at slot) {
-	var none K
-	b.keys[at] = none
-	b.free = append(b.free, at)
+// drop forgets the item in a slot.
+func (s *Store[K, V]) drop(at slot) {
+	s.used -= s.items[at].size
+	delete(s.slots, s.items[at].key)
+	s.release(at)
+}
+
+func (s *Store[K, V]) release(at slot) {
+	s.items[at] = item[K, V]{}
+	s.free = append(s.free, at)
 }
