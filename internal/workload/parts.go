@@ -96,7 +96,7 @@ func (w *Workload) PartsOf(page ObjectID) []Part {
 	if int(page) >= len(w.Structure.Usual) {
 		return nil
 	}
-	var parts []Part
+	parts := slices.Grow([]Part(nil), len(w.Structure.Usual[page]))
 	for _, id := range w.Structure.Usual[page] {
 		parts = append(parts, w.assumedPart(page, id, NoObject))
 	}

@@ -51,7 +51,7 @@ type part struct {
 
 // listParts lists the objects that load with p, in the memory of an earlier list.
 func (b *Browser) listParts(p *page, memory []part) {
-	p.parts = memory[:0]
+	p.parts = slices.Grow(memory[:0], p.pending-1)
 	for i := p.begin + 1; i < p.end; i++ {
 		if r := &b.client.Requests[i]; r.Embedded && !r.Is(workload.Redirected) {
 			p.parts = append(p.parts, part{Part: b.catalog.workload.PartOf(p.last.Object, r), request: r, style: -1, found: -1})

@@ -16,8 +16,9 @@ import (
 // addParts has a prerender, whose HTML has come, load the page's objects.
 func (b *Browser) addParts(s *speculation) {
 	s.hasParts = true
-	images := 0
-	for _, part := range b.catalog.partsOf(s.page().object) {
+	images, parts := 0, b.catalog.partsOf(s.page().object)
+	s.loads = slices.Grow(s.loads, len(parts))
+	for _, part := range parts {
 		if s.loadOf(part.Object) != nil {
 			continue
 		}

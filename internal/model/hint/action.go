@@ -37,17 +37,22 @@ func Action(name string) bool {
 	file, params, _ := strings.Cut(unescape(file), ";")
 	for pair := range strings.FieldsFuncSeq(params+"&"+query, func(r rune) bool { return r == '&' || r == ';' }) {
 		key, _, _ := strings.Cut(pair, "=")
-		if secretKeys[strings.Join(words(unescape(key)), "")] {
+		if secretKeys[strings.Join(appendWords(nil, unescape(key)), "")] {
 			return true
 		}
 	}
 	if params == "" && staticTypes[strings.ToLower(path.Ext(file))] {
 		return false
 	}
-	for part := range strings.SplitSeq(file+"/"+params+"/"+unescape(query), "/") {
+	return hasActionWord(file) || hasActionWord(params) || hasActionWord(unescape(query))
+}
+
+func hasActionWord(text string) bool {
+	var memory [16]string
+	for part := range strings.SplitSeq(text, "/") {
 		last := ""
-		for _, word := range words(part) {
-			if actionWords[word] || actionWords[last+word] {
+		for _, word := range appendWords(memory[:0], part) {
+			if actionWords[word] || last != "" && actionWords[last+word] {
 				return true
 			}
 			last = word
@@ -63,9 +68,8 @@ func unescape(s string) string {
 	return s
 }
 
-// words splits s at punctuation and where camelCase rises, into lower case.
-func words(s string) []string {
-	var found []string
+// appendWords splits s at punctuation and where camelCase rises, into lower case.
+func appendWords(found []string, s string) []string {
 	start := 0
 	for i := 0; i <= len(s); i++ {
 		inWord := i < len(s) && (isLower(s[i]) || isUpper(s[i]) || '0' <= s[i] && s[i] <= '9' || s[i] >= 0x80)

@@ -51,14 +51,23 @@ func IsRules(name string) bool { return strings.HasPrefix(name[len(Site(name)):]
 
 // URL is the path and query of the file that holds s.
 func (s Speculation) URL() string {
-	query := url.Values{pageKey: s.Pages}
+	text := append(make([]byte, 0, 256), rulesStart...)
+	add := func(key, value string) {
+		if len(text) > len(rulesStart) {
+			text = append(text, '&')
+		}
+		text = append(append(append(text, key...), '='), url.QueryEscape(value)...)
+	}
 	if s.Intent != "" {
-		query.Set(intentKey, string(s.Intent))
+		add(intentKey, string(s.Intent))
 	}
 	if s.Prerender {
-		query.Set(prerenderKey, "1")
+		add(prerenderKey, "1")
 	}
-	return rulesStart + query.Encode()
+	for _, page := range s.Pages {
+		add(pageKey, page)
+	}
+	return string(text)
 }
 
 // ParseSpeculation is the reverse of URL. Anyone can ask for such a URL, so it

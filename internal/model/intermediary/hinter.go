@@ -44,8 +44,9 @@ type Hinter struct {
 	HintSettings
 	Predictor Predictor // nil if there is none
 
-	sync.Mutex // of Guard
+	sync.Mutex // of the fields below
 	Guard      *hint.Guard
+	ordered    []predictor.Hint // memory for pagesFirst
 }
 
 // Response is what a Hinter needs to know of a response whose head is about to leave.

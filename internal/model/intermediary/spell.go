@@ -50,17 +50,19 @@ func (h *Hinter) KeepsStale(url string, status int, contentType string) bool {
 	return h.StalePages && h.IsPage(url, status, contentType)
 }
 
-// pagesFirst returns hints with those for pages before the others. h is locked.
+// pagesFirst returns hints with those for pages before the others. The result lasts while h is locked.
 func (h *Hinter) pagesFirst(hints []predictor.Hint) []predictor.Hint {
-	pages, objects := make([]predictor.Hint, 0, len(hints)), []predictor.Hint(nil)
+	h.ordered = h.ordered[:0]
+	pages := 0
 	for _, one := range hints {
 		if h.Guard.Page(one.URL) {
-			pages = append(pages, one)
+			h.ordered = slices.Insert(h.ordered, pages, one)
+			pages++
 		} else {
-			objects = append(objects, one)
+			h.ordered = append(h.ordered, one)
 		}
 	}
-	return append(pages, objects...)
+	return h.ordered
 }
 
 // Head is the head of a response to a GET, before its hints are added.
