@@ -24,7 +24,7 @@ type testNetwork interface {
 	Dial(ctx context.Context, network, addr string) (net.Conn, error)
 }
 
-type loopback struct{ t *testing.T }
+type loopback struct{ t testing.TB }
 
 func (l loopback) Listen() net.Listener {
 	listener, err := admin.Listen(":0")
@@ -38,9 +38,9 @@ func (loopback) Dial(ctx context.Context, network, addr string) (net.Conn, error
 	return new(net.Dialer).DialContext(ctx, network, addr)
 }
 
-func serve(t *testing.T, l net.Listener, h http.Handler) string {
+func serve(t testing.TB, l net.Listener, h http.Handler) string {
 	server := admin.NewServer(h, zerolog.Nop())
-	go func() { _ = server.Serve(l) }()
+	go func() { _ = admin.Serve(context.Background(), server, l, 0) }()
 	t.Cleanup(func() { server.Close() })
 	return l.Addr().String()
 }

@@ -1,4 +1,4 @@
-// Package admin serves what an operator watches: /metrics and /healthz.
+// Package admin runs a role's HTTP servers, and serves what an operator watches: /metrics and /healthz.
 package admin
 
 import (

@@ -20,7 +20,7 @@ func NewServer(handler http.Handler, log zerolog.Logger) *http.Server {
 	protocols.SetHTTP2(true)
 	protocols.SetUnencryptedHTTP2(true)
 	return &http.Server{
-		Handler: handler, Protocols: &protocols,
+		Handler: handler, Protocols: &protocols, ConnContext: withBatcher,
 		ReadHeaderTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute,
 		ErrorLog: stdlog.New(warnings{log}, "", 0),
 	}
@@ -34,7 +34,7 @@ func Serve(ctx context.Context, server *http.Server, l net.Listener, grace time.
 		if server.TLSConfig != nil {
 			failed <- server.ServeTLS(l, "", "")
 		} else {
-			failed <- server.Serve(l)
+			failed <- server.Serve(batchListener{l})
 		}
 	}()
 	select {

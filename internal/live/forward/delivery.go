@@ -12,6 +12,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/prefetchlab/prefetchlab/internal/live/admin"
 	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/unit"
@@ -134,7 +135,7 @@ func (x *Exchange) reset() {
 	if err != nil {
 		return
 	}
-	if tcp, ok := conn.(*net.TCPConn); ok {
+	if tcp, ok := conn.(interface{ SetLinger(int) error }); ok {
 		_ = tcp.SetLinger(0) // it may be broken already
 	}
 	conn.Close()
@@ -224,7 +225,7 @@ func (r *responder) Write(p []byte) (written int, err error) {
 	for written < len(p) && err == nil {
 		x.sendHead()
 		var n int
-		n, err = x.client.Write(p[written:min(written+piece, len(p))])
+		n, err = admin.BatcherOf(x.Asked).Batch(x.client, p[written:min(written+piece, len(p))])
 		written += n
 	}
 	if x.Asked.Method != http.MethodHead {

@@ -9,6 +9,8 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
+
+	"github.com/prefetchlab/prefetchlab/internal/live/admin"
 )
 
 type metrics struct {
@@ -47,7 +49,8 @@ func (m *metrics) observe(out *meter, took time.Duration) {
 // meter notes what a handler sends.
 type meter struct {
 	http.ResponseWriter
-	status int // the final one, or 0
+	conn   *admin.Batcher // may be nil
+	status int            // the final one, or 0
 	bytes  int64
 }
 
@@ -61,7 +64,7 @@ func (m *meter) WriteHeader(status int) {
 }
 
 func (m *meter) Write(p []byte) (int, error) {
-	n, err := m.ResponseWriter.Write(p)
+	n, err := m.conn.Batch(m.ResponseWriter, p)
 	m.bytes += int64(n)
 	return n, err
 }

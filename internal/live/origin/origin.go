@@ -13,6 +13,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/rs/zerolog"
 
+	"github.com/prefetchlab/prefetchlab/internal/live/admin"
 	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
 	"github.com/prefetchlab/prefetchlab/internal/model/content"
 	"github.com/prefetchlab/prefetchlab/internal/model/dynamic"
@@ -74,7 +75,7 @@ func (o *Origin) Close() error {
 }
 
 func (o *Origin) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	out, began := &meter{ResponseWriter: w}, o.cfg.Clock.Since()
+	out, began := &meter{ResponseWriter: w, conn: admin.BatcherOf(r)}, o.cfg.Clock.Since()
 	defer func() { // also when a broken body aborts the handler
 		took := o.cfg.Clock.Since() - began
 		o.metrics.observe(out, took)
