@@ -2,7 +2,10 @@ package cli
 
 import (
 	"os"
+	"runtime"
 	"runtime/debug"
+
+	"github.com/prefetchlab/prefetchlab/internal/support/memory"
 )
 
 // How much garbage may build up, in percent of the live heap.
@@ -13,6 +16,21 @@ const (
 	// its heap is the workload, and it makes little garbage.
 	experimentGCPercent = 60
 )
+
+// gcHeadroom is added to the garbage that a server may build up. With a small
+// cache or none, it would otherwise collect dozens of times a second.
+const gcHeadroom = 32 << 20
+
+// reserveHeadroom makes the collector count gcHeadroom more as live, until release is
+// called. Those bytes are never touched, so only the garbage takes memory. It gives way to
+// the user's own GOGC, and where memory is short.
+func reserveHeadroom() (release func()) {
+	if os.Getenv("GOGC") != "" || memory.Find().Bytes < 32*gcHeadroom {
+		return func() {}
+	}
+	reserved := make([]byte, gcHeadroom)
+	return func() { runtime.KeepAlive(reserved) }
+}
 
 // setGCPercent gives way to the user's own GOGC.
 func setGCPercent(percent int) {

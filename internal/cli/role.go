@@ -47,6 +47,7 @@ func (f *roleFlags) newRole(cmd *cobra.Command) *role {
 // serveHTTP serves until ctx ends, then shuts down gracefully.
 // Make the server with admin.NewServer.
 func (r *role) serveHTTP(ctx context.Context, server *http.Server) error {
+	defer reserveHeadroom()()
 	return r.serve(ctx, func(l net.Listener) error { return admin.Serve(ctx, server, l, r.flags.grace) })
 }
 
