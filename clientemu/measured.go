@@ -56,7 +56,7 @@ func (x *exchange) measureEnd(now time.Duration) {
 	if g.socket == nil {
 		return
 	}
-	x.noteLag(g.socket.Late())
+	x.noteLag(g.socket.Late(x.start))
 	x.queued, g.queued = g.socket.Queued()-g.queued, g.socket.Queued()
 
 	// The bytes on their way count as the traffic of a transfer that is stopped.

@@ -16,7 +16,6 @@ import (
 	"bufio"
 	"encoding/binary"
 	"errors"
-	"io"
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
@@ -44,45 +43,36 @@ func (p *Path) backlog(c tracetime.Clock) unit.Bytes {
 	return max(p.TCP.Unsent, p.TCP.MSS, unit.Bytes(min(float64(p.downRate())*c.ToTrace(backlogTime).Seconds(), 256<<10)))
 }
 
-// frameWriter writes the dialing end's frames, from two goroutines.
+// frameWriter is the dialing end. It works out when the server must hear of room,
+// and lives inside the loop.
 type frameWriter struct {
-	raw  io.Writer
-	turn chan struct{} // a mutex, that may be held while the socket is full
+	backlog unit.Bytes
+	limit   unit.Bytes // the server may write up to this byte
+	untold  bool       // it has yet to hear that
+	wake    Signal     // for the goroutine that writes to the socket
 }
 
-func (w frameWriter) frame(kind byte, n unit.Bytes, data []byte) error {
-	w.turn <- struct{}{}
-	defer func() { <-w.turn }()
-	_, err := w.raw.Write(append(binary.BigEndian.AppendUint64([]byte{kind}, uint64(n)), data...))
-	return err
-}
-
-func (w frameWriter) Write(p []byte) (int, error) {
-	if err := w.frame(dataFrame, unit.Bytes(len(p)), p); err != nil {
-		return 0, err
+// noteSent follows each segment of the server's that leaves. A nil w does nothing.
+func (w *frameWriter) noteSent(s *Stream) {
+	if w == nil || s.Sent()+w.backlog < w.limit+w.backlog/4 {
+		return
 	}
-	return len(p), nil
+	if w.limit = s.Sent() + w.backlog; w.limit > s.fed { // else the server has written past it already
+		w.untold = true
+		w.wake.Raise()
+	}
 }
 
-// reportBacklog tells the server of room whenever c's link has made some. It
-// returns the writer for c's own bytes.
-func (c *Conn) reportBacklog() io.Writer {
-	w, backlog := frameWriter{c.raw, make(chan struct{}, 1)}, c.path.backlog(c.loop.Clock)
-	err := w.frame(roomFrame, backlog, nil)
-	go func() {
-		for told := backlog; err == nil; {
-			<-c.in.progress
-			var room unit.Bytes
-			var over bool
-			if c.loop.Do(func() { room, over = c.in.stream.Sent()+backlog, c.in.dropped || c.in.ended }); over {
-				return
-			}
-			if room >= told+backlog/4 {
-				told, err = room, w.frame(roomFrame, room, nil) // a broken socket shows when it is read
-			}
-		}
-	}()
-	return w
+// appendFrames appends the room on s, if that is news, and then data, if there is any.
+func (w *frameWriter) appendFrames(b []byte, s *Stream, data []byte) []byte {
+	if w.untold {
+		w.limit, w.untold = s.Sent()+w.backlog, false
+		b = binary.BigEndian.AppendUint64(append(b, roomFrame), uint64(w.limit))
+	}
+	if len(data) > 0 {
+		b = append(binary.BigEndian.AppendUint64(append(b, dataFrame), uint64(len(data))), data...)
+	}
+	return b
 }
 
 // frameReader is the server's end. It gives the data, whether or not that comes in frames.

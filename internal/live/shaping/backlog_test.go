@@ -26,16 +26,14 @@ func FuzzFrames(f *testing.F) {
 			t.Errorf("%q became %q", data, got)
 		}
 
-		var wire bytes.Buffer
+		var wire []byte
 		var told []unit.Bytes
-		w := frameWriter{&wire, make(chan struct{}, 1)}
 		for part := range slices.Chunk(data, int(cut)+1) {
-			told = append(told, unit.Bytes(wire.Len()))
-			_ = w.frame(roomFrame, told[len(told)-1], nil)
-			_, _ = w.Write(part)
+			w := frameWriter{backlog: unit.Bytes(len(wire)), untold: true}
+			told, wire = append(told, w.backlog), w.appendFrames(wire, new(Stream), part)
 		}
 		heard = nil
-		if got, err := read(wire.Bytes()); err != nil || !bytes.Equal(got, data) || !slices.Equal(heard, told) {
+		if got, err := read(wire); err != nil || !bytes.Equal(got, data) || !slices.Equal(heard, told) {
 			t.Errorf("%q with room %v became %q with %v: %v", data, told, got, heard, err)
 		}
 	})

@@ -54,10 +54,9 @@ func (r *headReader) fill() {
 	r.buf = r.buf[:len(r.buf)+n]
 }
 
-// startsRequest reports whether the bytes just read begin a GET or a HEAD, which
-// are all that a replay sends.
-func (r *headReader) startsRequest() bool {
-	return bytes.HasPrefix(r.buf, []byte("GET ")) || bytes.HasPrefix(r.buf, []byte("HEAD "))
+// startsRequest reports whether b begins a GET or a HEAD, which are all that a replay sends.
+func startsRequest(b []byte) bool {
+	return bytes.HasPrefix(b, []byte("GET ")) || bytes.HasPrefix(b, []byte("HEAD "))
 }
 
 // field finds a header's line in the head that begins b, as net/http writes it.

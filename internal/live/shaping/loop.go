@@ -130,12 +130,11 @@ func (l *Loop) arm(at time.Duration) {
 	if at == l.armed {
 		return
 	}
-	switch l.armed = at; {
-	case at == never:
+	// Reset would have the runtime look through all its timers, of which each connection has some.
+	if l.armed = at; l.timer != nil {
 		l.timer.Stop()
-	case l.timer == nil:
+	}
+	if at != never {
 		l.timer = time.AfterFunc(time.Until(l.Clock.Wall(at)), func() { l.Do(func() { l.armed = math.MinInt64 }) })
-	default:
-		l.timer.Reset(time.Until(l.Clock.Wall(at)))
 	}
 }

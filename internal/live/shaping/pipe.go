@@ -7,7 +7,6 @@ package shaping
 
 import (
 	"bytes"
-	"io"
 	"math"
 	"time"
 
@@ -17,14 +16,14 @@ import (
 )
 
 // pipe holds the bytes of one direction of a Conn from their reading to their
-// arrival. One goroutine puts and one delivers.
+// arrival. One goroutine puts and one takes.
 type pipe struct {
 	loop      *Loop
 	stream    Stream
 	maxUnsent unit.Bytes
 	maxHeld   int // unsent, on their way, or not yet taken by the receiver
 
-	held      bytes.Buffer
+	held      *bytes.Buffer // may be nil while empty
 	delivered unit.Bytes
 	segments  []segment     // sent and not delivered
 	stamps    []unit.Bytes  // offsets at which tracetime.DueHeader goes back in
@@ -34,9 +33,11 @@ type pipe struct {
 	handedOn  time.Duration // when the latest bytes handed on had arrived
 	late      time.Duration // how much later they were really handed on
 
-	room     Signal // for the goroutine that puts
-	data     Signal // for the one that delivers
-	progress Signal // for the one that reports the backlog, if there is one
+	batch  []byte       // what take returned last
+	frames *frameWriter // nil unless the sender is told of the backlog
+
+	room Signal // for the goroutine that puts
+	data Signal // for the one that takes
 }
 
 type segment struct {
@@ -61,7 +62,7 @@ func (s Signal) Raise() {
 // newPipe makes one direction of p. fifo says that its sender takes whole responses.
 func newPipe(l *Loop, p *Path, fifo bool) *pipe {
 	ahead := p.ReadAhead(l.Clock)
-	q := &pipe{loop: l, maxUnsent: ahead, maxHeld: int(min(ahead+p.TCP.ReceiveWindow, 1<<30)), room: NewSignal(), data: NewSignal(), progress: NewSignal()}
+	q := &pipe{loop: l, maxUnsent: ahead, maxHeld: int(min(ahead+p.TCP.ReceiveWindow, 1<<30)), room: NewSignal(), data: NewSignal()}
 	if fifo && !p.BodyWithHead { // a response must be read to its end before any of it leaves
 		q.maxHeld = math.MaxInt
 	}
@@ -74,7 +75,7 @@ func newPipe(l *Loop, p *Path, fifo bool) *pipe {
 
 // Perform notes that a segment has left, and when it will arrive.
 func (q *pipe) Perform(a *link.Action) {
-	q.progress.Raise()
+	q.frames.noteSent(&q.stream)
 	if q.stream.Unsent() <= q.maxUnsent {
 		q.room.Raise()
 	}
@@ -90,17 +91,26 @@ func (q *pipe) Perform(a *link.Action) {
 
 // put adds bytes that the sender had at ready. Call it inside the loop.
 func (q *pipe) put(b []byte, ready time.Duration) {
-	if !q.dropped {
-		q.held.Write(b)
-		q.stream.Feed(unit.Bytes(len(b)), ready, false)
+	if q.dropped {
+		return
 	}
+	if q.held == nil {
+		q.held = getBuffer()
+	}
+	q.held.Write(b)
+	q.stream.Feed(unit.Bytes(len(b)), ready, false)
+}
+
+// full reports whether no more may be put. Call it inside the loop.
+func (q *pipe) full() bool {
+	return q.stream.Unsent() > q.maxUnsent || q.held != nil && q.held.Len() > q.maxHeld
 }
 
 // waitForRoom waits until more may be put. It reports false if the pipe has been dropped.
 func (q *pipe) waitForRoom() bool {
 	for {
 		var full, dropped bool
-		q.loop.Do(func() { full, dropped = q.stream.Unsent() > q.maxUnsent || q.held.Len() > q.maxHeld, q.dropped })
+		q.loop.Do(func() { full, dropped = q.full(), q.dropped })
 		if dropped || !full {
 			return !dropped
 		}
@@ -108,7 +118,7 @@ func (q *pipe) waitForRoom() bool {
 	}
 }
 
-// end has deliver return once all that was put has arrived.
+// end says that nothing more will be put.
 func (q *pipe) end(ready time.Duration) {
 	q.loop.Do(func() { q.stream.Feed(0, ready, true) })
 }
@@ -121,35 +131,23 @@ func (q *pipe) drop() {
 	})
 	q.room.Raise()
 	q.data.Raise()
-	q.progress.Raise()
 }
 
-// deliver writes bytes to w as they arrive, all that are due in one write.
-func (q *pipe) deliver(w io.Writer) error {
-	var batch []byte
-	for over := false; !over; {
-		q.loop.Do(func() {
-			var arrived time.Duration
-			now := q.loop.Clock.Since()
-			switch batch, arrived = q.due(batch[:0], now); {
-			case len(batch) > 0:
-				q.handedOn, q.late = arrived, now-arrived
-			case len(q.segments) > 0 && !q.dropped:
-				q.loop.At(q.segments[0].arrives, q.data.Raise)
-			default:
-				over = q.dropped || q.ended
-			}
-		})
-		if len(batch) > 0 {
-			q.room.Raise()
-			if _, err := w.Write(batch); err != nil {
-				return err
-			}
-		} else if !over {
-			<-q.data
-		}
+// take returns the bytes that have arrived, which are good until its next call. If
+// there are none and more will come, data is raised when they have. Call it inside the loop.
+func (q *pipe) take() (batch []byte, over bool) {
+	var arrived time.Duration
+	now := q.loop.Clock.Since()
+	switch q.batch, arrived = q.due(q.batch[:0], now); {
+	case len(q.batch) > 0:
+		q.handedOn, q.late = arrived, now-arrived
+		q.room.Raise()
+	case len(q.segments) > 0 && !q.dropped:
+		q.loop.At(q.segments[0].arrives, q.data.Raise)
+	default:
+		over = q.dropped || q.ended
 	}
-	return nil
+	return q.batch, over
 }
 
 // due appends the bytes that have arrived by now.
@@ -162,8 +160,14 @@ func (q *pipe) due(b []byte, now time.Duration) (_ []byte, arrived time.Duration
 			b = append(tracetime.AppendDue(append(b, tracetime.DueHeader+": "...), arrived), "\r\n"...)
 			q.delivered, q.stamps = q.stamps[0], q.stamps[1:]
 		}
-		b = append(b, q.held.Next(int(end-q.delivered))...)
-		q.delivered = end
+		if end > q.delivered {
+			b = append(b, q.held.Next(int(end-q.delivered))...)
+			q.delivered = end
+		}
+	}
+	if q.held != nil && q.held.Len() == 0 && q.held.Cap() <= maxShared {
+		putBuffer(q.held)
+		q.held = nil
 	}
 	return b, arrived
 }

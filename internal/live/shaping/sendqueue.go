@@ -9,6 +9,7 @@ package shaping
 import (
 	"bytes"
 	"context"
+	"net"
 	"net/http"
 	"slices"
 	"sync"
@@ -49,7 +50,7 @@ type queuedResponse struct {
 
 	// Under the queue's lock:
 	priority priority
-	body     bytes.Buffer
+	body     *bytes.Buffer
 	busy     bool // a piece of it is being written
 	err      error
 	changed  sync.Cond
@@ -99,16 +100,18 @@ func (q *sendQueue) pieceSize(p priority) unit.Bytes {
 func (q *sendQueue) send() {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	var piece []byte
+	piece := getBuffer()
+	defer putBuffer(piece)
 	for i := q.next(); i >= 0; i = q.next() {
 		r := q.responses[i]
 		if r.priority.incremental {
 			q.responses = append(slices.Delete(q.responses, i, i+1), r)
 		}
-		piece = append(piece[:0], r.body.Next(int(q.pieceSize(r.priority)))...)
-		q.promised, r.busy = max(q.written, q.promised)+unit.Bytes(len(piece)), true
+		piece.Reset()
+		piece.Write(r.body.Next(int(q.pieceSize(r.priority))))
+		q.promised, r.busy = max(q.written, q.promised)+unit.Bytes(piece.Len()), true
 		q.mu.Unlock()
-		_, err := r.ResponseWriter.Write(piece)
+		_, err := r.ResponseWriter.Write(piece.Bytes())
 		if err == nil {
 			err = http.NewResponseController(r.ResponseWriter).Flush()
 		}
@@ -136,7 +139,7 @@ func (q *sendQueue) serve(next http.Handler, w http.ResponseWriter, req *http.Re
 		w.WriteHeader(http.StatusNoContent)
 		return
 	}
-	r.changed.L = &q.mu
+	r.changed.L, r.body = &q.mu, getBuffer()
 	q.change(func() { q.responses = append(q.responses, r) })
 	defer context.AfterFunc(req.Context(), func() { q.change(func() { r.drop(req.Context().Err()) }) })()
 	defer q.change(func() { // also when next aborts, so that what it wrote before that arrives
@@ -144,6 +147,7 @@ func (q *sendQueue) serve(next http.Handler, w http.ResponseWriter, req *http.Re
 			r.changed.Wait()
 		}
 		q.responses = slices.DeleteFunc(q.responses, func(other *queuedResponse) bool { return other == r })
+		r.drop(net.ErrClosed)
 	})
 	next.ServeHTTP(r, req)
 }
@@ -158,7 +162,8 @@ func (q *sendQueue) promote(name string, p priority) {
 
 // drop gives up the response. Call it under the lock.
 func (r *queuedResponse) drop(cause error) {
-	r.err, r.body = cause, bytes.Buffer{}
+	putBuffer(r.body)
+	r.err, r.body = cause, new(bytes.Buffer)
 	r.changed.Broadcast()
 }
 
