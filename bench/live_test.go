@@ -148,17 +148,29 @@ func TestTwoThousandSimultaneousClients(t *testing.T) {
 			log.WriteString(squidLine(client, at+time.Millisecond, fmt.Sprintf("/%d-%d.gif", page, image), "image/gif", 10_000))
 		}
 	}
-	runs, memory := runScenario(t, `{clock: live, workload: {pacing: page}, origin: {delay: 150ms},
-		surrogate: {predictor: dg}, proxies: [{cache: {size: 4MB}}], clients: {link: slow-4g}}`, log.String())
-	for _, r := range runs {
-		t.Logf("%s: %d clients, %d requests, %d prefetches, %d errors; lag p50 %.1f ms, p99 %.1f ms (target: under 10), max %.1f ms",
-			r.Name, r.Clients, r.Requests, r.Prefetches+r.Cancelled, r.Errors, r.LagMs.P50, r.LagMs.P99, r.LagMs.Max)
-		if r.Clients != clients || r.Errors > 0 || r.LagMs.P99 >= 10 {
-			t.Error("the target is missed")
-		}
-	}
-	if t.Logf("peak memory, summed over all processes: %d MiB (target: under 1024)", memory>>20); memory >= 1<<30 || memory == 0 {
-		t.Error("the target is missed")
+	for _, c := range []struct {
+		name   string
+		sets   []string
+		memory int64 // the target; 0 has none
+	}{
+		{"modelled", nil, 1 << 30},
+		{"measured,TLS,h2", []string{"timing=measured", "tls=1.3", "clients.protocol=h2"}, 0},
+		{"measured,TLS,http1", []string{"timing=measured", "tls=1.3"}, 0},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			runs, memory := runScenario(t, `{clock: live, workload: {pacing: page}, origin: {delay: 150ms},
+				surrogate: {predictor: dg}, proxies: [{cache: {size: 4MB}}], clients: {link: slow-4g}}`, log.String(), c.sets...)
+			for _, r := range runs {
+				t.Logf("%s: %d clients, %d requests, %d prefetches, %d errors; lag p50 %.1f ms, p99 %.1f ms (target: under 10), max %.1f ms",
+					r.Name, r.Clients, r.Requests, r.Prefetches+r.Cancelled, r.Errors, r.LagMs.P50, r.LagMs.P99, r.LagMs.Max)
+				if r.Clients != clients || r.Errors > 0 || r.LagMs.P99 >= 10 {
+					t.Error("the target is missed")
+				}
+			}
+			if t.Logf("peak memory, summed over all processes: %d MiB", memory>>20); memory == 0 || c.memory > 0 && memory >= c.memory {
+				t.Errorf("the target of %d MiB is missed", c.memory>>20)
+			}
+		})
 	}
 }
 

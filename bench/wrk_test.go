@@ -62,12 +62,13 @@ func runWrk(t *testing.T, s server, load traffic, d time.Duration) pace {
 	return pace{rate, ((s.cpu() - before) / time.Duration(max(requests, 1))).Round(100 * time.Nanosecond)}
 }
 
-// race warms the servers, loads them in turn for three rounds, and gives the
-// median round of each. A round lasts $PREFETCHLAB_WRK, or 5 s.
+// race warms the servers, loads them in turn for seven rounds, and gives the median
+// round of each. A round lasts $PREFETCHLAB_WRK, or 2 s: a machine's speed drifts, and
+// short rounds share that out among the servers.
 func race(t *testing.T, load traffic, servers ...server) []pace {
 	t.Helper()
-	length, rounds := durationFrom(t, "PREFETCHLAB_WRK", 5*time.Second), make([][]pace, len(servers))
-	for range 1 + 3 {
+	length, rounds := durationFrom(t, "PREFETCHLAB_WRK", 2*time.Second), make([][]pace, len(servers))
+	for range 1 + 7 {
 		for i, s := range servers {
 			rounds[i] = append(rounds[i], runWrk(t, s, load, length))
 		}
@@ -76,7 +77,7 @@ func race(t *testing.T, load traffic, servers ...server) []pace {
 	for i, s := range servers {
 		scored := rounds[i][1:]
 		slices.SortFunc(scored, func(a, b pace) int { return cmp.Compare(a.rate, b.rate) })
-		medians[i] = scored[1]
+		medians[i] = scored[len(scored)/2]
 		t.Logf("%-24s %v", s.name, medians[i])
 	}
 	return medians
