@@ -116,6 +116,8 @@ func (c *client) Open(d browser.Dial) browser.ConnID {
 	return browser.ConnID(id)
 }
 
+func (c *client) AwaitOpen(id browser.ConnID) bool { return c.conns[id].awaitOpen(id) }
+
 func (c *client) Send(id browser.ConnID, f *browser.Fetch) { c.conns[id].send(f) }
 
 func (c *client) Cancel(id browser.ConnID, f *browser.Fetch) unit.Bytes {

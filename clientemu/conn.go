@@ -41,6 +41,9 @@ type conn struct {
 	session   *runtls.Session
 	exchanges []*exchange // in the order of their requests, until each has ended
 
+	// onOpen tells the browser that the handshake has ended. It is nil unless that is awaited.
+	onOpen func(at time.Duration)
+
 	// lastRead is when the latest response had really been read to its end.
 	lastRead time.Duration
 
@@ -71,6 +74,27 @@ func newConn(c *client, d browser.Dial) *conn {
 	}
 	k.model = r.loop.Open(c.now, k.path, k.mode)
 	return k
+}
+
+// awaitOpen waits for the model's handshake, or for the real one if the socket is shaped.
+func (k *conn) awaitOpen(id browser.ConnID) bool {
+	c := k.client
+	k.socket.(*h1).mayHaveIdled = true
+	if !k.wire.Measured && !c.replay.loop.AwaitOpen(c.now, k.model, k) {
+		return false
+	}
+	k.onOpen = func(at time.Duration) { c.act(at, func() { c.browser.Opened(c.now, id) }) }
+	return true
+}
+
+// Perform takes the scheduler's word that the handshake has ended.
+func (k *conn) Perform(a *link.Action) { k.opened(a.At) }
+
+func (k *conn) opened(at time.Duration) {
+	if tell := k.onOpen; tell != nil {
+		k.onOpen = nil
+		tell(at)
+	}
 }
 
 func (k *conn) send(f *browser.Fetch) {
@@ -120,6 +144,7 @@ func (k *conn) reconnect() {
 }
 
 func (k *conn) close() {
+	k.onOpen = nil
 	for len(k.exchanges) > 0 { // only when the replay is stopped
 		k.exchanges[len(k.exchanges)-1].leave(k.client.now)
 	}

@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/prefetchlab/prefetchlab/internal/live/shaping"
 	"github.com/prefetchlab/prefetchlab/internal/live/tracetime"
 	"github.com/prefetchlab/prefetchlab/internal/model/browser"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
@@ -27,6 +28,8 @@ type h1 struct {
 	end     context.CancelFunc
 	toWrite chan outgoing
 	toRead  chan *exchange
+
+	mayHaveIdled bool // before its first request; set before that is written
 
 	// Of the reading goroutine:
 	raw       net.Conn
@@ -78,6 +81,9 @@ func (s *h1) writeRequests(dialTurn *place) {
 	defer close(s.toRead)
 	c, r := s.conn.client, s.conn.client.replay
 	raw, err := s.conn.dial(s.life, dialTurn)
+	if s.conn.wire.Measured { // after a failure too, which the first request then meets
+		s.tellOpened()
+	}
 	if err != nil {
 		for x := range s.toWrite {
 			s.lose(x.exchange, err, false)
@@ -105,6 +111,20 @@ func (s *h1) writeRequests(dialTurn *place) {
 	}
 }
 
+// tellOpened tells a browser that awaits a shaped socket's handshake when it has ended.
+func (s *h1) tellOpened() {
+	k, r := s.conn, s.conn.client.replay
+	var socket *shaping.Conn
+	r.loop.Do(func() {
+		if k.onOpen != nil {
+			socket = k.gauge.socket
+		}
+	})
+	if socket == nil || socket.AwaitHandshake(s.life) == nil {
+		r.loop.Do(func() { k.opened(r.Clock.Since()) })
+	}
+}
+
 func (s *h1) readResponses() {
 	s.buffered = bufio.NewReaderSize(s, 2<<10)
 	for x := range s.toRead {
@@ -112,7 +132,7 @@ func (s *h1) readResponses() {
 		if err := s.readResponse(x); err != nil {
 			// A kept socket may have been closed before the request reached it (RFC 9112, 9.3.1).
 			var timeout net.Error
-			s.lose(x, err, before > 0 && s.received == before && (!errors.As(err, &timeout) || !timeout.Timeout()))
+			s.lose(x, err, (before > 0 || s.mayHaveIdled) && s.received == before && (!errors.As(err, &timeout) || !timeout.Timeout()))
 			return
 		}
 	}

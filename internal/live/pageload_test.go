@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/prefetchlab/prefetchlab/event"
 	"github.com/prefetchlab/prefetchlab/internal/testkit/replaytest"
@@ -42,6 +43,34 @@ origin: {delay: {dist: exponential, mean: 120ms}}
 			if !alike(l, v) || !alike(painted, v) {
 				t.Errorf("%s:\nlive    %+v\nvirtual %+v", set, l, v)
 			}
+		}
+	}
+}
+
+// A handshake takes two round trips of 100 ms with its connect delay, and the link has no
+// rate. The HTML comes at 300, when its connection and the spare take two of the images.
+// The third leaves on one of those at 400, since its own would not be open until 500.
+func TestALandingOverHTTP1UsesItsSpareAndBindsLate(t *testing.T) {
+	const settings = "clients: {browser: chromium, page_cost: 0s, connect_delay: 100ms, link: {rtt: 100ms}}\ntiming: "
+	w := replaytest.Script(t, "0 ann / 900\n0 ann /a.png 800 embedded\n0 ann /b.png 700 embedded\n0 ann /c.png 600 embedded")
+	modelled, measured := lastRun(t, settings+"modelled", "workload.pacing=page"), lastRun(t, settings+"measured", "workload.pacing=page")
+	for clock, events := range map[string]replaytest.Events{
+		"virtual": playVirtually(t, modelled, w), "modelled": playInBubble(t, modelled, w, 1), "measured": playInBubble(t, measured, w, 1),
+	} {
+		page := events[slices.IndexFunc(events, func(e event.Event) bool { return e.Kind == event.Page })]
+		if took := page.End - page.Start; took != 500*time.Millisecond {
+			t.Errorf("%s: the page took %v", clock, took)
+		}
+	}
+}
+
+// A server closes a connection that stays silent, as the spare does until the second page.
+func TestASpareThatTheServerHasClosedIsNoFailure(t *testing.T) {
+	w := replaytest.Script(t, "0 ann / 900\n600000 ann /next 900\n600000 ann /a.png 800 embedded\n600000 ann /b.png 700 embedded")
+	for _, timing := range []string{"modelled", "measured"} {
+		sc := lastRun(t, "clients: {browser: chromium, idle_timeout: 0s, link: {rtt: 100ms}}", "workload.pacing=page", "timing="+timing)
+		if fetched := totals(playInBubble(t, sc, w, 1))["request 0 fetched"]; fetched != 4 {
+			t.Errorf("%s: %d of 4 requests were answered", timing, fetched)
 		}
 	}
 }

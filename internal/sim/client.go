@@ -76,6 +76,26 @@ func (c *client) Open(d browser.Dial) browser.ConnID {
 	return c.run.connect(c.endpoint, 0, d, c.protocol)
 }
 
+// opening is a connection whose handshake a browser awaits.
+type opening struct {
+	client *client // nil once the connection is closed
+	id     browser.ConnID
+}
+
+func (c *client) AwaitOpen(id browser.ConnID) bool {
+	k := c.conns[id]
+	k.opening = &opening{c, id}
+	defer c.perform()
+	return c.scheduler.AwaitOpen(c.now, &k.Conn, k.opening)
+}
+
+func (o *opening) Perform(*link.Action) {
+	if c := o.client; c != nil {
+		c.browser.Opened(c.now, o.id)
+		c.retireIfFinished()
+	}
+}
+
 func (c *client) Send(id browser.ConnID, f *browser.Fetch) {
 	r := c.run
 	q := request.For(f, c.name, r.names, r.site, c.now)

@@ -35,6 +35,7 @@ type conn struct {
 	protocol  scenario.Protocol
 	unlimited bool        // the server's link has no rate
 	exchanges []*exchange // those that have not ended
+	opening   *opening    // nil unless its handshake was awaited
 
 	requests, responses request.H2Sizer // h2
 }
@@ -75,7 +76,12 @@ func (c *conn) send(x *exchange) {
 }
 
 // Close ends a connection.
-func (n *network) Close(id browser.ConnID) { n.closed = append(n.closed, id) }
+func (n *network) Close(id browser.ConnID) {
+	if c := n.conns[id]; c.opening != nil {
+		c.opening.client, c.opening = nil, nil
+	}
+	n.closed = append(n.closed, id)
+}
 
 // Cancel stops a fetch at once, at both ends, and returns the bytes sent.
 func (n *network) Cancel(id browser.ConnID, f *browser.Fetch) unit.Bytes {

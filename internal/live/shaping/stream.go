@@ -32,6 +32,12 @@ func (l *Loop) Open(now time.Duration, p *Path, mode link.Mode) *link.Conn {
 	return c
 }
 
+// AwaitOpen is the scheduler's.
+func (l *Loop) AwaitOpen(now time.Duration, c *link.Conn, owner link.Owner) bool {
+	defer l.perform()
+	return l.scheduler.AwaitOpen(now, c, owner)
+}
+
 // Request sends a request of this size on c, which crosses p. s will carry the
 // response, and its Owner is told when to write the request to the socket.
 func (l *Loop) Request(now time.Duration, c *link.Conn, p *Path, s *Stream, size unit.Bytes) {

@@ -4,8 +4,8 @@
 // and the scripts in testdata show them at work.
 //
 // The browser does no I/O and reads no clock. A driver tells it of events, one
-// call at a time: Wake (the user is due to act), Head and Progress (some of a page has
-// arrived), Done (a whole response has) and Fail. The browser responds by calling
+// call at a time: Wake (the user is due to act), Opened (a handshake has ended), Head and
+// Progress (some of a page has arrived), Done (a whole response has) and Fail. The browser responds by calling
 // the Driver: open a connection, send or cancel a fetch, record an event, wake me
 // later. Times are offsets from the start of the workload, in trace time, and must
 // not go backwards.
@@ -90,6 +90,9 @@ func (b *Browser) Reset(c Config) {
 	b.habits = HabitsOf(b.settings)
 	b.shownPage, b.pointer = workload.NoObject, newPointer(c.Scenario, &b.habits)
 	b.pool = NewPool(c.Dialer, c.Driver, b.settings.MaxConnections)
+	if b.habits.BindsLate && b.settings.Protocol == scenario.HTTP11 {
+		b.pool.awaitOpen = c.Driver.AwaitOpen
+	}
 	b.cache = b.newCache()
 	b.cache.Inherit(old.cache)
 	if b.predictor != nil {

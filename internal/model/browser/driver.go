@@ -19,6 +19,9 @@ type Driver interface {
 
 	// WakeAt asks for a call of Wake at that time. At most one is outstanding.
 	WakeAt(at time.Duration)
+	// AwaitOpen asks for a call of Opened when the handshake of an HTTP/1.1 connection
+	// ends, unless it is closed first. It reports false if that has ended already.
+	AwaitOpen(c ConnID) bool
 	// Promote gives a prefetch on an h2 connection the priority of a user's request.
 	Promote(c ConnID, f *Fetch)
 }

@@ -71,6 +71,9 @@ func (d *fakeDriver) Open(dial Dial) ConnID {
 	return d.opened
 }
 
+// AwaitOpen takes a connection to open at once, unless the script shows handshakes.
+func (d *fakeDriver) AwaitOpen(ConnID) bool { return d.shows["handshakes"] }
+
 func (d *fakeDriver) Close(c ConnID) {
 	if _, open := d.open[c]; !open || d.carried(c) > 0 {
 		d.t.Fatalf("closed c%d, which is not open or carries a fetch", c)

@@ -25,6 +25,8 @@ type Habits struct {
 	// FindsEarly says that it finds a page's objects while the HTML arrives, and ranks
 	// them. If not, it asks for them all after the last byte, in the order of the log.
 	FindsEarly bool
+	// BindsLate says that it uses HTTP/1.1 connections as binding.go describes.
+	BindsLate bool
 	// Preloads says that it fetches what a 103 names.
 	Preloads bool
 
@@ -33,6 +35,9 @@ type Habits struct {
 	LinksAtOnce, LinksAtOnceH2 int
 	// LinksAhead is how many start before the parser reaches the page's body; 0 has no limit.
 	LinksAhead int
+	// OpeningTime is how long after a page's head it first reads the HTML. It costs
+	// nothing beyond PageCost, but decides a race: see awaitsPage.
+	OpeningTime time.Duration
 	// LinksAwaitPaint says that over HTTP/1 they wait for what blocks rendering.
 	LinksAwaitPaint bool
 	// ClickCancels says that a click stops them all, even that of the page clicked.
@@ -48,6 +53,7 @@ type Habits struct {
 	PrefetchLifetime time.Duration
 	KeptOnIntent     int           // pages that a stock rule keeps; a new one drops the oldest
 	HeadPatience     time.Duration // how long a click waits for the head of a prefetched page
+	Activation       time.Duration // the part of PageCost that a prerender leaves until the click
 
 	// ReportsIgnored has an event recorded for the hints that are not followed.
 	ReportsIgnored bool

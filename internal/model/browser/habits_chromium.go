@@ -14,6 +14,7 @@ var chromium = Habits{
 	Style:  RequestStyle{Padding: strings.Repeat("p", 450), PrefetchPriority: "u=4, i"},
 
 	FindsEarly: true,
+	BindsLate:  true,
 	Preloads:   true,
 	PageCost:   60 * time.Millisecond,
 
@@ -21,6 +22,7 @@ var chromium = Habits{
 	Prefetch:      scenario.PrefetchAlways,
 	LinksAtOnceH2: MaxStreams,
 	LinksAhead:    2,
+	OpeningTime:   20 * time.Millisecond,
 	ObeysPolicy:   true,
 
 	PagesAtOnce:      3,
@@ -29,6 +31,7 @@ var chromium = Habits{
 	MaxPrerenders:    10,
 	KeptOnIntent:     2,
 	HeadPatience:     time.Second,
+	Activation:       15 * time.Millisecond,
 	PrefetchLifetime: 5 * time.Minute,
 
 	ReportsIgnored: true,

@@ -15,6 +15,7 @@ var firefox = Habits{
 	Style:  RequestStyle{Padding: strings.Repeat("p", 255), PrefetchPriority: "u=6"},
 
 	FindsEarly: true,
+	BindsLate:  true,
 	Preloads:   true,
 	PageCost:   60 * time.Millisecond,
 

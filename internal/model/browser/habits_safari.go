@@ -16,6 +16,7 @@ var safari = Habits{
 	Style:  RequestStyle{Padding: strings.Repeat("p", 330)},
 
 	FindsEarly: true,
+	BindsLate:  true,
 	PageCost:   60 * time.Millisecond,
 
 	Prefetch: scenario.PrefetchIdle, // for a predictor of its own, or when clients.prefetch turns Link on

@@ -54,6 +54,13 @@ func (b *Browser) takeHints(now time.Duration, f *Fetch, r *Response, entry *cac
 			b.followLinks(now, f.Object, entry.hints)
 			first.linksFollowed = true
 		}
+		if f.Prerender && entry.hints != nil { // it fetches its rules now, and applies them when it is shown
+			for _, id := range entry.hints.hints {
+				if b.catalog.isRules(id) && !b.freshOrInFlight(now, id) {
+					b.askForRules(now, id, f.Object)
+				}
+			}
+		}
 	default:
 		b.ignore(now, event.NotOnPage, f.Object, b.catalog.expand(r.Hints)...)
 	}

@@ -29,6 +29,9 @@ type Pool struct {
 	limit     int // the most connections over all hosts; 0 is no limit
 	open      int
 
+	awaitOpen func(ConnID) bool // nil unless it binds late; see binding.go
+	opening   []*conn           // whose handshake it awaits, oldest first
+
 	first   hostPool // host 0, kept out of the map because most workloads have no other
 	others  map[workload.HostID]*hostPool
 	inOrder []*hostPool // the values of others, in order of first use
@@ -46,6 +49,8 @@ type hostPool struct {
 
 type conn struct {
 	id        ConnID
+	host      *hostPool
+	awaitedBy *Fetch // while it is opening
 	fetches   int
 	idleSince time.Duration
 }
@@ -109,8 +114,17 @@ func (p *Pool) Release(now time.Duration, f *Fetch, whole bool) {
 		p.close(h, c)
 		return
 	}
+	p.free(now, c)
+}
+
+// free gives an open connection to a fetch that waits for a handshake, or else leaves it idle.
+func (p *Pool) free(now time.Duration, c *conn) {
+	if f := p.takeAwaiting(c.host); f != nil {
+		p.carry(c, f)
+		return
+	}
 	c.idleSince = now
-	h.idle = append(h.idle, c)
+	c.host.idle = append(c.host.idle, c)
 }
 
 // Cancel stops f and returns the response bytes already sent. Only h2 keeps
@@ -122,13 +136,21 @@ func (p *Pool) Cancel(now time.Duration, f *Fetch) unit.Bytes {
 		}
 		return 0
 	}
+	if f.conn.awaitedBy == f {
+		f.conn.awaitedBy = nil
+		return 0
+	}
 	sent := p.transport.Cancel(f.conn.id, f)
 	p.Release(now, f, false)
 	return sent
 }
 
-// CloseIdle closes every connection that carries nothing.
+// CloseIdle closes every connection. None may carry a fetch, or be awaited by one.
 func (p *Pool) CloseIdle() {
+	for _, c := range p.opening {
+		p.close(c.host, c)
+	}
+	p.opening = nil
 	p.closeIdle(&p.first, len(p.first.idle))
 	for _, h := range p.inOrder {
 		p.closeIdle(h, len(h.idle))
@@ -157,9 +179,13 @@ func (p *Pool) send(now time.Duration, f *Fetch) bool {
 	shares := p.settings.Protocol == scenario.H2 ||
 		p.settings.Protocol == scenario.Pipelined && !f.Prefetch && f.Mode != workload.Abort
 	h := f.host
-	c := p.takeIdle(now, h)
+	c, opening := p.takeIdle(now, h), false
 	if c == nil {
-		c = p.dial(now, h)
+		if c = p.spare(h); c != nil {
+			opening = true
+		} else if c = p.dial(now, h); c != nil {
+			opening = p.awaitHandshake(c)
+		}
 	}
 	switch {
 	case c != nil && shares:
@@ -171,10 +197,21 @@ func (p *Pool) send(now time.Duration, f *Fetch) bool {
 	case c == nil:
 		return false
 	}
+	if opening {
+		f.conn, c.awaitedBy = c, f
+	} else {
+		p.carry(c, f)
+	}
+	if f.Use == documentUse {
+		p.openSpare(now, h)
+	}
+	return true
+}
+
+func (p *Pool) carry(c *conn, f *Fetch) {
 	c.fetches++
 	f.conn = c
 	p.transport.Send(c.id, f)
-	return true
 }
 
 // takeIdle closes h's connections that have timed out, and takes the one used
@@ -206,7 +243,7 @@ func (p *Pool) dial(now time.Duration, h *hostPool) *conn {
 	}
 	h.open++
 	p.open++
-	return &conn{id: p.transport.Open(p.dialer.Dial(now, h.id))}
+	return &conn{id: p.transport.Open(p.dialer.Dial(now, h.id)), host: h}
 }
 
 // closeLongestIdle closes the connection, to any host, that has been idle

@@ -81,9 +81,14 @@ func (b *Browser) startPrefetches(now time.Duration) {
 	if len(b.hints) == 0 || b.habits.Prefetch == scenario.PrefetchIdle && b.waiting > 0 {
 		return
 	}
-	taken := 0
+	kept, taken := 0, 0
 	for running := b.countRunning(forLink); taken < len(b.hints) && b.mayStartLink(running); taken++ {
 		h := b.hints[taken]
+		if b.awaitsPage(h.object) {
+			b.hints[kept] = h
+			kept++
+			continue
+		}
 		if b.freshOrInFlight(now, h.object) || slices.Contains(b.chained, h.object) {
 			b.ignore(now, event.Held, h.from, h.object)
 			continue
@@ -97,7 +102,27 @@ func (b *Browser) startPrefetches(now time.Duration) {
 			b.chained = append(b.chained, h.object)
 		}
 	}
-	b.hints = slices.Delete(b.hints, 0, taken)
+	b.hints = slices.Delete(b.hints, kept, taken)
+}
+
+// awaitsPage reports whether a hint must wait for the open page's own request for the
+// same object. In Chromium the two race. The hint usually wins, unless all of the HTML
+// has come by the time that it is first read. A hint that loses waits for the response,
+// and is needless unless that is stale at once.
+func (b *Browser) awaitsPage(id workload.ObjectID) bool {
+	p := b.opening
+	if p == nil || b.habits.OpeningTime == 0 {
+		return false
+	}
+	x := p.partOf(id)
+	switch {
+	case x == nil || x.ended:
+		return false
+	case x.asked:
+		return !b.followsLog() // there, a copy that the page has fetched is never validated
+	}
+	versions := b.catalog.Object(p.last.Object).Versions
+	return len(versions) > 0 && b.pool.dialer.Link.Down.Time(versions[0].Size) < b.habits.OpeningTime
 }
 
 // mayStartLink reports whether the habits allow one more prefetch beside those running.

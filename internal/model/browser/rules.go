@@ -76,10 +76,13 @@ func (b *Browser) fetchRules(now time.Duration, file workload.ObjectID) {
 		b.applyRules(now, file)
 		return
 	}
-	if b.awaitedRules = append(b.awaitedRules, file); b.inFlight[file] != nil {
-		return
+	if b.awaitedRules = append(b.awaitedRules, file); b.inFlight[file] == nil {
+		b.askForRules(now, file, b.shownPage)
 	}
-	f := b.newFetch(now, file, b.shownPage, cacheEntry{})
+}
+
+func (b *Browser) askForRules(now time.Duration, file, page workload.ObjectID) {
+	f := b.newFetch(now, file, page, cacheEntry{})
 	f.Reports, f.Warmup, f.purpose = nil, b.warmup, forRules // no predictor sees this request
 	b.inFlight[file] = f
 	b.fetches++

@@ -12,6 +12,7 @@
 //	held URL FROM UNTIL   the log shows a fresh copy while so many requests have been made
 //	show WHAT...          more detail: connections, dials, pages, sizes, headers
 //	TIME wake             the wake-up that the browser asked for
+//	TIME opened CONN      a handshake ends; they take no time without "show handshakes"
 //	TIME done URL [...]   the response to the oldest fetch of URL; see response
 //	TIME fail URL         that fetch's connection breaks
 //	    an action         indented, under the event that causes it
@@ -173,6 +174,8 @@ func (p *player) deliver(b *Browser, now time.Duration, what string, args []stri
 	case "wake":
 		p.wakeAt = never
 		b.Wake(now)
+	case "opened":
+		b.Opened(now, ConnID(p.number(strings.TrimPrefix(args[0], "c"))))
 	case "done":
 		b.Done(now, p.oldestFetch(args[0]), p.response(now, args[1:]))
 	case "progress":

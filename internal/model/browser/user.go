@@ -203,10 +203,10 @@ func (b *Browser) endPage(now time.Duration, p *page) {
 }
 
 // shown returns when the user sees what has arrived of p by that time.
-// A prerender has done some or all of the browser's own work before the click.
+// A prerender has done some or most of the browser's own work before the click.
 func (b *Browser) shown(p *page, arrived time.Duration) time.Duration {
 	if since, ok := b.prerenderedSince(p.last.Object); ok {
-		return max(arrived, min(since, arrived)+b.habits.PageCost)
+		return max(arrived, min(since, arrived)+b.habits.PageCost, p.start+min(b.habits.Activation, b.habits.PageCost))
 	}
 	return arrived + b.habits.PageCost
 }

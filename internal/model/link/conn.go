@@ -65,6 +65,7 @@ type Conn struct {
 	serverFree  time.Duration // when the server last answered a request
 	down        sender        // from the server to the client
 	up          *sender       // of a raw connection
+	opening     *opening      // nil unless AwaitOpen has been called
 
 	// The rest is used only with a flow.
 	hasFlow          bool
@@ -83,6 +84,7 @@ func (s *Scheduler) Open(now time.Duration, c *Conn, p *Path, mode Mode) {
 // open is Open. up is the client's sender, if the connection is raw.
 func (s *Scheduler) open(now time.Duration, c *Conn, p *Path, mode Mode, up *sender) {
 	c.path, c.mode, c.established, c.serverFree, c.up, c.hasFlow = *p, mode, now+p.Handshake(), -Never, up, p.hasFlow()
+	c.opening = nil
 	// The server learns of the connection from the handshake's last ACK.
 	c.down.reset(c, &p.Server.up, &p.Client.down, c.established+p.RTT/2)
 	c.down.windowed, c.down.window = true, newWindow(p.TCP)
@@ -119,7 +121,9 @@ func (s *Scheduler) OpenRaw(now time.Duration, c *Conn, p *Path, up, down *Strea
 
 // establish ends the handshake of a connection with a flow, and sends what has waited for that.
 func (c *Conn) establish(s *Scheduler, now time.Duration) {
-	c.established = now
+	if c.established = now; c.opening != nil {
+		s.set(&c.opening.timer, now)
+	}
 	if c.up != nil {
 		c.up.free = now
 		c.up.resume(s, now)

@@ -62,6 +62,9 @@ const (
 	// Withheld tells that the stream has sent a segment whose Deliver must wait for
 	// a loss to be repaired. A driver that keeps few bytes unsent should write more.
 	Withheld
+	// Opened tells the owner that AwaitOpen was given that the handshake has ended.
+	// The action's time has come.
+	Opened
 )
 
 // Next returns the oldest action that has not been returned yet, or nil. The
@@ -101,7 +104,7 @@ func (t *Timer) MayLag() bool {
 	// A client's packets take its uplink in order of time. So a handshake keeps pace
 	// with what follows it: with requests, which never lag, or with raw bytes.
 	switch w := t.waiter.(type) {
-	case *Stream:
+	case *Stream, *opening:
 		return false
 	case *handshake:
 		return w.conn.up != nil

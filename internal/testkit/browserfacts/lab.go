@@ -59,6 +59,9 @@ func NewLab(t *testing.T, browser Browser, questions []Question) *Lab {
 	l.server = httptest.NewUnstartedServer(http.HandlerFunc(l.serve))
 	l.server.EnableHTTP2, l.server.Config.ErrorLog = true, log.New(io.Discard, "", 0)
 	l.server.TLS = &tls.Config{GetConfigForClient: func(hello *tls.ClientHelloInfo) (*tls.Config, error) {
+		if p, ok := l.probes.Load(hello.ServerName); ok {
+			p.(*probe).greet()
+		}
 		if strings.HasPrefix(hello.ServerName, "h1") {
 			return &tls.Config{Certificates: l.server.TLS.Certificates, NextProtos: []string{"http/1.1"}}, nil
 		}

@@ -8,7 +8,7 @@ import (
 )
 
 // Questions are all those that take no more than a moment.
-var Questions = slices.Concat(linkQuestions, rulesQuestions, loadQuestions)
+var Questions = slices.Concat(linkQuestions, rulesQuestions, loadQuestions, connectionQuestions)
 
 var held = resource{held: true}
 
@@ -32,6 +32,19 @@ var linkQuestions = []Question{
 		p.expect("prefetches while a style blocks rendering", answers{"4", p.byProtocol("0", "4")}, p.count("/hint"))
 		p.release("/style")
 		p.expect("prefetches while an image loads", both("4"), p.count("/hint"))
+	}},
+	{"LinkBehindThePagesOwnRequest", func(p *probe) {
+		if p.lab.browser != Chromium {
+			p.t.Skip("the model has this only for Chromium")
+		}
+		p.serve("/image.png", resource{fields: fields{"Cache-Control": "no-cache", "Etag": `"1"`}, held: true})
+		p.serve("/a", resource{body: `<body><img src="/image.png">`})
+		p.open("/a")
+		p.expect("the page's request", both("/image.png"), p.requests("/image"))
+		p.eval(`document.head.append(Object.assign(document.createElement("link"), {rel: "prefetch", href: "/image.png"}))`)
+		p.expect("while that runs", both("/image.png"), p.requests("/image"))
+		p.release("/image")
+		p.expect("once it has left a stale copy", both("/image.png, /image.png prefetch conditional"), p.requests("/image"))
 	}},
 	{"LinkOnAnObject", func(p *probe) {
 		for _, name := range []string{"style.css", "script.js", "image.png", "data.json", "later.css"} {

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 )
@@ -24,6 +25,9 @@ type probe struct {
 	commands  map[string]chan string // by the page's path
 	resources map[string]resource    // by path
 	seen      []*request
+
+	handshakes     atomic.Int32
+	holdHandshakes atomic.Bool // until the test ends
 }
 
 func newProbe(t *testing.T, lab *Lab, host string, tab func(*testing.T, string)) *probe {

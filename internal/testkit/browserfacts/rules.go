@@ -110,6 +110,16 @@ var rulesQuestions = []Question{
 		p.expect("after it", all, p.requests("/of-b"))
 		p.expect("the page", both("/b prefetch;prerender"), p.requests("/b"))
 	})},
+	{"RulesOfAPrerenderedPage", withRules(func(p *probe) {
+		p.serve("/a", resource{fields: p.rules("prerender", "/b")})
+		p.serve("/b", resource{fields: fields{"Speculation-Rules": `"/of-b/rules.json"`}})
+		p.serve("/of-b/rules.json", resource{fields: fields{"Content-Type": hint.RulesType}, body: `{"prefetch": [{"urls": ["/hint"]}]}`})
+		p.open("/a")
+		p.expect("files fetched before the click", both("1"), p.answered("/of-b/rules"))
+		p.expect("followed before it", both("0"), p.count("/hint"))
+		p.click("/b")
+		p.expect("followed after it", both("1"), p.count("/hint"))
+	})},
 	{"OurStockRuleCoversTheSitesLinks", withRules(func(p *probe) {
 		// A script cannot move the pointer, so the rule is made to act at once.
 		file := hint.Speculation{Intent: "immediate", Except: []string{"/hint-except*"}}.File()
