@@ -61,17 +61,24 @@ func TestEmulatedAgainstRealChromium(t *testing.T) {
 				path, _ := json.Marshal(testkit.Shared(t, site.log))
 				workload = fmt.Sprintf("{trace: [%s]}", path)
 			}
-			t.Run("h1", func(t *testing.T) { compareWithChromium(t, workload, "http/1.1") })
-			t.Run("h2", func(t *testing.T) { compareWithChromium(t, workload, "h2") })
+			t.Run("h1", func(t *testing.T) { compareWithChromium(t, workload, "http/1.1", []string{"dg", "budget"}) })
+			t.Run("h2", func(t *testing.T) { compareWithChromium(t, workload, "h2", []string{"dg", "budget"}) })
 		})
 	}
 }
 
-func compareWithChromium(t *testing.T, workload, protocol string) {
+// Gaps grow with the saving, which is small on the sites above. Here a page has few links,
+// and ddg hints the next with its objects. Eight browsers that prerender so much overload two cores.
+func TestALargeSavingAgainstRealChromium(t *testing.T) {
+	const workload = "{generate: {pages: 50, links: 2, visitors: 1000, duration: 2h}}"
+	compareWithChromium(t, workload, "h2", []string{"ddg"}, "clients.real_sample.at_once=4")
+}
+
+func compareWithChromium(t *testing.T, workload, protocol string, predictors []string, sets ...string) {
 	var chosen strings.Builder
 	play := sync.OnceValues(func() (*analyze.Result, error) {
 		text := fmt.Sprintf(realScenario, workload, protocol, &chosen)
-		plan, err := experiment.ReadPlan(t.Name(), text, strings.Fields(os.Getenv("PREFETCHLAB_SET")))
+		plan, err := experiment.ReadPlan(t.Name(), text, append(sets, strings.Fields(os.Getenv("PREFETCHLAB_SET"))...))
 		if err != nil {
 			return nil, err
 		}
@@ -103,7 +110,7 @@ func compareWithChromium(t *testing.T, workload, protocol string) {
 			}
 		})
 	}
-	for _, predictor := range []string{"dg", "budget"} {
+	for _, predictor := range predictors {
 		for _, hints := range []string{"link", "rules", "prerender"} {
 			cell(predictor+"-"+hints, fmt.Sprintf("{predictor: %s, hints: %s}", predictor, hints))
 		}
