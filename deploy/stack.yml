@@ -25,6 +25,12 @@ x-role: &role
 services:
   run:
     <<: *role
+    environment:
+      PREFETCHLAB_TOKEN: ${PREFETCHLAB_TOKEN:-}
+      # So that the saved scenario names its files as they are outside the container.
+      PREFETCHLAB_SCENARIO_DIR: ${SCENARIO_DIR:-}
+      PREFETCHLAB_RESULTS: ${RESULTS:-./results}
+      PREFETCHLAB_PWD: ${PWD:-}
     user: "0:0" # root, only until it has become the owner of the results folder
     command: >
       run "/scenario/${SCENARIO:-quickstart.yaml}" --set clock=live

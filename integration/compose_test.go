@@ -68,13 +68,10 @@ func TestContainers(t *testing.T) {
 
 	t.Run("killed proxy, with a mirror and a program of the user's", func(t *testing.T) {
 		clone := in(t)
-		clone.must("sh", "-c", "mkdir site && echo hello >site/index.html")
-		clone.must("sh", "-c", `id=$(docker create "$IMAGE") && docker cp "$id:/prefetchlab" mine; docker rm "$id"`)
-		lab := composeUp(clone.with("RESULTS=./killed", "MIRROR=./site", "PROGRAM=./mine", "ARGS=--set speed=0.2 --set clients.timeout=2s"))
-		eventually(t, "requests", func() bool {
-			log, _ := os.ReadFile(filepath.Join(lab.dir, "killed", "events", "baseline", "clients.jsonl"))
-			return strings.Count(string(log), "\n") > 5
-		})
+		clone.must("sh", "-c", "mkdir files && echo hello >files/index.html")
+		clone.must("sh", "-c", `id=$(docker create "$IMAGE") && docker cp "$id:/prefetchlab" custom; docker rm "$id"`)
+		lab := composeUp(clone.with("RESULTS=./killed", "MIRROR=./files", "PROGRAM=./custom", "ARGS=--set speed=0.2 --set clients.timeout=2s"))
+		awaitRequests(t, filepath.Join(lab.dir, "killed"))
 		lab.compose("kill", "proxy")
 		lab.awaitSupervisor(1)
 		r := readResult(t, filepath.Join(lab.dir, "killed"))
@@ -84,15 +81,40 @@ func TestContainers(t *testing.T) {
 	})
 
 	t.Run("swarm", func(t *testing.T) { checkSwarm(in(t), image, alone) })
+	t.Run("mistakes are named before the baseline", func(t *testing.T) { checkMistakes(in(t)) })
+	t.Run("a long log, and Ctrl-C", func(t *testing.T) { checkALongLog(in(t)) })
+
+	// This comes last, since it builds the image anew.
+	t.Run("tutorials", func(t *testing.T) {
+		clone := in(t)
+		clone.afterwards("docker", "rmi", clone.must("docker", "inspect", "-f", "{{.Id}}", image)) // which loses its name
+		reader := newReader(clone)
+		reader.followFirstTutorial()
+		reader.followSecondTutorial()
+	})
 }
 
-// composeLab is one docker compose up.
+// awaitRequests returns once the baseline in a result folder has logged a few.
+func awaitRequests(t *testing.T, results string) {
+	eventually(t, "requests", func() bool {
+		log, _ := os.ReadFile(filepath.Join(results, "events", "baseline", "clients.jsonl"))
+		return strings.Count(string(log), "\n") > 5
+	})
+}
+
+// composeLab is one project of Docker Compose.
 type composeLab struct {
 	shell
 	prometheus string // its URL
 }
 
 func composeUp(s shell) composeLab {
+	lab := newComposeLab(s)
+	lab.up()
+	return lab
+}
+
+func newComposeLab(s shell) composeLab {
 	addr := testkit.FreeAddr(s)
 	_, port, _ := net.SplitHostPort(addr)
 	lab := composeLab{s.with("COMPOSE_PROJECT_NAME="+uniqueName(), "PROMETHEUS_PORT="+port,
@@ -103,8 +125,12 @@ func composeUp(s shell) composeLab {
 			lab.Log(lab.compose("logs", "--no-color", "--tail", "15"))
 		}
 	})
-	lab.compose("up", "--detach")
 	return lab
+}
+
+func (l composeLab) up(variables ...string) {
+	l.Helper()
+	l.with(variables...).must("docker-compose", "up", "--detach")
 }
 
 func (l composeLab) compose(args ...string) string {

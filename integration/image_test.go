@@ -105,6 +105,16 @@ func prometheusStandIn(s shell) (image string) {
 		`CMD ["--config.file=/etc/prometheus/prometheus.yml", "--storage.tsdb.path=/prometheus"]`)
 }
 
+// pythonStandIn is Debian's Python, with its own modules and none of their libraries.
+func pythonStandIn(s shell) (image string) {
+	const python = "/usr/bin/python3" // the one on the PATH may be a script
+	return importImage(s, func(r rootfs) {
+		r.programs(python)
+		modules := s.must(python, "-c", "import sysconfig; print(sysconfig.get_path('stdlib'))")
+		r.copy(modules, modules[1:])
+	}, "ENV PATH=/bin PYTHONHOME=/usr")
+}
+
 func importImage(s shell, fill func(rootfs), changes ...string) (image string) {
 	file, err := os.Create(filepath.Join(s.TempDir(), "rootfs.tar"))
 	if err != nil {
@@ -143,7 +153,7 @@ func (r rootfs) programs(names ...string) {
 	var libraries []string
 	for _, name := range names {
 		path := testkit.Tool(r, name)
-		r.copy(path, "bin/"+name)
+		r.copy(path, "bin/"+filepath.Base(name))
 		libraries = append(libraries, regexp.MustCompile(`/\S+`).FindAllString(r.must("ldd", path), -1)...)
 	}
 	slices.Sort(libraries)

@@ -63,25 +63,36 @@ func (l composeLab) query(expr string, past bool) (values []float64) {
 	return values
 }
 
-func checkPrometheus(l composeLab, r analyze.Result) {
-	want := map[string]float64{
-		`run:prefetchlab_precision:ratio{run="prefetch"}`: float64(r.Runs[1].Precision),
-		`run:prefetchlab_recall:ratio{run="prefetch"}`:    float64(r.Runs[1].Recall),
-	}
+// awaitTotals returns once Prometheus has the result's figures, and no others under their names.
+func (l composeLab) awaitTotals(r analyze.Result) {
+	l.Helper()
+	label := regexp.MustCompile(`experiment="[^"]+"`).FindString(strings.Join(r.Notes, " "))
+	want := map[string]float64{"count(count by (run) (prefetchlab_clients_requests_total{" + label + "}))": float64(len(r.Runs))}
 	for _, run := range r.Runs {
-		for series, total := range map[string]int{
+		totals := map[string]int{
 			`clients_requests_total{`:                       run.Requests,
 			`clients_requests_total{result="prefetch_hit",`: run.PrefetchHits,
 			`clients_received_bytes_total{`:                 int(run.Bytes),
-			`proxy_requests_total{`:                         run.Proxies[0].Requests,
 			`surrogate_requests_total{`:                     run.ServerRequests,
-		} {
+		}
+		if len(run.Proxies) > 0 {
+			totals[`proxy_requests_total{`] = run.Proxies[0].Requests
+		}
+		for series, total := range totals {
 			want[fmt.Sprintf("sum(prefetchlab_%srun=%q})", series, run.Name)] = float64(total)
+		}
+		if run.Prefetches > 0 {
+			want[fmt.Sprintf("run:prefetchlab_precision:ratio{run=%q}", run.Name)] = float64(run.Precision)
+			want[fmt.Sprintf("run:prefetchlab_recall:ratio{run=%q}", run.Name)] = float64(run.Recall)
 		}
 	}
 	for expr, value := range want {
 		eventually(l.T, fmt.Sprintf("%s to be %v", expr, value), func() bool { return slices.Equal(l.query(expr, false), []float64{value}) })
 	}
+}
+
+func checkPrometheus(l composeLab, r analyze.Result) {
+	l.awaitTotals(r)
 	for _, expr := range dashboardQueries(l.T, "prefetchlab.json") {
 		if len(l.query(strings.ReplaceAll(expr, "$run", ".+"), true)) == 0 {
 			l.Errorf("the dashboard's %s has no data", expr)

@@ -43,10 +43,24 @@ func TestComposeServicesAreCheckedAndOnLoopback(t *testing.T) {
 func TestComposeVariables(t *testing.T) {
 	project := load(t, "LOG=/logs/my site.log", "SHARDS=3", "ARGS=--set speed=2")
 	run, clients := project.Services["run"], project.Services["clients"]
-	mounted := slices.ContainsFunc(run.Volumes, func(v types.ServiceVolumeConfig) bool {
-		return v.Source == "/logs/my site.log" && path.Clean(v.Target) == v.Source
+	mounted := slices.ContainsFunc(run.Secrets, func(s types.ServiceSecretConfig) bool {
+		file := project.Secrets[s.Source].File
+		return file == "/logs/my site.log" && path.Clean(s.Target) == file
 	})
 	if !mounted || !slices.Contains(run.Command, "--trace=/logs/my site.log") || !slices.Contains(run.Command, "speed=2") || clients.GetScale() != 3 {
-		t.Errorf("command %q, volumes %v, %d clients", run.Command, run.Volumes, clients.GetScale())
+		t.Errorf("command %q, secrets %v, %d clients", run.Command, run.Secrets, clients.GetScale())
+	}
+}
+
+func TestComposeTakesPathsWithoutADot(t *testing.T) {
+	project := load(t, "LOG=access.log", "PROGRAM=mine", "MIRROR=site", "SCENARIO_DIR=lab")
+	paths := []string{project.Secrets["log"].File, project.Secrets["program"].File}
+	for _, volume := range project.Services["origin"].Volumes {
+		paths = append(paths, volume.Source)
+	}
+	for i, name := range []string{"access.log", "mine", "lab", "site"} {
+		if want := path.Join(project.WorkingDir, name); paths[i] != want {
+			t.Errorf("got %s, want %s", paths[i], want)
+		}
 	}
 }

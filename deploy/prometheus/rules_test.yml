@@ -21,6 +21,19 @@ tests:
           - {labels: 'run:prefetchlab_recall:ratio{run="a"}', value: 0.25}
           - {labels: 'run:prefetchlab_recall:ratio{run="baseline"}', value: 0}
 
+  - name: an earlier experiment's series are not added to a later one's
+    interval: 1s
+    input_series:
+      - {series: 'prefetchlab_clients_requests_total{experiment="old",run="a",instance="1",result="prefetch_hit"}', values: 20}
+      - {series: 'prefetchlab_clients_requests_total{experiment="old",run="a",instance="1",result="fetched"}', values: 20}
+      - {series: 'prefetchlab_clients_requests_total{experiment="new",run="a",instance="2",result="prefetch_hit"}', values: 0}
+      - {series: 'prefetchlab_clients_requests_total{experiment="new",run="a",instance="2",result="fetched"}', values: 40}
+    promql_expr_test:
+      - expr: run:prefetchlab_recall:ratio
+        exp_samples:
+          - {labels: 'run:prefetchlab_recall:ratio{experiment="old",run="a"}', value: 0.5}
+          - {labels: 'run:prefetchlab_recall:ratio{experiment="new",run="a"}', value: 0}
+
   - name: the alert fires for the run that lags, and for no other
     interval: 1s
     input_series:

@@ -12,6 +12,7 @@ import (
 
 	"github.com/prefetchlab/prefetchlab/analyze"
 	"github.com/prefetchlab/prefetchlab/internal/experiment"
+	"github.com/prefetchlab/prefetchlab/internal/experiment/compose"
 	"github.com/prefetchlab/prefetchlab/internal/experiment/sweep"
 	"github.com/prefetchlab/prefetchlab/internal/report"
 )
@@ -113,7 +114,12 @@ func show(cmd *cobra.Command, dir string, write, print func() error, problems []
 	err = errors.Join(err, print())
 	warn(cmd, problems)
 	if dir != "" && err == nil {
-		logger(cmd).Info().Msg("report: " + filepath.Join(dir, report.HTMLFile))
+		logger(cmd).Info().Msg("report: " + reportPath(dir))
 	}
 	return err
+}
+
+// reportPath is where the user finds the report in dir, also if that is in a container.
+func reportPath(dir string) string {
+	return compose.FromEnvironment().Outside(filepath.Join(dir, report.HTMLFile))
 }

@@ -97,3 +97,10 @@ func TestARunOfTheOracleIsNotNamedTheBest(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+func TestAMistakeInASliceNamesItsFlag(t *testing.T) {
+	run := inSmallLab(t)
+	if said := run(exitBadInput, "run s.yaml --limit many"); !strings.Contains(said, "--limit many") || strings.Contains(said, "--set") {
+		t.Errorf("it says %q", said)
+	}
+}

@@ -1,11 +1,9 @@
 package cli
 
 import (
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"strconv"
 
 	"github.com/spf13/cobra"
 
@@ -55,7 +53,9 @@ not repeat. The exit status is 1 if there is any.`,
 		case len(args) == 0 && len(f.sets) == 0:
 			return badInput(errors.New("say which predictor to check: --predictor NAME, a program after --, or a scenario"))
 		}
-		f.limit = cmp.Or(f.limit, strconv.Itoa(checkedRequests))
+		if !cmd.Flags().Changed("limit") {
+			sets = append(sets, fmt.Sprint("workload.limit=", checkedRequests))
+		}
 		f.sets = append(append(sets, f.sets...), "clock=virtual")
 		plan, err := f.plan(args)
 		if err != nil {

@@ -73,7 +73,7 @@ func (f *clientsFlags) replay(cmd *cobra.Command, args []string) error {
 		return badInput(err)
 	}
 	metrics, log := live.NewMetrics(), roleLogger(cmd)
-	if o.Registry = metrics.Begin(plan.Runs[o.Order].Name); f.admin != "off" {
+	if o.Registry = metrics.Begin(live.ExperimentName(cmp.Or(o.Began, time.Now())), plan.Runs[o.Order].Name); f.admin != "off" {
 		addr, stop, err := serveAdmin(cmd.Context(), f.admin, admin.NewMux(metrics), log)
 		if err != nil {
 			return err

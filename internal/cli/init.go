@@ -35,7 +35,7 @@ func newInitCommand(examples fs.FS) *cobra.Command {
 		var next []string
 		switch language.value {
 		case "go":
-			files, err = starter.GoPredictor(examples, *source)
+			files, err = starter.GoPredictor(examples, dir, *source)
 			next = []string{"cd " + dir, "go test .", "go run . run scenario.yaml", "go run . check scenario.yaml --trace access.log"}
 		case "python":
 			files, err = starter.PythonPredictor(examples)

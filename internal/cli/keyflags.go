@@ -30,18 +30,22 @@ func addSetFlag(cmd *cobra.Command, sets *[]string) {
 }
 
 func addKeyFlags(cmd *cobra.Command, flags []keyFlag) *keyFlags {
-	k := &keyFlags{flags: flags, values: make([][]string, len(flags))}
-	for i, f := range flags {
-		cmd.Flags().StringArrayVar(&k.values[i], f.name, nil, f.usage)
-	}
+	k := new(keyFlags)
+	k.add(cmd, flags)
 	addSetFlag(cmd, &k.sets)
 	return k
 }
 
-// scenario applies the flags to the scenario file in args, or to an empty one.
-// Its errors are bad input, and name the flag.
-func (k *keyFlags) scenario(args []string) (*scenario.Scenario, error) {
-	var sets, respell []string // respell makes an error name the flag, and not the --set
+// add adds the flags, but no --set.
+func (k *keyFlags) add(cmd *cobra.Command, flags []keyFlag) {
+	k.flags, k.values = flags, make([][]string, len(flags))
+	for i, f := range flags {
+		cmd.Flags().StringArrayVar(&k.values[i], f.name, nil, f.usage)
+	}
+}
+
+// settings gives a key=value for each flag that was given, and then those of --set.
+func (k *keyFlags) settings() (sets []string) {
 	for i, f := range k.flags {
 		values := k.values[i]
 		if len(values) == 0 {
@@ -54,9 +58,28 @@ func (k *keyFlags) scenario(args []string) (*scenario.Scenario, error) {
 		} else if f == layoutFlag {
 			value = strconv.Quote(value)
 		}
-		sets, respell = append(sets, f.key+"="+value), append(respell, "--set "+f.key+"=", "--"+f.name+" ")
+		sets = append(sets, f.key+"="+value)
 	}
-	sets = append(sets, k.sets...)
+	return append(sets, k.sets...)
+}
+
+// blame makes err bad input that names the flag, and not the --set that it stands for. It passes nil through.
+func (k *keyFlags) blame(err error) error {
+	if err == nil {
+		return nil
+	}
+	var respell []string
+	for i, f := range k.flags {
+		if len(k.values[i]) > 0 {
+			respell = append(respell, "--set "+f.key+"=", "--"+f.name+" ")
+		}
+	}
+	return badInput(errors.New(strings.NewReplacer(respell...).Replace(err.Error())))
+}
+
+// scenario applies the flags to the scenario file in args, or to an empty one.
+func (k *keyFlags) scenario(args []string) (*scenario.Scenario, error) {
+	sets := k.settings()
 	plan, err := scenario.Parse("flags", []byte("version: 1"), sets)
 	if len(args) > 0 {
 		plan, err = scenario.Load(args[0], sets)
@@ -64,7 +87,7 @@ func (k *keyFlags) scenario(args []string) (*scenario.Scenario, error) {
 		err = plan.ReadTraces()
 	}
 	if err != nil {
-		return nil, badInput(errors.New(strings.NewReplacer(respell...).Replace(err.Error())))
+		return nil, k.blame(err)
 	}
 	sc := *plan.Scenario
 	return &sc, nil

@@ -75,7 +75,7 @@ func Execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 	case !began:
 		fmt.Fprintf(stderr, "prefetchlab: %s\nSee '%s --help'.\n", terminal.SafeLines(err.Error()), cmd.CommandPath())
 		return exitBadInput
-	case ctx.Err() != nil && errors.Is(err, context.Canceled):
+	case cmd.Context().Err() != nil && errors.Is(err, context.Canceled):
 		fmt.Fprintln(stderr, "prefetchlab: interrupted")
 		return exitFailed
 	}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"time"
@@ -8,6 +9,7 @@ import (
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
+	"github.com/prefetchlab/prefetchlab/internal/experiment/compose"
 	"github.com/prefetchlab/prefetchlab/internal/live"
 	"github.com/prefetchlab/prefetchlab/internal/live/admin"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
@@ -28,16 +30,22 @@ func addSupervisorFlags(cmd *cobra.Command) *supervisorFlags {
 	return f
 }
 
-// open starts a supervisor if the plan is for the live clock. Call dismiss at the
-// end, with the experiment's failure or nil.
-func (f *supervisorFlags) open(cmd *cobra.Command, plan *scenario.Plan) (s *live.Supervisor, dismiss func(error), err error) {
+// open starts a supervisor if the plan needs one. From then on, a role that is told
+// to stop ends the command's context, as Ctrl-C does. Call dismiss at the end, with
+// the experiment's failure or nil.
+func (f *supervisorFlags) open(cmd *cobra.Command, plan *scenario.Plan, v compose.Variables) (s *live.Supervisor, dismiss func(error), err error) {
 	o := workerOptions(cmd, f.options)
 	switch {
+	case plan.Scenario.Clock != scenario.Live && v.UnderCompose(): // whose flags are not the user's
+		o.Log.Info().Msg("The virtual clock uses no roles, so Prometheus will have nothing of this experiment.")
+		return nil, func(error) {}, nil
+	case plan.Scenario.Clients.Real && v.UnderCompose():
+		return nil, nil, badInput(errors.New("real Chromium is played in one process: use prefetchlab run, outside Compose"))
 	case plan.Scenario.Clock != scenario.Live && f.liveOnly():
-		return nil, nil, badInput(errors.New("--shards, --listen and --admin are for the live clock: add --set clock=live"))
+		return nil, nil, badInput(errors.New("--shards, --listen and --admin are for the live clock: leave them out, or add --set clock=live"))
 	case plan.Scenario.Clients.Real && f.liveOnly():
 		return nil, nil, badInput(errors.New("real Chromium is played in one process: leave out --shards, --listen and --admin"))
-	case plan.Scenario.Clock != scenario.Live, plan.Scenario.Clients.Real:
+	case !plan.Scenario.Supervised():
 		return nil, func(error) {}, nil
 	case o.Shards < 1 || o.Shards > live.MaxShards:
 		return nil, nil, badInput(fmt.Errorf("--shards %d: the limits are 1 and %d", o.Shards, live.MaxShards))
@@ -48,20 +56,16 @@ func (f *supervisorFlags) open(cmd *cobra.Command, plan *scenario.Plan) (s *live
 			return nil, nil, err
 		}
 	}
-	o.Registry = registry
+	ctx, interrupt := context.WithCancel(cmd.Context())
+	o.Registry, o.Interrupt = registry, interrupt
 	if s, err = live.Open(o); err != nil {
+		interrupt()
 		stopAdmin()
 		return nil, nil, listenError("--listen", o.Listen, err)
 	}
-	return s, func(failure error) { s.Close(cmd.Context(), failure); stopAdmin() }, nil
-}
-
-// quickerWay is a sentence on the virtual clock, if these flags allow that.
-func (f *supervisorFlags) quickerWay() string {
-	if f.liveOnly() {
-		return " Under Compose, write that flag in ARGS."
-	}
-	return " With --set clock=virtual, the whole of it takes seconds."
+	cmd.SetContext(ctx)
+	warnOfFewProxies(cmd, v, plan)
+	return s, func(failure error) { s.Close(ctx, failure); stopAdmin() }, nil
 }
 
 func (f *supervisorFlags) liveOnly() bool {

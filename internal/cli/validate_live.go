@@ -118,7 +118,7 @@ func (f *clockFlags) fit(cmd *cobra.Command) (text []byte, sets []string, err er
 			speed = validate.Speed(w)
 		}
 	}
-	if n := validate.RequestsWithin(w, speed); n > 0 && n < w.Requests && !given("limit") {
+	if n := w.RequestsUntil(time.Duration(float64(validate.RunTime) * speed)); n > 0 && n < w.Requests && !given("limit") {
 		sets = append(sets, fmt.Sprint("workload.limit=", n))
 		if w, err = loadSlice(cmd, sets); err != nil {
 			return nil, nil, err

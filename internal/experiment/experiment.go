@@ -28,6 +28,8 @@ import (
 type Experiment struct {
 	Plan *scenario.Plan
 	Jobs []Job // one for each run
+
+	loaded map[string]Job // the workloads and sites, by source.Key
 }
 
 // Job is all that a clock needs for one run.
@@ -58,11 +60,15 @@ func (w Watcher) Start(stage string, total int64) Progress {
 // Load reads each distinct workload of the plan once. Any error but the
 // context's is a fault of the input.
 func Load(ctx context.Context, plan *scenario.Plan, o source.Options) (*Experiment, error) {
+	return loadSharing(ctx, plan, o, map[string]Job{})
+}
+
+// loadSharing reads only the workloads that loaded lacks, and adds them to it.
+func loadSharing(ctx context.Context, plan *scenario.Plan, o source.Options, loaded map[string]Job) (*Experiment, error) {
 	if err := plan.ReadTraces(); err != nil { // unless CheckPlan has done so
 		return nil, err
 	}
-	x := &Experiment{Plan: plan}
-	loaded := map[string]Job{}
+	x := &Experiment{Plan: plan, loaded: loaded}
 	o.Runs = min(len(plan.Runs), runtime.GOMAXPROCS(0)+1) // no more are under way at once
 	for order, run := range plan.Runs {
 		sc, key := run.Scenario, source.Key(run.Scenario)
@@ -104,18 +110,48 @@ type Options struct {
 	Watch      Watcher           // may be nil
 	Supervisor *live.Supervisor  // for the live clock, unless the clients are real
 	Tell       func(news string) // may be nil
+
+	// Respell, if set, gives a path as the scenario that is saved in dir should have it.
+	Respell func(path, dir string) string
 }
 
 // Run leaves the event logs and the resolved scenario in the folder whose path
 // it returns. A run that fails or is interrupted gives both an error and, if
 // anything was logged, a result that says so.
 func (x *Experiment) Run(ctx context.Context, o Options) (dir string, result *analyze.Result, err error) {
-	if dir, err = o.Folder.Claim(x.Plan.YAML()); err != nil {
+	if dir, err = x.Begin(ctx, o); err != nil {
 		return "", nil, err
 	}
 	if o.Folder.Temporary {
 		defer os.RemoveAll(dir)
 	}
+	result, err = x.Play(ctx, dir, o)
+	return dir, result, err
+}
+
+// Begin is the first half of Run. It makes sure that every live run can start,
+// and only then claims the folder, so that a mistake leaves earlier results alone.
+func (x *Experiment) Begin(ctx context.Context, o Options) (dir string, err error) {
+	if x.Plan.Scenario.Supervised() {
+		runs := x.liveRuns()
+		if err := o.Supervisor.StartRoles(ctx, runs); err != nil {
+			return "", err
+		}
+		if err := o.Supervisor.Rehearse(ctx, runs); err != nil {
+			return "", err
+		}
+	}
+	saved := x.Plan.YAML()
+	if o.Respell != nil {
+		if saved, err = x.Plan.YAMLWithPaths(func(path string) string { return o.Respell(path, o.Folder.Dir) }); err != nil {
+			return "", err
+		}
+	}
+	return o.Folder.Claim(saved)
+}
+
+// Play is the second half of Run.
+func (x *Experiment) Play(ctx context.Context, dir string, o Options) (result *analyze.Result, err error) {
 	if x.Plan.Scenario.Clients.Real {
 		result, err = x.runReal(ctx, dir, o)
 		err = errors.Join(err, keepLiveLogs(dir, x.Plan.Scenario.Events))
@@ -125,7 +161,7 @@ func (x *Experiment) Run(ctx context.Context, o Options) (dir string, result *an
 	} else {
 		result, err = x.runVirtual(ctx, dir, o)
 	}
-	return dir, result, err
+	return result, err
 }
 
 // RunPlan is Load and then Run. On the live clock it has a supervisor of its own.
@@ -134,7 +170,7 @@ func RunPlan(ctx context.Context, plan *scenario.Plan, o Options, roles live.Opt
 	if err != nil {
 		return nil, err
 	}
-	if plan.Scenario.Clock == scenario.Live && !plan.Scenario.Clients.Real {
+	if plan.Scenario.Supervised() {
 		if o.Supervisor, err = live.Open(roles); err != nil {
 			return nil, err
 		}

@@ -1,15 +1,16 @@
 package experiment
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/analyze"
+	"github.com/prefetchlab/prefetchlab/internal/scenario"
 )
 
 const scenarioFile = "scenario.yaml"
@@ -18,7 +19,7 @@ const scenarioFile = "scenario.yaml"
 const DeployFolder = "deploy-files"
 
 // resultNames is all that an experiment writes into its folder.
-var resultNames = []string{eventsFolder, "plots", "result.json", "report.html", analyze.BoundFile, analyze.EmulatedFile, emulatedFolder, scenarioFile, DeployFolder}
+var resultNames = []string{eventsFolder, "plots", "result.json", "report.html", analyze.BoundFile, analyze.EmulatedFile, emulatedFolder, scenarioFile, DeployFolder, WholeFolder}
 
 // Earlier is what becomes of results that are in the folder already.
 type Earlier int
@@ -56,6 +57,9 @@ func (f Folder) occupants() (names []string, err error) {
 		return nil, fmt.Errorf("%s is a file: name a folder", f.Dir)
 	}
 	for _, name := range resultNames {
+		if name == WholeFolder && !isResult(filepath.Join(f.Dir, name)) {
+			continue // a folder of the user's
+		}
 		if _, err := os.Lstat(filepath.Join(f.Dir, name)); err == nil {
 			names = append(names, name)
 		} else if !errors.Is(err, fs.ErrNotExist) {
@@ -64,7 +68,7 @@ func (f Folder) occupants() (names []string, err error) {
 	}
 	switch {
 	case len(names) == 0:
-	case !slices.Contains(names, eventsFolder) || !slices.Contains(names, scenarioFile):
+	case !isResult(f.Dir):
 		return nil, fmt.Errorf("%s is in the way, and is no earlier result: name another folder", filepath.Join(f.Dir, names[0]))
 	case f.Earlier == Refuse:
 		return nil, fmt.Errorf("%s holds earlier results, which will not be overwritten: name another folder, or add --force or --archive", f.Dir)
@@ -73,7 +77,7 @@ func (f Folder) occupants() (names []string, err error) {
 }
 
 // Claim makes the folder this experiment's alone, and returns its path.
-func (f Folder) Claim(scenario []byte) (dir string, err error) {
+func (f Folder) Claim(saved []byte) (dir string, err error) {
 	switch {
 	case f.Temporary:
 		dir, err = os.MkdirTemp("", "prefetchlab-")
@@ -89,7 +93,7 @@ func (f Folder) Claim(scenario []byte) (dir string, err error) {
 	if err := os.Mkdir(filepath.Join(dir, eventsFolder), 0o755); err != nil {
 		return "", err
 	}
-	return dir, os.WriteFile(filepath.Join(dir, scenarioFile), scenario, 0o644)
+	return dir, os.WriteFile(filepath.Join(dir, scenarioFile), saved, 0o644)
 }
 
 func (f Folder) clear() error {
@@ -100,24 +104,50 @@ func (f Folder) clear() error {
 	if len(names) == 0 {
 		return os.MkdirAll(f.Dir, 0o755)
 	}
-	remove := func(name string) error { return os.RemoveAll(filepath.Join(f.Dir, name)) }
 	if f.Earlier == Archive {
-		info, err := os.Stat(filepath.Join(f.Dir, scenarioFile))
-		if err != nil {
-			return err
-		}
-		archive, err := newFolder(filepath.Join(f.Dir, "earlier"), info.ModTime())
-		if err != nil {
-			return err
-		}
-		remove = func(name string) error { return os.Rename(filepath.Join(f.Dir, name), filepath.Join(archive, name)) }
+		return f.archive(names)
 	}
 	for _, name := range names {
-		if err := remove(name); err != nil {
+		if err := os.RemoveAll(filepath.Join(f.Dir, name)); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// archive moves these files to earlier/TIME. The scenarios among them still find their own files.
+func (f Folder) archive(names []string) error {
+	info, err := os.Stat(filepath.Join(f.Dir, scenarioFile))
+	if err != nil {
+		return err
+	}
+	archive, err := newFolder(filepath.Join(f.Dir, "earlier"), info.ModTime())
+	if err != nil {
+		return err
+	}
+	for _, name := range names {
+		if err := os.Rename(filepath.Join(f.Dir, name), filepath.Join(archive, name)); err != nil {
+			return err
+		}
+	}
+	for name, back := range map[string]string{scenarioFile: "../..", filepath.Join(WholeFolder, scenarioFile): "../../../" + WholeFolder} {
+		path := filepath.Join(archive, name)
+		if text, err := os.ReadFile(path); err != nil {
+			continue // few results have the second
+		} else if moved := scenario.Moved(text, back); !bytes.Equal(moved, text) {
+			if err := os.WriteFile(path, moved, 0o644); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// isResult reports whether Claim made dir.
+func isResult(dir string) bool {
+	_, eventsErr := os.Stat(filepath.Join(dir, eventsFolder))
+	_, scenarioErr := os.Stat(filepath.Join(dir, scenarioFile))
+	return eventsErr == nil && scenarioErr == nil
 }
 
 // newFolder makes a folder under parent that did not exist before.

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"testing"
 	"time"
+
+	"github.com/prefetchlab/prefetchlab/internal/scenario"
 )
 
 func write(t *testing.T, dir string, names ...string) {
@@ -63,5 +65,29 @@ func TestDefaultFolderIsAlwaysNew(t *testing.T) {
 			t.Fatalf("%q, %v", dir, err)
 		}
 		seen[dir] = true
+	}
+}
+
+func TestAnArchivedScenarioStillFindsItsLog(t *testing.T) {
+	top := t.TempDir()
+	results := Folder{Dir: filepath.Join(top, "results"), Earlier: Archive}
+	for _, claim := range []struct {
+		Folder
+		log string
+	}{{results, "../a.log"}, {Folder{Dir: filepath.Join(results.Dir, WholeFolder)}, "../../a.log"}, {results, "b.log"}} {
+		if _, err := claim.Claim([]byte("workload: {trace: " + claim.log + "}")); err != nil {
+			t.Fatal(err)
+		}
+	}
+	archives, _ := filepath.Glob(filepath.Join(results.Dir, "earlier", "*"))
+	if len(archives) != 1 {
+		t.Fatalf("the archives are %v", archives)
+	}
+	for _, name := range []string{scenarioFile, filepath.Join(WholeFolder, scenarioFile)} {
+		path := filepath.Join(archives[0], name)
+		text, _ := os.ReadFile(path)
+		if plan, err := scenario.Parse(path, text, nil); err != nil || !slices.Equal(plan.Scenario.Workload.Trace, []string{filepath.Join(top, "a.log")}) {
+			t.Errorf("%s: %v\n%s", name, err, text)
+		}
 	}
 }

@@ -18,10 +18,11 @@ func TestALongLiveRunIsAnnouncedWithALimitThatWorks(t *testing.T) {
 		t.Fatal(err)
 	}
 	wait := func(sets ...string) string {
-		return load(t, "{speed: 3, surrogate: {predictor: dg}}", append(sets, TraceSetting([]string{path}))...).LongWait()
+		warning, flag := load(t, "{speed: 3, surrogate: {predictor: dg}}", append(sets, TraceSetting([]string{path}))...).LongWait()
+		return warning + flag
 	}
 	// Two runs of 40 minutes take 26 2/3 at speed 3. Five would hold the first 7 1/2 of the log.
-	if said := wait(); !strings.Contains(said, "about 27m") || !strings.Contains(said, "--limit 8.") {
+	if said := wait(); !strings.Contains(said, "about 27m") || !strings.HasSuffix(said, "--limit 8") {
 		t.Errorf("it says %q", said)
 	}
 	for _, set := range []string{"workload.limit=8", "clock=virtual", "speed=8"} {

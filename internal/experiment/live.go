@@ -14,16 +14,8 @@ func (x *Experiment) runLive(ctx context.Context, dir string, o Options) (*analy
 	if err != nil {
 		return nil, err
 	}
-	runs := make([]live.Run, len(x.Jobs))
-	for i, job := range x.Jobs {
-		runs[i] = live.Run{Header: job.Header, Scenario: job.Scenario, Workload: job.Workload}
-		runs[i].Header.Digest = job.Digest()
-	}
-	if err := o.Supervisor.StartRoles(ctx, runs); err != nil {
-		return nil, err
-	}
 	progress := o.Watch.Start("replaying", requests(x.Jobs))
-	err = o.Supervisor.Run(ctx, runs, dir, progress.Add)
+	err = o.Supervisor.Run(ctx, x.liveRuns(), dir, progress.Add)
 	progress.Close()
 	if err != nil {
 		return salvage(dir), err
@@ -33,6 +25,15 @@ func (x *Experiment) runLive(ctx context.Context, dir string, o Options) (*analy
 		result.Bound = bound
 	}
 	return result, err
+}
+
+func (x *Experiment) liveRuns() []live.Run {
+	runs := make([]live.Run, len(x.Jobs))
+	for i, job := range x.Jobs {
+		runs[i] = live.Run{Header: job.Header, Scenario: job.Scenario, Workload: job.Workload}
+		runs[i].Header.Digest = job.Digest()
+	}
+	return runs
 }
 
 // virtualBound is nil if the plan has no bound.

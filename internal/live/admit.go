@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"slices"
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/internal/support/version"
@@ -76,11 +77,22 @@ func (s *Supervisor) admit(m *remoteWorker) error {
 	}
 	m.name = s.name(m.Role, m.slot)
 	s.workers = append(s.workers, m)
-	s.readers.Go(func() { m.listen(s.notices) })
+	s.readers.Go(func() { m.listen(s.notices, s.options); s.release(m) })
 	s.options.Log.Info().Int("pid", m.PID).Str("admin", m.Admin).Msg(m.name + " joined")
 	select {
 	case s.arrived <- struct{}{}:
 	default:
 	}
 	return nil
+}
+
+// release frees the place of a worker that left before all had joined, as one
+// does whose container is being restarted.
+func (s *Supervisor) release(m *remoteWorker) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if !s.complete && !s.closed {
+		s.workers = slices.DeleteFunc(s.workers, func(other *remoteWorker) bool { return other == m })
+		s.options.Log.Info().Msg(m.name + " left")
+	}
 }

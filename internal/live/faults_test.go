@@ -3,6 +3,8 @@
 package live_test
 
 import (
+	"os"
+	"path/filepath"
 	"strings"
 	"syscall"
 	"testing"
@@ -70,11 +72,37 @@ func TestFaultyPredictorFailsTheRunByName(t *testing.T) {
 	checkSpoilt(t, r, "predictor next panicked")
 }
 
-func TestRoleThatCannotStartIsNamedInTheReport(t *testing.T) {
-	l := newLab(t, storyScenario)
-	l.write("story.log", story)
-	r := l.start("run s.yaml --json --set surrogate.predictor.refuses=true").exits(1).result()
-	checkSpoilt(t, r, "not today")
+func TestWhatCannotStartIsNamedBeforeTheBaseline(t *testing.T) {
+	const absent = "predictor: {name: exec, command: absent}"
+	for name, c := range map[string]struct{ run, want string }{
+		"surrogate": {"surrogate: {predictor: {refuses: true}}", "not today"},
+		"proxy":     {"proxies: [{" + absent + "}]", "executable file not found"},
+		"clients":   {"clients: {" + absent + "}", "executable file not found"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			l := newLab(t, storyScenario+"compare: {sound: {}, mine: {"+c.run+"}}")
+			l.write("story.log", story)
+			l.start("run s.yaml --out out").exits(1, `run "mine" cannot start: `+name, c.want)
+			if _, err := os.Stat(filepath.Join(l.dir, "out")); err == nil {
+				t.Error("the experiment began")
+			}
+		})
+	}
+}
+
+// A container engine may stop the roles before the supervisor.
+func TestARoleThatIsToldToStopInterruptsTheExperiment(t *testing.T) {
+	for _, role := range []string{"origin", "surrogate", "proxy", "clients"} {
+		t.Run(role, func(t *testing.T) {
+			p := newLab(t, busy).start("run s.yaml --out out --json")
+			p.underWay()
+			r := p.signal(p.said(role+" joined").PID, syscall.SIGTERM).exits(1, "interrupted: the partial report is out/report.html").result()
+			checkSpoilt(t, r, "is partial")
+			if run := r.Runs[0]; run.Requests == 0 || len(run.Faults) > 0 {
+				t.Errorf("%d requests, faults %v", run.Requests, run.Faults)
+			}
+		})
+	}
 }
 
 func TestOriginThatFailsIsCounted(t *testing.T) {

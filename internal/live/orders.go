@@ -44,6 +44,8 @@ func (p *workerState) carryOut(order message) message {
 		reply.Time = time.Now()
 	case prepare:
 		reply.Addr, err = p.prepare(order)
+	case rehearse:
+		err = p.rehearse(order)
 	case build:
 		err = p.build(order)
 	case begin:
@@ -106,7 +108,7 @@ func (p *workerState) build(order message) (err error) {
 	p.header = *order.Header
 	s := &p.config
 	s.clock, s.upstream = tracetime.New(s.workload.Start, order.Time, s.scenario.Speed), order.Addr
-	s.registry = p.Metrics.Begin(p.header.Run)
+	s.registry = p.Metrics.Begin(order.Experiment, p.header.Run)
 	p.instance, err = s.build(p.Role)
 	return err
 }

@@ -30,7 +30,7 @@ import (
 const TokenVariable = "PREFETCHLAB_TOKEN"
 
 const (
-	protocolVersion = 2
+	protocolVersion = 3
 	maxHelloBytes   = 4 << 10
 	heartbeat       = 2 * time.Second
 	maxSilence      = 30 * time.Second
@@ -52,21 +52,23 @@ const (
 	keepAlive kind = iota
 
 	// Orders. Each is answered by a message of its own kind.
-	ping    // the answer has the worker's wall Time
-	prepare // take Header, Input, Traces, Identity and the Count of shards, and listen; the answer has the Addr
-	build   // make a fresh role that begins at Time, with its upstream at Addr
-	begin   // open the event log and get to work
-	stop    // end the run; if Whole, mark the event log as complete
+	ping     // the answer has the worker's wall Time
+	prepare  // take Header, Input, Traces, Identity and the Count of shards, and listen; the answer has the Addr
+	rehearse // make the role with its upstream at Addr, and close it again; the mirror should have Count of the URLs
+	build    // make a fresh role that begins at Time in the Experiment, with its upstream at Addr
+	begin    // open the event log and get to work
+	stop     // end the run; if Whole, mark the event log as complete
 
 	// Orders that end the connection.
 	refuse  // Err says why the role may not join
-	dismiss // the experiment is over, and Err is its failure
+	dismiss // the experiment is over, and Err is its failure, unless it was Interrupted
 
 	// What a worker sends of its own accord.
 	logged   // Log is the next part of its event log
 	advanced // Count user requests have ended
 	finished // its clients have all finished
 	failed   // Err spoils the run
+	leaving  // it has been told to stop, and asks for the experiment to end first
 )
 
 type message struct {
@@ -82,6 +84,9 @@ type message struct {
 	Whole    bool
 	Log      []byte
 	Count    int
+
+	Experiment  string // its name in the metrics
+	Interrupted bool
 }
 
 func errorText(err error) string {

@@ -47,7 +47,7 @@ type notice struct {
 	lost bool
 }
 
-func (m *remoteWorker) listen(out chan<- notice) {
+func (m *remoteWorker) listen(out chan<- notice, o Options) {
 	defer m.control.close()
 	tell := func(n notice) {
 		select {
@@ -70,6 +70,13 @@ func (m *remoteWorker) listen(out chan<- notice) {
 			}
 		case finished, failed:
 			tell(notice{from: m, err: m.blame(msg.err())})
+		case leaving:
+			if o.Interrupt == nil {
+				tell(notice{from: m, err: fmt.Errorf("%s was told to stop", m.name)})
+				continue
+			}
+			o.Log.Info().Msg(m.name + " was told to stop, which interrupts the experiment")
+			o.Interrupt()
 		default:
 			select {
 			case m.replies <- msg:
@@ -137,12 +144,12 @@ func (m *remoteWorker) call(ctx context.Context, order message) (message, error)
 	}
 }
 
-func (m *remoteWorker) dismiss(failure error) {
+func (m *remoteWorker) dismiss(ending message) {
 	select {
 	case <-m.lost:
 	default:
 		m.dismissed.Store(true)
-		m.control.send(message{Kind: dismiss, Err: errorText(failure)})
+		m.control.send(ending)
 	}
 }
 

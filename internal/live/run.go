@@ -78,6 +78,10 @@ func (r *activeRun) play(ctx context.Context) error {
 			"Shards share the first hop's link through a token bucket, which plays neither its buffer nor its trace. Use one shard for those.")
 	}
 
+	if r.supervisor.options.Listen != "" {
+		r.Header.Notes = append(slices.Clip(r.Header.Notes), fmt.Sprintf("The roles' metrics have the label experiment=%q.", r.supervisor.experiment))
+	}
+
 	err := r.prepare(ctx)
 	if err == nil {
 		err = r.build(ctx)
@@ -159,10 +163,7 @@ func (r *activeRun) build(ctx context.Context) error {
 		asked := time.Now()
 		r.Header.Began = asked.Add(lead).UTC()
 		err := each(r.chain, func(i int, m *remoteWorker) error {
-			order := message{Kind: build, Header: r.header(m), Time: r.Header.Began.Add(m.clockSkew)}
-			if next := max(i+1, r.supervisor.options.Shards); next < len(r.chain) {
-				order.Addr = r.chain[next].addr
-			}
+			order := message{Kind: build, Header: r.header(m), Time: r.Header.Began.Add(m.clockSkew), Addr: r.upstreamOf(i), Experiment: r.supervisor.experiment}
 			_, err := m.call(ctx, order)
 			return err
 		})
@@ -172,6 +173,14 @@ func (r *activeRun) build(ctx context.Context) error {
 		}
 		lead = 2*took + firstLead
 	}
+}
+
+// upstreamOf is the address of the hop after the chain's ith worker, or empty for the last.
+func (r *activeRun) upstreamOf(i int) string {
+	if next := max(i+1, r.supervisor.options.Shards); next < len(r.chain) {
+		return r.chain[next].addr
+	}
+	return ""
 }
 
 func (r *activeRun) openLog() (err error) {

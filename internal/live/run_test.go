@@ -7,6 +7,7 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -87,6 +88,20 @@ func TestCustomBuildRunsLive(t *testing.T) {
 	}
 }
 
+func TestLiveForSimulatesTheWholeAndPlaysASample(t *testing.T) {
+	l := newLab(t, "{version: 2, workload: {generate: {visitors: 200, duration: 24h, pages: 9}}, surrogate: {predictor: dg}}")
+	sample := l.start("run s.yaml --out out --json --live-for 6s").exits(0).result()
+	whole := l.start("analyze out/whole --json").exits(0).result()
+	if whole.Clock != "virtual" || sample.Clock != "live" || !strings.Contains(whole.Title, "whole") || !strings.Contains(sample.Title, "sample") {
+		t.Errorf("%q is %s, and %q is %s", whole.Title, whole.Clock, sample.Title, sample.Clock)
+	}
+	again := l.start("run out/scenario.yaml --set clock=virtual --json").exits(0).result()
+	all := l.start("run s.yaml --set clock=virtual --json").exits(0).result()
+	if n := sample.Runs[1].Requests; n == 0 || n != again.Runs[1].Requests || n >= all.Runs[1].Requests || whole.Runs[1].Requests != all.Runs[1].Requests {
+		t.Errorf("the sample has %d requests, and %d from its saved scenario; the whole has %d of %d", n, again.Runs[1].Requests, whole.Runs[1].Requests, all.Runs[1].Requests)
+	}
+}
+
 func TestStartWaitsForASlowPredictor(t *testing.T) {
 	l := newLab(t, storyScenario)
 	l.write("story.log", story)
@@ -101,20 +116,37 @@ func TestRolesStartedByOthersKeepTheirLastMetrics(t *testing.T) {
 	for _, role := range []string{"origin", "surrogate", "proxy", "clients"} {
 		roles[role] = l.start(role + " --linger 1m --join " + addr)
 	}
-	checkStory(t, l.start("run s.yaml --json --listen "+addr).exits(0).result())
+	r := l.start("run s.yaml --json --listen " + addr).exits(0).result()
+	checkStory(t, r)
+	label := regexp.MustCompile(`experiment="[^"]+"`).FindString(strings.Join(r.Notes, " "))
 	for role, series := range map[string]string{
 		"origin":    `prefetchlab_origin_requests_total{run="baseline",status="2xx"} 2`,
 		"surrogate": `prefetchlab_surrogate_hints_total{run="prefetch"} 1`,
 		"proxy":     `prefetchlab_proxy_cache_objects{run="baseline"} 2`,
 		"clients":   `prefetchlab_clients_replayed_requests_total{run="prefetch"} 4`,
 	} {
-		p := roles[role]
+		p, series := roles[role], strings.Replace(series, "{", "{"+label+",", 1)
 		admin := "http://" + p.said("joining").Admin
 		if got := get(t, admin+"/metrics"); !strings.Contains(got, series+"\n") || get(t, admin+"/healthz") != "ok\n" {
 			t.Errorf("%s lacks %s\n%s", role, series, got)
 		}
 		p.interrupt().exits(0)
 	}
+}
+
+func TestARoleMayLeaveAndJoinAgainBeforeTheFirstRun(t *testing.T) {
+	l := newLab(t, storyScenario)
+	l.write("story.log", story)
+	p := l.start("run s.yaml --json --listen :0")
+	join := " --join " + p.said("roles may join").Listen
+	early := l.start("origin" + join)
+	p.said("origin joined")
+	early.interrupt().exits(1)
+	p.said("origin left")
+	for _, role := range []string{"origin", "surrogate", "proxy", "clients"} {
+		l.start(role + join)
+	}
+	checkStory(t, p.exits(0).result())
 }
 
 func get(t *testing.T, url string) string {
@@ -142,7 +174,7 @@ func TestWrongRolesAreRefused(t *testing.T) {
 	p.said("clients 2/2 joined")
 	l.start("clients --shard 0/2"+join).exits(1, "shard 2/2 has joined already")
 	p.interrupt().exits(1, "interrupted")
-	second.exits(1, "the experiment failed")
+	second.exits(1, "the experiment was interrupted")
 
 	l.start("run s.yaml --listen :0 --join-wait 10ms").exits(1, "not joined after 10ms: clients, proxy, surrogate, origin")
 }

@@ -45,23 +45,29 @@ type Options struct {
 	Args   []string  // added to each role's own
 	Stderr io.Writer // the roles' logs
 
+	// Interrupt is called when a role is told to stop, as by docker stop. It should
+	// end the experiment's context. If it is nil, that role's leaving is a fault.
+	Interrupt func()
+
 	Log      zerolog.Logger
 	Registry prometheus.Registerer // for the supervisor's own metrics; may be nil
 }
 
 // Supervisor admits workers, and takes them through the runs of one experiment.
 type Supervisor struct {
-	options  Options
-	token    string
-	listener net.Listener
-	children []child
-	readers  sync.WaitGroup
+	options    Options
+	experiment string // its name in the metrics
+	token      string
+	listener   net.Listener
+	children   []child
+	readers    sync.WaitGroup
 
-	mu      sync.Mutex
-	workers []*remoteWorker
-	closed  bool
-	arrived chan struct{}
-	notices chan notice
+	mu       sync.Mutex
+	workers  []*remoteWorker
+	complete bool // every role that the runs need has joined
+	closed   bool
+	arrived  chan struct{}
+	notices  chan notice
 }
 
 // Open starts a supervisor, which workers can join from then on.
@@ -71,6 +77,7 @@ func Open(o Options) (*Supervisor, error) {
 		o.Stderr = zerolog.SyncWriter(o.Stderr) // a goroutine for each worker writes to it
 	}
 	s := &Supervisor{options: o, token: os.Getenv(TokenVariable), arrived: make(chan struct{}, 1), notices: make(chan notice, 4*(o.Shards+maxProxies+2))}
+	s.experiment = ExperimentName(time.Now())
 	addr := o.Listen
 	if addr == "" {
 		addr, s.token = ":0", rand.Text()
@@ -80,10 +87,13 @@ func Open(o Options) (*Supervisor, error) {
 		return nil, err
 	}
 	if o.Listen != "" {
-		o.Log.Info().Stringer("listen", s.listener.Addr()).Msg("roles may join")
+		o.Log.Info().Stringer("listen", s.listener.Addr()).Str("experiment", s.experiment).Msg("roles may join")
 	}
 	promauto.With(o.Registry).NewGaugeFunc(
-		prometheus.GaugeOpts{Name: "prefetchlab_supervisor_lost_roles", Help: "Roles that died, froze or were cut off during the experiment."},
+		prometheus.GaugeOpts{
+			Name: "prefetchlab_supervisor_lost_roles", Help: "Roles that died, froze or were cut off during the experiment.",
+			ConstLabels: prometheus.Labels{"experiment": s.experiment},
+		},
 		func() float64 { return float64(s.Lost()) })
 	go s.accept()
 	return s, nil
@@ -134,6 +144,7 @@ func (s *Supervisor) chain(slots map[Role]int) (chain []*remoteWorker, missing [
 			}
 		}
 	}
+	s.complete = s.complete || len(missing) == 0
 	return chain, missing
 }
 
@@ -191,8 +202,9 @@ func (s *Supervisor) Close(ctx context.Context, failure error) {
 	s.mu.Lock()
 	s.closed = true
 	s.mu.Unlock()
-	if s.options.Listen == "" {
-		failure = nil // it is reported once, by our caller
+	ending := message{Kind: dismiss}
+	if s.options.Listen != "" && failure != nil { // otherwise it is reported once, by our caller
+		ending.Err, ending.Interrupted = failure.Error(), ctx.Err() != nil
 	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), leaveTime)
 	defer cancel()
@@ -202,7 +214,7 @@ func (s *Supervisor) Close(ctx context.Context, failure error) {
 		}
 	})
 	for _, m := range s.workers {
-		go m.dismiss(failure)
+		go m.dismiss(ending)
 	}
 	s.readers.Wait()
 	for _, child := range s.children {

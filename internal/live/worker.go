@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net"
 	"os"
@@ -17,6 +18,7 @@ import (
 const (
 	redialEvery     = 250 * time.Millisecond
 	lingerDialEvery = 2 * time.Second
+	partingTime     = 8 * time.Second // Docker kills a container 10 s after telling it to stop
 )
 
 // Worker plays one role for a supervisor.
@@ -82,9 +84,18 @@ func (m Worker) serve(ctx context.Context, w *controlConn) (failure, err error) 
 
 	p := &workerState{Worker: m, control: w}
 	defer p.stop(false) //nolint:errcheck // only a run that has failed is left to stop
+	toldToStop := ctx.Done()
+	var overdue <-chan time.Time
 	for {
 		select {
-		case <-ctx.Done():
+		case <-toldToStop:
+			if p.config.workload == nil { // nothing has been asked of it yet
+				return nil, ctx.Err()
+			}
+			// It plays on until the supervisor has stopped the roles in order, so that no request fails.
+			w.send(message{Kind: leaving})
+			toldToStop, overdue = nil, time.After(partingTime)
+		case <-overdue:
 			return nil, ctx.Err()
 		case order, ok := <-orders:
 			if !ok {
@@ -95,6 +106,8 @@ func (m Worker) serve(ctx context.Context, w *controlConn) (failure, err error) 
 				return nil, fmt.Errorf("the supervisor refuses this role: %s", order.Err)
 			case order.Kind != dismiss:
 				w.send(p.carryOut(order))
+			case order.Interrupted:
+				return errors.New("the experiment was interrupted"), nil
 			case order.Err != "":
 				return fmt.Errorf("the experiment failed: %s", order.Err), nil
 			default:

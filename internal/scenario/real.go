@@ -90,3 +90,6 @@ func (s *Scenario) AsChromium() *Scenario {
 	}
 	return &played
 }
+
+// Supervised reports whether a supervisor leads the roles: on the live clock, unless the clients are real.
+func (s *Scenario) Supervised() bool { return s.Clock == Live && !s.Clients.Real }

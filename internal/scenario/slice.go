@@ -3,6 +3,7 @@ package scenario
 import (
 	"cmp"
 	"math"
+	"time"
 )
 
 // Slice is a stretch of a workload, in whole visits. Unlike from and to, it is cut
@@ -12,6 +13,8 @@ type Slice struct {
 	To   Share `yaml:"to,omitempty"`
 	// Requests, unless it is 0, thins the slice to a sample of clients who make about so many.
 	Requests int `yaml:"requests,omitempty"`
+	// Within, unless it is 0, draws visits at random and moves them all into so much time.
+	Within time.Duration `yaml:"within,omitempty"`
 }
 
 func (s *Slice) check(c checker) {

@@ -31,6 +31,14 @@ func (w *Workload) Slice(spec scenario.Slice, seed uint64) (*Workload, error) {
 	if s.Requests == 0 {
 		return nil, ErrEmptySlice
 	}
+	if spec.Within > 0 {
+		s.Notes = append(slices.Clip(w.Notes), s.gather(spec, random.Key(seed).With("slice")))
+		if s.Requests == 0 {
+			return nil, fmt.Errorf("no page can load within the %v of workload.slice.within", spec.Within)
+		}
+		s.renumber()
+		return &s, nil
+	}
 	if spec.Requests > 0 && s.Requests > spec.Requests {
 		s.thin(spec.Requests, random.Key(seed).With("slice"))
 	}

@@ -46,6 +46,18 @@ func (w *Workload) RequestsByObject() []int {
 	return asked
 }
 
+// RequestsUntil counts the requests that are made no later than end.
+func (w *Workload) RequestsUntil(end time.Duration) (n int) {
+	for _, c := range w.Clients {
+		for _, r := range c.Requests {
+			if r.At <= end {
+				n++
+			}
+		}
+	}
+	return n
+}
+
 // ObjectID is an index into Workload.Objects.
 type ObjectID int32
 

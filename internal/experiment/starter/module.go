@@ -12,10 +12,17 @@ import (
 )
 
 // moduleFiles are a go.mod, and a go.work that joins it to prefetchlab's checkout.
-func moduleFiles(source string) (Files, error) {
+// From a dir within the checkout the path is relative, so that it also holds when the image is built.
+func moduleFiles(dir, source string) (Files, error) {
 	checkout, goVersion, err := findCheckout(source)
 	if err != nil {
 		return nil, err
+	}
+	if dir, err = filepath.Abs(dir); err != nil {
+		return nil, err
+	}
+	if within, err := filepath.Rel(checkout, dir); err == nil && filepath.IsLocal(within) {
+		checkout, _ = filepath.Rel(dir, checkout) // the way back exists too
 	}
 	return Files{
 		{"go.mod", fmt.Appendf(nil, "module example.com/predictor\n\ngo %s\n", goVersion)},

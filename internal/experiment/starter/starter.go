@@ -35,14 +35,14 @@ func PythonPredictor(examples fs.FS) (Files, error) {
 	return read(examples, "examples/plugin-python", "predictor.py", "test_predictor.py", "scenario.yaml")
 }
 
-// GoPredictor is a module that builds against the checkout at source. If that is
+// GoPredictor is a module for dir that builds against the checkout at source. If that is
 // empty, it is the checkout that holds the working folder or this program.
-func GoPredictor(examples fs.FS, source string) (Files, error) {
+func GoPredictor(examples fs.FS, dir, source string) (Files, error) {
 	files, err := read(examples, "examples/plugin-go", "main.go", "main_test.go", "scenario.yaml")
 	if err != nil {
 		return nil, err
 	}
-	module, err := moduleFiles(source)
+	module, err := moduleFiles(dir, source)
 	return append(files, module...), err
 }
 

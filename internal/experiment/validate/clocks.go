@@ -68,18 +68,6 @@ func Speed(w *workload.Workload) float64 {
 	return min(max(math.Round(float64(w.Span)/float64(RunTime)), 1), maxSpeed)
 }
 
-// RequestsWithin is how many of w's requests are made in RunTime at that speed.
-func RequestsWithin(w *workload.Workload, speed float64) (n int) {
-	for _, c := range w.Clients {
-		for _, r := range c.Requests {
-			if float64(r.At) <= float64(RunTime)*speed {
-				n++
-			}
-		}
-	}
-	return n
-}
-
 // demand is the bodies that w's clients would fetch if each kept all it got.
 func demand(w *workload.Workload) (sum unit.Bytes) {
 	for _, c := range w.Clients {

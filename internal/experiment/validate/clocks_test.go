@@ -45,7 +45,7 @@ func TestClockScenarioIsFittedToItsWorkload(t *testing.T) {
 		t.Errorf("%s is %v, and has %+v", congested.Name, congested.Scenario.Timing, congested.Scenario.Origin.Link)
 	}
 	// 300 s would need speed 4. At speed 3 a run covers 240 s.
-	if speed := Speed(w); speed != 3 || RequestsWithin(w, speed) != 2 || RequestsWithin(w, 4) != 3 {
-		t.Errorf("speed %v, with %d requests", speed, RequestsWithin(w, speed))
+	if speed := Speed(w); speed != 3 || w.RequestsUntil(3*RunTime) != 2 || w.RequestsUntil(4*RunTime) != 3 {
+		t.Errorf("speed %v, with %d requests", speed, w.RequestsUntil(3*RunTime))
 	}
 }

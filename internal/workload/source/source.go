@@ -98,7 +98,7 @@ func Key(sc *scenario.Scenario) string {
 	}
 	spec, seed := sc.Workload, sc.Seed
 	spec.Pacing = ""
-	if spec.Generate == nil && spec.Sample == 0 && spec.Slice.Requests == 0 {
+	if spec.Generate == nil && spec.Sample == 0 && spec.Slice.Requests == 0 && spec.Slice.Within == 0 {
 		seed = 0
 	}
 	text, _ := json.Marshal(spec) // fails only on a number that Check refuses
