@@ -25,10 +25,19 @@ type contest struct {
 	log      string     // a real one, or
 	generate string     // the product's generator, or
 	model    *siteModel // this package's
+	modern   bool       // it runs under version 2
 }
 
-// The workloads that budget was developed against.
-var developmentSites = []contest{
+// The logs on which budget is judged, under version 2. It was not tuned on the last.
+var modernSites = []contest{
+	{name: "blog-2012", log: "blog-2012.log.gz", modern: true},
+	{name: "blog-2013", log: "blog-2013.log.gz", modern: true},
+	{name: "courses-2015", log: "courses-2015.log.gz", modern: true},
+	{name: "inn-2016", log: "inn-2016.log.gz", modern: true},
+}
+
+// Other kinds of site, under version 1 and so with the classic browser.
+var classicSites = []contest{
 	{name: "nasa", log: "nasa-1995-07-01.log.gz"},
 	{name: "generated", generate: "{visitors: 1500, duration: 1h}"},
 	{name: "shop", model: &siteModel{
@@ -61,10 +70,6 @@ var developmentSites = []contest{
 		imageKB: 20, thumbKB: 5, bundles: 4, icons: 8, images: 2,
 		deepEntry: 0.3, returning: 0.2, onward: 0.4, related: 0.2, noPages: true,
 	}},
-}
-
-// The workloads that budget was not tuned on.
-var heldOutSites = []contest{
 	{name: "wiki", model: &siteModel{
 		sections: 3, items: 500, perList: 40, visits: 1500, span: 10 * 24 * time.Hour, visitPages: 4, thinkSeconds: 30,
 		pageKB: 40, imageKB: 12, bundles: 2, icons: 6, images: 2,
@@ -99,6 +104,9 @@ func (c contest) load(t *testing.T) arena {
 		from = "generate: " + c.generate
 	}
 	a := arena{text: "version: 1\nclock: virtual\nworkload: {pacing: page, " + from + "}\nclients: {link: slow-4g}\n"}
+	if c.modern {
+		a.text = "version: 2\nclock: virtual\nworkload: {" + from + "}\nclients: {link: slow-4g}\n"
+	}
 	sc := a.scenario(t, "")
 	var err error
 	if c.model == nil {
@@ -141,7 +149,7 @@ func (s *totals) Record(e *event.Event) {
 	switch e.Kind {
 	case event.Page:
 		s.pageSeconds += (e.End - e.Start).Seconds()
-	case event.Request, event.Prefetch:
+	case event.Request, event.Prefetch, event.Rules:
 		s.bytes += float64(e.Bytes)
 	}
 }
@@ -162,12 +170,11 @@ func (s totals) against(baseline totals) trade {
 	return trade{100 * (1 - s.pageSeconds/baseline.pageSeconds), 100 * (s.bytes/baseline.bytes - 1)}
 }
 
-func (p trade) String() string { return fmt.Sprintf("%4.1f%% for %4.1f%%", p.saved, p.added) }
+func (p trade) String() string { return fmt.Sprintf("%5.2f%% for %4.1f%%", p.saved, p.added) }
 
-// bestAt tunes a classic predictor in hindsight: for each shape it searches
-// for the threshold that adds so much traffic. The result is read off the line
-// between any two of its runs, which only flatters it.
-func (a arena) bestAt(t *testing.T, baseline totals, added float64, shapes ...string) (saved float64) {
+// tune runs a classic predictor in hindsight: for each shape it searches for the
+// threshold that adds so much traffic.
+func (a arena) tune(t *testing.T, baseline totals, added float64, shapes ...string) []trade {
 	trades := []trade{{}}
 	for _, shape := range shapes {
 		low, high := 0.1, 1.0 // of the threshold's square root
@@ -181,6 +188,12 @@ func (a arena) bestAt(t *testing.T, baseline totals, added float64, shapes ...st
 			}
 		}
 	}
+	return trades
+}
+
+// bestAt is the most that is saved within so much added traffic. It is read off
+// the line between any two runs, which only flatters them.
+func bestAt(trades []trade, added float64) (saved float64) {
 	for _, under := range trades {
 		for _, over := range trades {
 			if under.added <= added && over.added > added {
@@ -199,11 +212,15 @@ var rivals = [][]string{
 	{"name=ddg window=1", "name=ddg window=1 object_threshold=0.1", "name=ddg window=1 object_threshold=0.6", "name=ddg window=2"},
 }
 
-func eachSite(t *testing.T, test func(t *testing.T, a arena, baseline totals)) {
-	for i, c := range slices.Concat(developmentSites, heldOutSites) {
-		if i >= len(developmentSites) {
-			c.name = "held out: " + c.name
-		}
+// modernRivals are also tried on the modern logs.
+var modernRivals = [][]string{
+	{"name=markov order=1 support=2 predictions=4", "name=markov support=2 predictions=4"},
+	{"name=ddg object_threshold=1"},
+	{"name=referrer object_threshold=0.1", "name=referrer object_threshold=0.3", "name=referrer object_threshold=0.6", "name=referrer object_threshold=1"},
+}
+
+func eachSite(t *testing.T, sites []contest, test func(t *testing.T, a arena, baseline totals)) {
+	for _, c := range sites {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
 			a := c.load(t)
@@ -213,18 +230,42 @@ func eachSite(t *testing.T, test func(t *testing.T, a arena, baseline totals)) {
 }
 
 func TestBudgetAtTenPerCentBeatsTheClassicsAtTwenty(t *testing.T) {
-	eachSite(t, func(t *testing.T, a arena, baseline totals) {
-		ours := a.run(t, "name=budget").against(baseline)
-		dg, ppm, ddg := a.bestAt(t, baseline, 20, rivals[0]...), a.bestAt(t, baseline, 20, rivals[1]...), a.bestAt(t, baseline, 20, rivals[2]...)
-		t.Logf("%d requests: budget saves %v; for 20%%, dg saves %.1f%%, ppm %.1f%%, ddg %.1f%%", a.w.Requests, ours, dg, ppm, ddg)
-		if ours.saved < max(dg, ppm, ddg) {
+	against := func(rivals [][]string) func(*testing.T, arena, totals) {
+		return func(t *testing.T, a arena, baseline totals) {
+			var best float64
+			for _, shapes := range rivals {
+				trades := a.tune(t, baseline, 20, shapes...)
+				best = max(best, bestAt(trades, 20))
+				t.Logf("%s saves %.2f%% within 10%%, and %.2f%% within 20%%", strings.Fields(shapes[0])[0], bestAt(trades, 10), bestAt(trades, 20))
+			}
+			ours := a.run(t, "name=budget").against(baseline)
+			if t.Logf("budget saves %v", ours); ours.saved < best {
+				t.Error("the target is missed")
+			}
+		}
+	}
+	eachSite(t, modernSites, against(slices.Concat(rivals, modernRivals)))
+	eachSite(t, classicSites, against(rivals))
+}
+
+func TestBudgetOverspendsByAtMostAPoint(t *testing.T) {
+	eachSite(t, modernSites, func(t *testing.T, a arena, baseline totals) {
+		for _, extra := range []float64{2, 10, 25} {
+			got := a.run(t, fmt.Sprintf("name=budget extra=%g", extra/100)).against(baseline)
+			if t.Logf("extra %2g%%: saves %v", extra, got); got.added > extra+1 {
+				t.Error("the target is missed")
+			}
+		}
+		const proxy = `proxies=[{"cache":{"size":"100MB"}}]`
+		got := a.run(t, "name=budget "+proxy).against(a.run(t, proxy))
+		if t.Logf("behind a proxy: saves %v", got); got.added > 11 {
 			t.Error("the target is missed")
 		}
 	})
 }
 
 func TestBudgetStaysWithinAPointOfItsBudget(t *testing.T) {
-	eachSite(t, func(t *testing.T, a arena, baseline totals) {
+	eachSite(t, classicSites, func(t *testing.T, a arena, baseline totals) {
 		for _, c := range []struct {
 			extra   float64
 			reports bool

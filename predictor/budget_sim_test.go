@@ -42,7 +42,7 @@ func simulate(t *testing.T, settings string) (saved, added float64) {
 // The simulator counts every byte, which the predictor can only infer.
 func TestBudgetKeepsToItsBudget(t *testing.T) {
 	if testing.Short() {
-		t.Skip("runs 22 simulations")
+		t.Skip("runs 34 simulations")
 	}
 	const budget = "surrogate.predictor.name=budget "
 	for _, c := range []struct {
@@ -57,10 +57,17 @@ func TestBudgetKeepsToItsBudget(t *testing.T) {
 		{budget + "clients.cache=none", 7, 11},
 		{budget + "origin.lifetime=10s", 9, 11},
 		{budget + "clients.prefetched_hints=receipt", 7, 11},
+		{budget + `origin.lifetime=20s proxies=[{"cache":{"size":"100MB"}}]`, 0, 11},
+		{budget + "version=2", 9, 11},
+		{budget + "version=2 surrogate.hints=prerender", 5, 11},
+		{budget + "version=2 surrogate.intent=conservative", 5, 11},
+		{budget + `version=2 origin.lifetime=0s proxies=[{"cache":{"size":"100MB"}}]`, 2, 11},
+		{budget + `version=2 origin.lifetime=20s proxies=[{"cache":{"size":"100MB"}}]`, 0, 11},
 		{`proxies=[{"predictor":{"name":"budget"},"cache":{"size":"1MB"}}]`, 9, 11},
 		{"clients.predictor.name=budget clients.cache=none workload.generate.visitors=10 workload.generate.visit_pages=150", 1, 11},
 	} {
-		if saved, added := simulate(t, c.settings); saved <= 0 || added < c.least || added > c.most {
+		saved, added := simulate(t, c.settings)
+		if t.Logf("%s: saves %.1f%% for %.1f%%", c.settings, saved, added); saved <= 0 || added < c.least || added > c.most {
 			t.Errorf("%s: saves %.1f%% for %.1f%% more bytes; want %v to %v", c.settings, saved, added, c.least, c.most)
 		}
 	}

@@ -8,7 +8,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/prefetchlab/prefetchlab/internal/predictorhost"
 	"github.com/prefetchlab/prefetchlab/predictor"
 )
 
@@ -66,28 +65,80 @@ func TestBudgetHintsWhatSavesMostForItsBytes(t *testing.T) {
 	}
 }
 
-// Every visitor prefetches B and goes there unseen. Only the witness, a hint that
-// came with B, tells the predictor so.
-func TestBudgetLearnsOfHitsFromWitnesses(t *testing.T) {
+// hintsFor gives what a new client with these abilities is hinted with A.
+func (s *server) hintsFor(can predictor.Abilities) string {
+	a := s.access(s.visit(""), "/A")
+	a.Page, a.Abilities = true, can
+	return letters(s.Hints(&a))
+}
+
+// B takes 1.3 round trips of 150 ms and 5 ms of transfer. A press is 80 ms
+// ahead of the click, and a hover 365 ms.
+func TestBudgetHintsOnlyWhatTheClientCanUseAndWouldNotGetAnyway(t *testing.T) {
+	s := start(t, "budget extra=1")
+	for range 20 {
+		s.browse("", "AaBb")
+	}
+	for can, want := range map[predictor.Abilities]string{
+		{OnPagesOnly: true, StalePages: true}: "Bb",
+		{NoPages: true}:                       "b",
+		{NoPages: true, NoObjects: true}:      "",
+		{StalePages: true, Prerenders: true}:  "B",
+		{OnPress: true}:                       "Bb",
+		{OnPress: true, OnHover: true}:        "b",
+	} {
+		if got := s.hintsFor(can); got != want {
+			t.Errorf("%+v is hinted %q, want %q", can, got, want)
+		}
+	}
+}
+
+// One visitor in 100 has gone to C, and none to anything after B or b.
+func TestBudgetHintsNothingThatNobodyWantsHoweverMuchIsLeft(t *testing.T) {
+	s := start(t, "budget extra=100")
+	s.browse("", "AC")
+	for range 99 {
+		s.browse("", "ABb")
+	}
+	if got := s.browse("reader", "A"); got != "Bb" {
+		t.Errorf("hints with A: %q, want Bb", got)
+	}
+	if got := s.prefetch("reader", "/b", "/A") + s.prefetch("reader", "/B", "/A"); got != "" {
+		t.Errorf("the prefetches carry the hints %q", got)
+	}
+}
+
+func TestBudgetCountsRequestsAsACost(t *testing.T) {
+	for cost, want := range map[string]string{"0": "BC", "1000000000": ""} {
+		s := start(t, "budget extra=1 request_cost="+cost)
+		for range 10 {
+			s.browse("", "AB")
+			s.browse("", "AC")
+		}
+		if got := s.hintsFor(predictor.Abilities{}); got != want {
+			t.Errorf("at a cost of %s it hints %q, want %q", cost, got, want)
+		}
+	}
+}
+
+// Every visitor prefetches B, so the server is never asked for it again. Only the
+// Referer of their next request can show that they went there.
+func TestBudgetLearnsOfHitsFromTheReferer(t *testing.T) {
 	for _, used := range []bool{true, false} {
 		s := start(t, "budget extra=10")
 		for range 5 {
 			s.browse("", "AB")
 		}
-		for _, icon := range "wx" {
-			s.browse("", "Z"+string(icon))
-		}
 		for range 60 {
 			client := s.visit("")
-			if !strings.Contains(s.browse(client, "A"), "B") {
-				continue
-			}
-			witnesses := s.prefetch(client, "/B", "/A")
-			if witnesses == "" {
-				t.Fatal("B went out with no witness")
-			}
+			landing := s.access(client, "/A")
+			landing.Referer = "https://search.example/"
+			s.serve(landing)
+			s.prefetch(client, "/B", "/A")
 			if s.now = s.now.Add(10 * time.Second); used {
-				s.prefetch(client, "/"+witnesses[:1], "/B")
+				a := s.access(client, "/b")
+				a.Referer = "/B"
+				s.serve(a)
 			}
 		}
 		if p := s.chance("/A", "/B"); used && p < 0.8 || !used && p > 0.2 {
@@ -96,28 +147,69 @@ func TestBudgetLearnsOfHitsFromWitnesses(t *testing.T) {
 	}
 }
 
-// Until its first trials are judged, three minutes in, budget's chances are a
-// fixed function of its counts. The twin counts from the whole history.
+// Half the visitors go on to B, whose 1,000 bytes are as many as A's own. A proxy that keeps
+// A would give that hint to clients who earn the budget nothing.
+func TestBudgetGivesAProxyNoHintsToKeepThatItsPageCannotPayFor(t *testing.T) {
+	s := start(t, "budget")
+	for range 20 {
+		s.browse("", "AB")
+		s.browse("", "A")
+		s.browse("", "H")
+	}
+	for shared, want := range map[bool]string{false: "B", true: ""} {
+		if got := s.hintsFor(predictor.Abilities{Proxied: true, Shared: shared}); got != want {
+			t.Errorf("the proxy keeps A: %t; it hints %q, want %q", shared, got, want)
+		}
+	}
+}
+
+// Every visitor prefetches b and goes to B, which has stopped embedding it. None would ask for it either way.
+func TestBudgetStopsHintingAnObjectThatPagesHaveDropped(t *testing.T) {
+	s := start(t, "budget extra=10")
+	for range 20 {
+		s.browse("", "AaBb")
+	}
+	hinted := 0
+	for range 200 {
+		client := s.visit("")
+		if strings.Contains(s.browse(client, "A"), "b") {
+			s.prefetch(client, "/b", "/A")
+			hinted++
+		}
+		s.browse(client, "aB")
+	}
+	if got := s.browse("", "A"); hinted == 0 || hinted > 100 || got != "B" {
+		t.Errorf("b was hinted to %d of 200, and now the hints are %q", hinted, got)
+	}
+}
+
+// step is a page view, with the pages before and after it in its visit.
+type step struct{ before, page, next string }
+
+// The twin counts from the whole history.
 func TestBudgetAgreesWithItsTwin(t *testing.T) {
 	compared := 0
-	for seed := range uint64(8) {
-		s, random := startWith(t, "budget extra=100", predictorhost.Options{MaxHints: 16}), rand.New(rand.NewPCG(seed, 0))
-		var visits []string
+	for seed := range uint64(12) {
+		s, random := start(t, "budget extra=100"), rand.New(rand.NewPCG(seed, 0))
+		var past []step
+		var client, visit string
 		for range 80 {
 			s.now = s.now.Add(2 * time.Second)
-			page := string("AABBCDEF"[random.IntN(8)])
-			if n := len(visits); n == 0 || strings.Contains(visits[n-1], page) {
-				visits = append(visits, "")
+			now := step{page: string("AABBCDEF"[random.IntN(8)])}
+			if visit == "" || strings.Contains(visit, now.page) {
+				client, visit = s.visit(""), ""
 			}
-			current := len(visits) - 1
-			for _, h := range s.serve(s.access(string(rune('a'+current)), "/"+page)) {
-				// The predictor's logarithms are up to 0.09 short.
-				if want := twinChance(visits, page, h.URL[1:]); h.Probability > want*1.01 || h.Probability < want*0.92 {
-					t.Fatalf("%s after %v and %s: %v, but the twin gives %v", h.URL, visits, page, h.Probability, want)
+			now.before, visit = visit[max(len(visit)-1, 0):], visit+now.page
+			for _, h := range s.serve(s.access(client, "/"+now.page)) {
+				if want := twinChance(past, now, h.URL[1:]); math.Abs(h.Probability-want) > 1e-9 {
+					t.Fatalf("%s after %v and %v: %v, but the twin gives %v", h.URL, past, now, h.Probability, want)
 				}
 				compared++
 			}
-			visits[current] += page
+			if now.before != "" {
+				past[len(past)-1].next = now.page
+			}
+			past = append(past, now)
 		}
 	}
 	if compared < 1000 {
@@ -125,33 +217,39 @@ func TestBudgetAgreesWithItsTwin(t *testing.T) {
 	}
 }
 
-// twinChance is that of next, once the last of the visits has gone on to page.
-func twinChance(visits []string, page, next string) float64 {
-	current := visits[len(visits)-1]
-	share := func(prior, strength float64, matches func(before, at string) bool) float64 {
-		var count, chances float64
-		for _, visit := range visits {
-			for i := range visit {
-				if !matches(visit[max(i-1, 0):i], visit[i:i+1]) {
-					continue
-				}
-				steps := strings.Index(visit, next) - i
-				if holds := strings.Contains(visit[:i+1], next); !holds || count == 0 { // not yet a follower, it is not excused
-					chances++
-				}
-				if steps >= 1 && steps <= 4 {
-					count += []float64{1, 0.4, 0.3, 0.225}[steps-1]
+// twinChance scales a share by how the earlier ones of its kind turned out.
+func twinChance(past []step, now step, next string) float64 {
+	share, seldom := twinShare(past, now, next)
+	foretold, came := 30.0, 30.0
+	for i, earlier := range past {
+		for _, page := range strings.Split("ABCDEF", "") {
+			if p, s := twinShare(past[:i], earlier, page); p > 0 && s == seldom && (earlier.before == "") == (now.before == "") {
+				if foretold += p; earlier.next == page {
+					came++
 				}
 			}
 		}
-		return (count + strength*prior) / (max(chances, count) + strength)
 	}
-	previous := current[max(len(current)-1, 0):]
-	always := func(_, _ string) bool { return true }
-	folder := share(share(0.01, 50, always), 10, always)
-	own := share(folder, 5, func(_, at string) bool { return at == page })
-	pair := share(own, 5, func(before, at string) bool { return previous != "" && before == previous && at == page })
-	past := share(own, 8, func(before, _ string) bool { return previous != "" && before == previous })
-	scale := func(share float64) float64 { return math.Log2(share+0.002) + 4 }
-	return 1 / (1 + math.Exp(2.9-0.35*scale(own)-0.3*scale(pair)-0.1*scale(past)))
+	return share * came / foretold
+}
+
+// twinShare is 0 for a page that is too rare to be a candidate.
+func twinShare(past []step, now step, next string) (share float64, seldom bool) {
+	candidate := false
+	for context, prior := range []float64{10, 3, 5} { // the one folder, the page, the pair
+		var views, clicks float64
+		for _, s := range past {
+			if context == 0 || s.page == now.page && (context == 1 || s.before == now.before) {
+				if views++; s.next == next {
+					clicks++
+				}
+			}
+		}
+		share, candidate = (clicks+prior*share)/(views+prior), candidate || clicks/(views+0.5) >= 0.025
+		seldom = seldom || context == 1 && clicks <= 2
+	}
+	if !candidate || next == now.page {
+		return 0, false
+	}
+	return share, seldom
 }

@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"errors"
 	"slices"
+
+	"github.com/prefetchlab/prefetchlab/internal/model/bounded"
 )
 
 // maxOrder is the longest context that a scenario may ask for.
@@ -14,8 +16,8 @@ const maxOrder = 16
 type contexts struct {
 	site[struct{}]
 	order   int
-	trie    table[context, arcs]
-	clients table[string, trail]
+	trie    bounded.Table[context, arcs]
+	clients bounded.Table[string, trail]
 	matched []*arcs // scratch
 }
 
@@ -29,11 +31,11 @@ type trail struct {
 
 func (c *contexts) init(env Env, order int) {
 	c.order = env.Int("order", order, 1, maxOrder, "longest context, in requests")
-	c.limit, c.clients.limit = maxObjects(env), maxClients(env)
-	c.trie.limit = env.Int("max_contexts", 500_000, maxOrder, 100_000_000, "contexts remembered")
+	c.Limit, c.clients.Limit = maxObjects(env), maxClients(env)
+	c.trie.Limit = env.Int("max_contexts", 500_000, maxOrder, 100_000_000, "contexts remembered")
 	ageing(env, func() {
-		for _, r := range c.trie.all {
-			r.value.halve()
+		for _, r := range c.trie.All {
+			r.Value.halve()
 		}
 	})
 }
@@ -42,13 +44,13 @@ func (c *contexts) init(env Env, order int) {
 func (c *contexts) match(a *Access) []*arcs {
 	c.matched = c.matched[:0]
 	var earlier []id
-	if _, t := c.clients.find(a.Client); t != nil {
+	if _, t := c.clients.Find(a.Client); t != nil {
 		earlier = t.objects
 	}
 	var key context
-	key.oldest, _ = c.find(a.URL)
+	key.oldest, _ = c.Find(a.URL)
 	for {
-		found, next := c.trie.find(key)
+		found, next := c.trie.Find(key)
 		if next == nil {
 			return c.matched
 		}
@@ -65,17 +67,17 @@ func (c *contexts) UpdateStats(a Access) {
 		return
 	}
 	current, _ := c.see(&a)
-	_, t := intern(&c.clients, a.Client)
+	_, t := bounded.Intern(&c.clients, a.Client)
 	for _, i := range t.contexts {
-		if r := c.trie.at(i); r != nil {
-			r.value.count(current)
+		if r := c.trie.At(i); r != nil {
+			r.Value.count(current)
 		}
 	}
 	t.objects, t.contexts = push(t.objects, current, c.order), t.contexts[:0]
 	var rest id
 	for _, object := range slices.Backward(t.objects) {
 		var next *arcs
-		rest, next = c.trie.ensure(context{object, rest})
+		rest, next = c.trie.Ensure(context{object, rest})
 		next.total++
 		t.contexts = append(t.contexts, rest)
 	}
@@ -95,12 +97,12 @@ func noArcs(*struct{}) []*arcs { return nil }
 
 func (c *contexts) MarshalBinary() ([]byte, error) {
 	saved := savedContexts{Objects: c.save(noArcs)}
-	for _, r := range c.trie.all {
+	for _, r := range c.trie.All {
 		var run []uint32
-		for link := r; link != nil && c.at(link.key.oldest) != nil; link = c.trie.at(link.key.rest) {
-			run = append(run, link.key.oldest.slot)
-			if link.key.rest == (id{}) { // no part of it has been evicted
-				saved.Contexts = append(saved.Contexts, savedContext{run, c.saveArcs(&r.value)})
+		for link := r; link != nil && c.At(link.Key.oldest) != nil; link = c.trie.At(link.Key.rest) {
+			run = append(run, link.Key.oldest.Slot)
+			if link.Key.rest == (id{}) { // no part of it has been evicted
+				saved.Contexts = append(saved.Contexts, savedContext{run, c.saveArcs(&r.Value)})
 			}
 		}
 	}
@@ -123,7 +125,7 @@ func (c *contexts) UnmarshalBinary(data []byte) error {
 		var rest id
 		var next *arcs
 		for _, object := range slices.Backward(s.Run) {
-			rest, next = c.trie.ensure(context{ids[object], rest})
+			rest, next = c.trie.Ensure(context{ids[object], rest})
 		}
 		if *next, err = s.restore(ids); err != nil {
 			return err

@@ -1,6 +1,10 @@
 package predictor
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/prefetchlab/prefetchlab/internal/model/bounded"
+)
 
 func init() {
 	builtIn("ddg", "double dependency graph: likely next pages, then their embedded objects", func() Predictor { return new(ddg) })
@@ -12,7 +16,7 @@ func init() {
 type ddg struct {
 	pageGraph
 	window  int
-	clients table[string, ddgClient]
+	clients bounded.Table[string, ddgClient]
 }
 
 type ddgClient struct {
@@ -23,7 +27,7 @@ type ddgClient struct {
 func (d *ddg) PrefetchInit(env Env) error {
 	d.window = env.Int("window", 1, 1, 1000, "how many further pages count as following")
 	d.init(env)
-	d.clients.limit = maxClients(env)
+	d.clients.Limit = maxClients(env)
 	return nil
 }
 
@@ -32,7 +36,7 @@ func (d *ddg) UpdateStats(a Access) {
 		return
 	}
 	current, node := d.see(&a)
-	_, c := intern(&d.clients, a.Client)
+	_, c := bounded.Intern(&d.clients, a.Client)
 	if !node.embeds(&a) {
 		node.visit()
 		d.follow(c.pages, current, func(_ id, from *pageNode) { from.next.count(current) })

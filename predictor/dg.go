@@ -3,6 +3,8 @@ package predictor
 import (
 	"slices"
 	"time"
+
+	"github.com/prefetchlab/prefetchlab/internal/model/bounded"
 )
 
 func init() {
@@ -18,8 +20,8 @@ type dg struct {
 	threshold float64
 	periodic  bool
 
-	recent table[string, []id] // each client's last accesses, oldest first
-	stale  []id                // periodic: the nodes changed since the last update
+	recent bounded.Table[string, []id] // each client's last accesses, oldest first
+	stale  []id                        // periodic: the nodes changed since the last update
 	hints  []Hint
 }
 
@@ -33,7 +35,7 @@ func (d *dg) PrefetchInit(env Env) error {
 	d.window = env.Int("window", 4, 1, 1000, "how many further accesses count as following")
 	d.threshold = env.Float("threshold", 0.4, 0, 1, "least weight that is hinted")
 	update := env.Duration("update", 0, "hints change only this often; 0s at once")
-	d.limit, d.recent.limit = maxObjects(env), maxClients(env)
+	d.Limit, d.recent.Limit = maxObjects(env), maxClients(env)
 	d.periodic = update > 0
 	ageing(env, d.halve)
 	env.Every(update, func(time.Time) { d.publish() })
@@ -44,7 +46,7 @@ func (d *dg) GetHints(a Access) []Hint {
 	if !a.CarriesHints() {
 		return nil
 	}
-	_, o := d.find(a.URL)
+	_, o := d.Find(a.URL)
 	if o == nil {
 		return nil
 	}
@@ -63,7 +65,7 @@ func (d *dg) UpdateStats(a Access) {
 	node.total++
 	d.changed(current, node)
 
-	_, recent := intern(&d.recent, a.Client)
+	_, recent := bounded.Intern(&d.recent, a.Client)
 	d.follow(*recent, current, func(earlier id, from *dgNode) {
 		from.count(current)
 		d.changed(earlier, from)
@@ -74,8 +76,8 @@ func (d *dg) UpdateStats(a Access) {
 func (d *dg) changed(i id, node *dgNode) {
 	if d.periodic && !node.stale {
 		node.stale = true
-		if len(d.stale) >= 2*d.limit {
-			d.stale = slices.DeleteFunc(d.stale, func(i id) bool { return d.at(i) == nil })
+		if len(d.stale) >= 2*d.Limit {
+			d.stale = slices.DeleteFunc(d.stale, func(i id) bool { return d.At(i) == nil })
 		}
 		d.stale = append(d.stale, i)
 	}
@@ -91,9 +93,9 @@ func (d *dg) publish() {
 }
 
 func (d *dg) halve() {
-	for i, r := range d.all {
-		r.value.stats.halve()
-		d.changed(i, &r.value.stats)
+	for i, r := range d.All {
+		r.Value.stats.halve()
+		d.changed(i, &r.Value.stats)
 	}
 }
 
@@ -103,8 +105,8 @@ func (d *dg) MarshalBinary() ([]byte, error) { return d.marshal((*dgNode).counts
 
 func (d *dg) UnmarshalBinary(data []byte) error {
 	err := d.unmarshal(data, (*dgNode).counts)
-	for i, r := range d.all {
-		d.changed(i, &r.value.stats)
+	for i, r := range d.All {
+		d.changed(i, &r.Value.stats)
 	}
 	d.publish()
 	return err

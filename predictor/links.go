@@ -1,6 +1,10 @@
 package predictor
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/prefetchlab/prefetchlab/internal/model/bounded"
+)
 
 func init() {
 	builtIn("links", "every link on the page, as in-page prefetchers do", func() Predictor { return new(links) })
@@ -15,14 +19,14 @@ type links struct {
 }
 
 func (l *links) PrefetchInit(env Env) error {
-	l.limit = maxObjects(env)
+	l.Limit = maxObjects(env)
 	return nil
 }
 
 func (l *links) WantsLinks() bool { return true }
 
 func (l *links) GetHints(a Access) []Hint {
-	_, page := l.find(a.URL)
+	_, page := l.Find(a.URL)
 	if page == nil {
 		return nil
 	}
@@ -43,7 +47,7 @@ func (l *links) UpdateStats(a Access) {
 		if len(url) > maxURL || len(list) == maxArcs {
 			continue
 		}
-		if to, _ := intern(&l.table, url); to != current && !slices.Contains(list, arc{to, 1}) {
+		if to, _ := bounded.Intern(&l.Table, url); to != current && !slices.Contains(list, arc{to, 1}) {
 			list = append(list, arc{to, 1})
 		}
 	}

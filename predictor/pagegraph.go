@@ -2,7 +2,8 @@ package predictor
 
 import (
 	"slices"
-	"strings"
+
+	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
 
 // pageGraph has two kinds of arc from a page: to the pages that follow it, and
@@ -25,18 +26,18 @@ func (n *pageNode) counts() []*arcs { return []*arcs{&n.next, &n.embedded} }
 func (g *pageGraph) init(env Env) {
 	g.threshold = env.Float("threshold", 0.25, 0, 1, "least weight of a next page that is hinted")
 	g.objectThreshold = env.Float("object_threshold", 0.3, 0, 1, "least weight of such a page's object that is hinted")
-	g.limit, g.maxHints = maxObjects(env), env.MaxHints()
+	g.Limit, g.maxHints = maxObjects(env), env.MaxHints()
 	ageing(env, func() {
-		for _, r := range g.all {
-			r.value.stats.next.halve()
-			r.value.stats.embedded.halve()
+		for _, r := range g.All {
+			r.Value.stats.next.halve()
+			r.Value.stats.embedded.halve()
 		}
 	})
 }
 
 // GetHints gives the likely next pages, and then the objects of each.
 func (g *pageGraph) GetHints(a Access) []Hint {
-	_, o := g.find(a.URL)
+	_, o := g.Find(a.URL)
 	if o == nil || !a.CarriesHints() {
 		return nil
 	}
@@ -70,7 +71,7 @@ func (g *pageGraph) addObjects(embedded *arcs, pageWeight float64) {
 // may have no type; then the object's last type counts.
 func (n *pageNode) embeds(a *Access) bool {
 	if a.ContentType != "" {
-		n.embeddable = embeddable(a.ContentType)
+		n.embeddable = workload.Embeddable(a.ContentType)
 	}
 	return n.embeddable
 }
@@ -83,20 +84,3 @@ func (n *pageNode) visit() {
 func (g *pageGraph) MarshalBinary() ([]byte, error) { return g.marshal((*pageNode).counts) }
 
 func (g *pageGraph) UnmarshalBinary(data []byte) error { return g.unmarshal(data, (*pageNode).counts) }
-
-// embeddable reports whether a page may load a response of this type by itself.
-func embeddable(contentType string) bool {
-	kind, subtype, _ := strings.Cut(contentType, "/")
-	if kind == "image" || kind == "font" {
-		return true
-	}
-	if strings.HasPrefix(subtype, "html") {
-		return false
-	}
-	for _, word := range [...]string{"css", "script", "json", "font", "wasm"} {
-		if strings.Contains(subtype, word) {
-			return true
-		}
-	}
-	return false
-}

@@ -73,6 +73,15 @@ type Abilities struct {
 	NoObjects   bool `json:"no_objects"`    // it ignores hints for anything else
 	StalePages  bool `json:"stale_pages"`   // a hinted page serves the next click, even one that is stale on arrival
 	Prerenders  bool `json:"prerenders"`    // it loads a hinted page's objects too
+
+	// A stock rule has it prefetch any link that its user presses; with OnHover, also
+	// one that the pointer rests on.
+	OnPress bool `json:"on_press"`
+	OnHover bool `json:"on_hover"`
+	// Behind a proxy, its prefetches may be answered unseen. With Shared, that proxy may
+	// also give this response, and so these hints, to other clients without asking.
+	Proxied bool `json:"proxied"`
+	Shared  bool `json:"shared"`
 }
 
 // CarriesHints reports whether the client looks for hints in this response.

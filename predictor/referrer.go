@@ -23,7 +23,7 @@ func (r *referrer) UpdateStats(a Access) {
 	if !embedded {
 		node.visit()
 	}
-	_, from := r.find(a.Referer)
+	_, from := r.Find(a.Referer)
 	switch {
 	case from == nil || from.stats.next.total == 0 || a.Referer == a.URL:
 	case embedded:

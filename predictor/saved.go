@@ -45,9 +45,9 @@ func (s *site[V]) unmarshal(data []byte, arcsOf func(*V) []*arcs) error {
 
 func (s *site[V]) save(arcsOf func(*V) []*arcs) []savedObject {
 	objects := make([]savedObject, 0, s.Len())
-	for _, r := range s.all {
-		o := savedObject{URL: r.key, Useless: r.value.useless}
-		for _, from := range arcsOf(&r.value.stats) {
+	for _, r := range s.All {
+		o := savedObject{URL: r.Key, Useless: r.Value.useless}
+		for _, from := range arcsOf(&r.Value.stats) {
 			o.Arcs = append(o.Arcs, s.saveArcs(from))
 		}
 		objects = append(objects, o)
@@ -58,8 +58,8 @@ func (s *site[V]) save(arcsOf func(*V) []*arcs) []savedObject {
 func (s *site[V]) saveArcs(from *arcs) savedArcs {
 	saved := savedArcs{Total: from.total}
 	for _, a := range from.list {
-		if s.at(a.to) != nil {
-			saved.To, saved.Counts = append(saved.To, a.to.slot), append(saved.Counts, a.count)
+		if s.At(a.to) != nil {
+			saved.To, saved.Counts = append(saved.To, a.to.Slot), append(saved.Counts, a.count)
 		}
 	}
 	return saved
@@ -70,7 +70,7 @@ func (s *site[V]) load(objects []savedObject, arcsOf func(*V) []*arcs) ([]id, er
 	ids := make([]id, len(objects))
 	for i, saved := range objects {
 		var o *object[V]
-		ids[i], o = s.ensure(saved.URL)
+		ids[i], o = s.Ensure(saved.URL)
 		o.useless = saved.Useless
 	}
 	for i, saved := range objects {

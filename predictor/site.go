@@ -4,14 +4,19 @@ import (
 	"net/http"
 	"slices"
 	"time"
+
+	"github.com/prefetchlab/prefetchlab/internal/model/bounded"
 )
 
 // maxURL is the longest URL, in bytes, that a built-in predictor learns.
 const maxURL = 2048
 
+// id names an object of a site, or another row of a table.
+type id = bounded.ID
+
 // site is the objects that a predictor knows, each with its own V.
 type site[V any] struct {
-	table[string, object[V]]
+	bounded.Table[string, object[V]]
 }
 
 type object[V any] struct {
@@ -19,12 +24,9 @@ type object[V any] struct {
 	stats   V
 }
 
-// Len is the number of objects known.
-func (s *site[V]) Len() int { return len(s.rows) }
-
 // see records the object of an access.
 func (s *site[V]) see(a *Access) (id, *V) {
-	i, o := intern(&s.table, a.URL)
+	i, o := bounded.Intern(&s.Table, a.URL)
 	if !a.Reported {
 		o.useless = a.Status >= http.StatusBadRequest || a.Uncacheable
 	}
@@ -33,16 +35,16 @@ func (s *site[V]) see(a *Access) (id, *V) {
 
 // stats returns nil if the object has been evicted.
 func (s *site[V]) stats(i id) *V {
-	if r := s.at(i); r != nil {
-		return &r.value.stats
+	if r := s.At(i); r != nil {
+		return &r.Value.stats
 	}
 	return nil
 }
 
 // hint appends a hint for an object, unless fetching it could not help.
 func (s *site[V]) hint(hints []Hint, i id, probability float64) []Hint {
-	if r := s.at(i); r != nil && !r.value.useless {
-		return append(hints, Hint{r.key, probability})
+	if r := s.At(i); r != nil && !r.Value.useless {
+		return append(hints, Hint{r.Key, probability})
 	}
 	return hints
 }

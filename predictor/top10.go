@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"slices"
 	"time"
+
+	"github.com/prefetchlab/prefetchlab/internal/model/bounded"
+	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
 
 func init() {
@@ -18,7 +21,7 @@ type top10 struct {
 	top      int
 	frequent int
 	interval int // counts the intervals
-	clients  table[string, activity]
+	clients  bounded.Table[string, activity]
 	list     []Hint
 }
 
@@ -44,20 +47,20 @@ func (t *top10) PrefetchInit(env Env) error {
 	t.frequent = env.Int("min_requests", 5, 0, 1_000_000_000, "requests that make a client frequent")
 	env.Every(env.Duration("interval", time.Hour, "the list is made anew this often"), func(time.Time) {
 		t.interval++
-		for _, r := range t.all {
-			r.value.stats = popularity{last: r.value.stats.current}
+		for _, r := range t.All {
+			r.Value.stats = popularity{last: r.Value.stats.current}
 		}
 		t.rank()
 	})
-	t.limit, t.clients.limit = maxObjects(env), maxClients(env)
+	t.Limit, t.clients.Limit = maxObjects(env), maxClients(env)
 	return nil
 }
 
 func (t *top10) rank() {
 	var requests float64
 	t.list = t.list[:0]
-	for i, r := range t.all {
-		if n := r.value.stats.last.total; n > 0 {
+	for i, r := range t.All {
+		if n := r.Value.stats.last.total; n > 0 {
 			requests += n
 			t.list = t.hint(t.list, i, n)
 		}
@@ -73,10 +76,10 @@ func (t *top10) rank() {
 
 func (t *top10) GetHints(a Access) []Hint {
 	var c activity
-	if _, known := t.clients.find(a.Client); known != nil {
+	if _, known := t.clients.Find(a.Client); known != nil {
 		c = *known
 	}
-	if c.advance(t.interval); c.current+c.last < t.frequent || a.Prefetch || embeddable(a.ContentType) {
+	if c.advance(t.interval); c.current+c.last < t.frequent || a.Prefetch || workload.Embeddable(a.ContentType) {
 		return nil
 	}
 	return t.list
@@ -88,7 +91,7 @@ func (t *top10) UpdateStats(a Access) {
 	}
 	_, p := t.see(&a)
 	p.current.total++
-	_, c := intern(&t.clients, a.Client)
+	_, c := bounded.Intern(&t.clients, a.Client)
 	c.advance(t.interval)
 	c.current++
 }

@@ -50,6 +50,7 @@ func (s *Surrogate) joinExperiment() (forward.Config, error) {
 	s.cfg.Deny = s.cfg.Settings.Denied()
 	role.Guard.Deny = s.cfg.Deny
 	role.Hints.ReaderOf = browser.ReadersIn(x.Scenario, x.Workload)
+	role.Hints.Proxied = x.Scenario.HasCachingProxy()
 	if x.Scenario.Dynamic != nil {
 		role.Below = func(next http.RoundTripper) http.RoundTripper { return recordedOrigin{s, next} }
 	}

@@ -11,6 +11,7 @@ import (
 	"sync"
 	"time"
 
+	_ "github.com/prefetchlab/prefetchlab/internal/model/budget" // registers the default predictor
 	"github.com/prefetchlab/prefetchlab/internal/model/random"
 	"github.com/prefetchlab/prefetchlab/internal/predictorhost/registry"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"

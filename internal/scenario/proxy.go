@@ -40,3 +40,13 @@ const (
 	MergeHints HintRule = "merge" // its own predictor's, then upstream's
 	OwnHints   HintRule = "own"   // its own predictor's
 )
+
+// HasCachingProxy reports whether a proxy may answer the clients in the surrogate's place.
+func (s *Scenario) HasCachingProxy() bool {
+	for _, p := range s.Proxies {
+		if p.Cache.Size != 0 || p.External != "" {
+			return true
+		}
+	}
+	return false
+}

@@ -94,6 +94,7 @@ func (r *run) newNode(place int) (*node, error) {
 	n.hinter.HintSettings = intermediary.HintSettings{Rule: n.settings.Hints, MaxHints: n.settings.MaxHints, OnlyCached: n.settings.HintOnlyCached}
 	if n.hinter.ReaderOf = browser.ReadersIn(sc, r.workload); n.link == nil {
 		n.hinter.Spelling = intermediary.SpellingOf(&sc.Surrogate, browser.FollowsRules(sc))
+		n.hinter.Proxied = sc.HasCachingProxy()
 	}
 	rules := hint.Rules{MaxHints: n.settings.MaxHints, CrossSite: n.link != nil}
 	if n.link == nil {

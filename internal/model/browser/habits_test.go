@@ -79,7 +79,7 @@ func TestARealClientIsKnownByItsUserAgent(t *testing.T) {
 		if got := ReaderOfRequest("", http.Header{"User-Agent": {agent}}); got != want {
 			t.Errorf("%s follows %+v, want %+v", agent, got, want)
 		}
-		if got := ReaderOfRequest("", http.Header{"User-Agent": {agent}, "Via": {"1.1 cache"}}); got != (hint.Reader{}) {
+		if got := ReaderOfRequest("", http.Header{"User-Agent": {agent}, "Via": {"1.1 cache"}}); got != (hint.Reader{Proxied: true}) {
 			t.Errorf("%s follows %+v through a proxy, which may prefetch anything", agent, got)
 		}
 	}

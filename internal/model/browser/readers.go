@@ -37,7 +37,7 @@ func ReadersIn(sc *scenario.Scenario, w *workload.Workload) func(client string, 
 func ReaderOfRequest(_ string, request http.Header) hint.Reader {
 	switch agent := request.Get("User-Agent"); {
 	case request["Via"] != nil:
-		return hint.Reader{}
+		return hint.Reader{Proxied: true}
 	case strings.Contains(agent, "Chrome/"):
 		return chromium.Reader
 	case strings.Contains(agent, "Firefox/"):

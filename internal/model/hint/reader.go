@@ -13,6 +13,7 @@ type Reader struct {
 	OnPagesOnly bool // only those that come with a page that it shows
 	NoLink      bool // none in a Link field
 	Rules       RulesUse
+	Proxied     bool // its requests come through a proxy
 }
 
 // RulesUse is what a client makes of Speculation Rules.
@@ -27,7 +28,7 @@ const (
 
 // Abilities tells a predictor what r can use, of hints that go out in this way.
 func (r Reader) Abilities(way scenario.HintWay) predictor.Abilities {
-	a := predictor.Abilities{OnPagesOnly: r.OnPagesOnly, NoPages: r.NoLink, NoObjects: r.NoLink}
+	a := predictor.Abilities{OnPagesOnly: r.OnPagesOnly, NoPages: r.NoLink, NoObjects: r.NoLink, Proxied: r.Proxied}
 	if way.UsesRules() && r.Rules != RulesAsLinks {
 		follows := r.Rules == RulesFollowed
 		a.NoPages, a.StalePages, a.Prerenders = !follows, follows, follows && way == scenario.ByPrerender

@@ -34,6 +34,7 @@ type HintSettings struct {
 	NoneOn304 bool
 	// ReaderOf tells which hints a client follows, from its name or its request. If nil, each follows all.
 	ReaderOf func(client string, request http.Header) hint.Reader
+	Proxied  bool // every client is behind a caching proxy
 	// MaxHead is the size within which its own hints must leave a response's head; 0 has no limit.
 	MaxHead unit.Bytes
 }
@@ -106,8 +107,10 @@ func (h *Hinter) predict(r *Response) []string {
 	a := r.Access
 	a.Uncacheable = !r.Answer.Reusable
 	if a.Page = h.IsPage(a.URL, a.Status, a.ContentType); h.ReaderOf != nil {
-		a.Abilities = h.ReaderOf(a.Client, r.Request).Abilities(h.Way)
+		a.Abilities = h.abilities(h.ReaderOf(a.Client, r.Request))
 	}
+	a.Abilities.Proxied = a.Abilities.Proxied || h.Proxied
+	a.Abilities.Shared = a.Abilities.Proxied && r.Answer.Public && r.Answer.Fresh
 	hints := h.Predictor.Hints(a)
 	h.Lock()
 	defer h.Unlock()

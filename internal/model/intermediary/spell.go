@@ -20,6 +20,7 @@ type Spelling struct {
 	// StalePages says that clients follow the rules, and so can use a page that is stale on arrival.
 	StalePages bool
 	intent     string // the file of the stock rule that goes with every page, if there is one
+	onHover    bool   // that rule is moderate
 }
 
 // SpellingOf reads a surrogate's settings. followed says whether any of its clients follows rules.
@@ -27,8 +28,18 @@ func SpellingOf(s *scenario.Surrogate, followed bool) Spelling {
 	spelling := Spelling{Way: s.Hints, StalePages: followed && s.Hints.UsesRules()}
 	if s.HasIntent() {
 		spelling.intent = hint.Speculation{Intent: s.Intent, Prerender: s.IntentPrerenders()}.URL()
+		spelling.onHover = s.Intent == scenario.Moderate
 	}
 	return spelling
+}
+
+// abilities tells a predictor what a client can use, and what the stock rule does for it anyway.
+func (s *Spelling) abilities(r hint.Reader) predictor.Abilities {
+	a := r.Abilities(s.Way)
+	if s.intent != "" && r.Rules == hint.RulesFollowed {
+		a.OnPress, a.OnHover = true, s.onHover
+	}
+	return a
 }
 
 // IsPage reports whether a response for url is a page. A redirect is none. A 304
