@@ -19,6 +19,9 @@ type Audience struct {
 	WithoutPage  int `json:"without_page"` // from people who opened no page, as when another site shows an image of this one
 	NotReplayed  int `json:"not_replayed"` // for any other reason
 
+	// RefusedPrefetches are those of Prefetches that were answered 503 or 429.
+	RefusedPrefetches int `json:"refused_prefetches,omitempty"`
+
 	People    int  `json:"people"` // those with a page view
 	PageViews int  `json:"page_views"`
 	Landings  int  `json:"landings"`

@@ -3,8 +3,10 @@ package advise
 import (
 	"encoding/json"
 	"math"
+	"os"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -104,6 +106,24 @@ func TestNothingIsAdvisedWhereNothingPays(t *testing.T) {
 	} {
 		if a, _ := advise(t, visits, tenPercent); a.Result.Advice.Best != "baseline" || len(a.files) > 0 || !strings.HasPrefix(a.Result.Advice.Recommendation, "Do nothing") {
 			t.Errorf("%s: %+v", name, a.Result.Advice)
+		}
+	}
+}
+
+func TestARefusalOfPrefetchesIsTheFirstThingToMend(t *testing.T) {
+	const layout = `workload.log_format='$remote_addr - $remote_user [$time_local] "$request" $status $body_bytes_sent "$http_referer" "$http_user_agent" $http_sec_purpose'`
+	for status, refuses := range map[string]bool{"200": false, "429": true, "503": true} {
+		path := writeLog(t, slices.Repeat([]visit{{android, "/ /a /b " + status + "/ahead"}}, 40), nil, " -")
+		log, _ := os.ReadFile(path)
+		if err := os.WriteFile(path, regexp.MustCompile(`(?m)(GET /ahead .*) -$`).ReplaceAll(log, []byte("$1 prefetch")), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		a, err := read(t, path, layout).Advise(t.Context(), tenPercent, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if reason := a.Result.Advice.Reason; strings.HasPrefix(reason, "First find what refuses prefetches: the server answered 40 of the 40") != refuses {
+			t.Errorf("prefetches get %s, and it says: %s", status, reason)
 		}
 	}
 }

@@ -50,6 +50,19 @@ func (a *advisor) describe(v *verdict, earlier, later *part) *analyze.Result {
 	return result
 }
 
+// refusal is what to say first if the log shows the server turning prefetches away, or else "".
+// The simulated server never does, and only the surrogate would stop sending them.
+func (a *advisor) refusal(winner strategy) string {
+	const fewest, leastShare = 3, 0.05
+	n := a.w.Audience
+	if n == nil || winner.intent == "" && winner.ahead == "" || float64(n.RefusedPrefetches) < max(fewest, leastShare*float64(n.Prefetches)) {
+		return ""
+	}
+	return fmt.Sprintf("First find what refuses prefetches: the server answered %s of the %s that the log marks with 503 or 429. "+
+		"These savings assume that it serves them all, and a rule or a list goes on asking however often it is refused.",
+		readable.Count(n.RefusedPrefetches), readable.Count(n.Prefetches))
+}
+
 func (a *advisor) newAdvice() *analyze.Advice {
 	limit := func(share float64) analyze.Ratio {
 		if share == NoLimit {
@@ -106,6 +119,9 @@ func effect(vs *analyze.Comparison, savedMs analyze.Change, baselineMs analyze.R
 func (a *advisor) reason(v *verdict) string {
 	var says []string
 	say := func(format string, args ...any) { says = append(says, fmt.Sprintf(format, args...)) }
+	if refusal := a.refusal(v.winner.strategy); refusal != "" {
+		say("%s", refusal)
+	}
 	if s := v.winner.strategy; s.earlyHints && s.ahead != byPredictor {
 		say("It needs Apache or Caddy, since nginx cannot send Early Hints of its own.")
 		if s.earlyHints = false; s != (strategy{}) {

@@ -3,6 +3,7 @@ package audience
 import (
 	"cmp"
 	"maps"
+	"net/http"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -68,6 +69,9 @@ func (s *Sorting) countPerson(v *Visitor, views, steps map[step]int) {
 		switch {
 		case l.has(prefetched):
 			a.Prefetches++
+			if l.status == http.StatusServiceUnavailable || l.status == http.StatusTooManyRequests {
+				a.RefusedPrefetches++
+			}
 		case l.method == post:
 			a.Posts++
 		case !l.replayed():

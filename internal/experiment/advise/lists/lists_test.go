@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -39,8 +40,9 @@ func logOf(t *testing.T, visits map[string]int, deny ...*regexp.Regexp) *Log {
 			now = now.Add(time.Minute)
 			for i, url := range strings.Split(view, "+") {
 				r := trace.Request{Start: now, Client: fmt.Sprint(person), Method: http.MethodGet, Status: http.StatusOK, Size: 10_000}
-				if path, redirects := strings.CutPrefix(url, "302:"); redirects {
-					url, r.Status = path, http.StatusFound
+				if status, path, has := strings.Cut(url, ":"); has {
+					url = path
+					r.Status, _ = strconv.Atoi(status)
 				}
 				if r.Path = url; sizes[url] > 0 {
 					r.Size = sizes[url]
@@ -93,11 +95,13 @@ func TestWhatCouldDoHarmIsNeverHinted(t *testing.T) {
 	l := logOf(t, map[string]int{
 		"/a /fine+/hit.gif+/huge.png": 20, "/a /logout": 20, "/a /konto/ende": 20, "/a /pay$x": 20,
 		"/a /members": 20, "/x 302:/members": 2, "/a /secret-link": 2,
+		"/a /busy": 20, "/x 503:/busy": 2, "/a /limited": 20, "/x 429:/limited": 2,
 	}, regexp.MustCompile("^/konto/"))
 	if got := l.Prefetches(100, slow).URLs(); !slices.Equal(got, []string{"/fine"}) {
 		t.Errorf("the lists hint %v, want only /fine", got)
 	}
 	want := map[string]string{"/hit.gif": "beacon", "/huge.png": "2 MB", "/logout": "action", "/konto/ende": "denied", "/pay$x": "safely", "/members": "redirects"}
+	want["/busy"], want["/limited"] = "refuses", "refuses"
 	for _, w := range l.Withheld() {
 		if want[w.URL] == "" || !strings.Contains(w.Reason, want[w.URL]) {
 			t.Errorf("%s is withheld because %s", w.URL, w.Reason)

@@ -25,6 +25,8 @@ const (
 	mostRefused = 0.05
 )
 
+var refusals = []int{http.StatusUnauthorized, http.StatusForbidden, http.StatusTooManyRequests, http.StatusServiceUnavailable}
+
 // Withheld is a URL that was worth a hint, and why it gets none.
 type Withheld struct{ URL, Reason string }
 
@@ -61,7 +63,7 @@ func newScreen(w *workload.Workload, site *content.Site, deny []*regexp.Regexp) 
 func (s *screen) observe(r *workload.Request, address string) {
 	path, reply := s.w.Objects[r.Object].LoggedPath(), s.site.Answer(r.Object, r.At)
 	s.answers[path]++
-	if reply.Status/100 == 3 || reply.Status == http.StatusUnauthorized || reply.Status == http.StatusForbidden {
+	if reply.Status/100 == 3 || slices.Contains(refusals, reply.Status) {
 		s.refused[path]++
 		return
 	}
