@@ -1,6 +1,7 @@
 package network
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"io"
@@ -42,6 +43,7 @@ type pool struct {
 type poolConn struct {
 	path   *shaping.Path
 	dialed time.Duration
+	socket *shaping.Conn
 	http   *http.ClientConn
 }
 
@@ -88,34 +90,52 @@ func (p *pool) RoundTrip(req *http.Request) (*http.Response, error) {
 			})
 		})
 	}
-	resp, err := p.send(req, placed)
-	switch {
-	case err != nil:
+	select {
+	case c := <-placed:
+		resp, err := p.send(req, c)
+		if err != nil {
+			end(false)
+			return nil, err
+		}
+		return p.receive(resp, c, func(whole bool) { end(whole && !resp.Close) })
+	case <-req.Context().Done():
 		end(false)
-	case resp.Body == http.NoBody:
-		end(!resp.Close)
-	default:
-		resp.Body = &pooledBody{resp.Body, func(whole bool) { end(whole && !resp.Close) }}
+		return nil, req.Context().Err()
 	}
-	return resp, err
 }
 
-// send waits for req's connection, and sends it there.
-func (p *pool) send(req *http.Request, placed <-chan *poolConn) (*http.Response, error) {
-	ctx := req.Context()
-	var c *poolConn
-	select {
-	case c = <-placed:
-	case <-ctx.Done():
-		return nil, ctx.Err()
+// receive has end called when resp's body ends. If all of that came with the head,
+// c is free before anyone sees the head, as on the virtual clock. Otherwise a request
+// that the head sets off would race with the body's reader for c.
+func (p *pool) receive(resp *http.Response, c *poolConn, end func(whole bool)) (*http.Response, error) {
+	if resp.Body == http.NoBody {
+		end(true)
+		return resp, nil
 	}
+	body := &pooledBody{resp.Body, end}
+	var arrived bool
+	if p.network.Loop.Do(func() { arrived = c.socket.ReceivedWhole() }); arrived {
+		whole, err := io.ReadAll(body)
+		if body.Close(); err != nil {
+			return nil, err
+		}
+		body.ReadCloser = io.NopCloser(bytes.NewReader(whole))
+	}
+	resp.Body = body
+	return resp, nil
+}
+
+// send sends req on c.
+func (p *pool) send(req *http.Request, c *poolConn) (*http.Response, error) {
+	ctx := req.Context()
 	if c.http == nil {
 		transport := &http.Transport{DisableCompression: true, DialContext: func(ctx context.Context, _, _ string) (net.Conn, error) {
 			raw, err := p.network.Connect(ctx, c.path, p.addr)
 			if err != nil {
 				return nil, err
 			}
-			return p.network.Loop.Shape(raw, c.path, c.dialed), nil
+			c.socket = p.network.Loop.Shape(raw, c.path, c.dialed)
+			return c.socket, nil
 		}}
 		var err error
 		if c.http, err = transport.NewClientConn(ctx, "http", p.addr); err != nil {

@@ -45,6 +45,7 @@ type Conn struct {
 	// Touched only inside the loop:
 	head      []byte // of a stamped request, until all of it has been written
 	awaiting  bool   // a stamped request has no response yet
+	sized     bool   // the latest stamped response says where it ends
 	writeShut bool
 
 	reading, writing sync.Mutex // one Read and one Write at a time
@@ -82,13 +83,16 @@ func (c *Conn) AwaitHandshake(ctx context.Context) error {
 }
 
 // Sent is the number of the server's bytes that have started across the link.
-// Like Received, Queued and Late, it is called inside the loop.
+// Like the four methods below, it is called inside the loop.
 func (c *Conn) Sent() unit.Bytes { return c.in.stream.Sent() }
 
 // Received is the number of those that have been handed on.
 func (c *Conn) Received() unit.Bytes { return c.in.delivered }
 
-// Queued is how long they have waited behind other connections.
+// ReceivedWhole reports whether the latest response is known to have been handed on to its end.
+func (c *Conn) ReceivedWhole() bool { return c.sized && c.in.delivered >= c.in.stream.Expected }
+
+// Queued is how long the bytes have waited behind other connections.
 func (c *Conn) Queued() time.Duration { return c.in.stream.Queued() }
 
 // Late is how late the latest bytes were handed on, up and down together. Bytes
@@ -155,7 +159,7 @@ func (c *Conn) readResponses() {
 				b, header = c.in.unstamp(b)
 				backdater.Head(c.path, header, c.out.handedOn, now)
 				c.in.stream.Expected = c.in.stream.fed + unit.Bytes(responseLength(b))
-				c.awaiting = false
+				c.awaiting, c.sized = false, c.in.stream.Expected > c.in.stream.fed
 			}
 			c.in.put(b, backdater.Ready(now))
 		})
@@ -230,7 +234,7 @@ func (c *Conn) send(b []byte, now time.Duration) {
 			if due, ok := tracetime.ParseDue(header); ok {
 				now = max(due, c.in.arrived) // it may have waited for this connection
 			}
-			c.awaiting = true
+			c.awaiting, c.sized = true, false
 		}
 	}
 	// A FIFO link queues responses. The answer to a TLS handshake message is none.
