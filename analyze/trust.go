@@ -50,7 +50,11 @@ func (c *Collector) problems() []string {
 		say("scored no request: does the warm-up cover the whole workload?")
 	}
 	if why := c.lagged(); why != "" {
-		say("lagged, so its times are not to be trusted: %s. Lower speed, replay fewer clients, free or add cores, or use clock: virtual.", why)
+		cure := "Lower speed, replay fewer clients, free or add cores, or use clock: virtual"
+		if c.header.Role == "chromium" { // it writes the one log of a run in real Chromium
+			cure = "Free or add cores, or run fewer browsers together with --set clients.real_sample.at_once=1"
+		}
+		say("lagged, so its times are not to be trusted: %s. %s.", why, cure)
 	}
 	return list
 }

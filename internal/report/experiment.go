@@ -155,6 +155,9 @@ func (e *experiment) subject() string {
 	if e.Audience != nil {
 		text = e.audienceSubject()
 	}
+	if e.Emulated != nil {
+		text += ", in real Chromium"
+	}
 	text += ", on the " + e.Clock + " clock"
 	if e.Speed != 0 && e.Speed != 1 {
 		text += fmt.Sprintf(" at speed %g", e.Speed)

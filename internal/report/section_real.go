@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/prefetchlab/prefetchlab/analyze"
@@ -40,13 +41,13 @@ func realBeside(real, emulated *analyze.Run) *table {
 	amount := func(label string, real, emulated float64, spell func(float64) string) {
 		gap := none
 		if real > 0 {
-			gap = fmt.Sprintf("%+.1f%%", 100*(emulated/real-1))
+			gap = gapOf(emulated/real-1) + "%"
 		}
 		t.add(label, spell(real), spell(emulated), gap)
 	}
 	share := func(label string, real, emulated analyze.Change) {
 		if real.Value.Known() && emulated.Value.Known() {
-			t.add(label, percent(real.Value), percent(emulated.Value), fmt.Sprintf("%+.1f points", 100*(emulated.Value-real.Value)))
+			t.add(label, percent(real.Value), percent(emulated.Value), gapOf(float64(emulated.Value-real.Value))+" points")
 		}
 	}
 	whole := func(n float64) string { return count(int64(n)) }
@@ -58,4 +59,12 @@ func realBeside(real, emulated *analyze.Run) *table {
 		share("Traffic added", real.VsBaseline.TrafficAdded, emulated.VsBaseline.TrafficAdded)
 	}
 	return t
+}
+
+// gapOf spells a share in hundredths, with a sign unless it rounds to zero.
+func gapOf(share float64) string {
+	if math.Abs(share) < 0.0005 {
+		return "0.0"
+	}
+	return fmt.Sprintf("%+.1f", 100*share)
 }
