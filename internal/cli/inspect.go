@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/prefetchlab/prefetchlab/internal/experiment/inspect"
+	"github.com/prefetchlab/prefetchlab/internal/support/pipeline"
 	"github.com/prefetchlab/prefetchlab/internal/workload/audience"
 	"github.com/prefetchlab/prefetchlab/trace"
 )
@@ -35,11 +36,14 @@ folder, a pattern, or - for standard input; several are read as one.`,
 			return err
 		}
 		survey, census := inspect.NewSurvey(), audience.NewCensus(sc.Workload)
-		account, err := readLogs(cmd, args, trace.Options{PeopleOnly: true}, func(r *trace.Request) bool {
-			survey.Add(r)
-			census.Add(r)
-			return true
-		})
+		var account *trace.Account
+		pipeline.Run(func(put func(*trace.Request)) {
+			account, err = readLogs(cmd, args, trace.Options{PeopleOnly: true}, func(r *trace.Request) bool {
+				survey.Add(r)
+				put(r)
+				return true
+			})
+		}, func(r *trace.Request) { census.Add(r) })
 		if account == nil || account.Parsed == 0 {
 			return err
 		}

@@ -17,6 +17,9 @@ var clickTags = map[string]bool{
 // allocates only if there are some.
 func WithoutTags(url string) string {
 	name, query, _ := strings.Cut(url, "?")
+	if query == "" {
+		return url
+	}
 	isTag := func(pair string) bool {
 		key, _, _ := strings.Cut(pair, "=")
 		return strings.HasPrefix(key, "utm_") || clickTags[key]

@@ -40,9 +40,9 @@ type Census struct {
 
 	chunks    [][]line
 	order     []int32 // whose each line is
-	visitors  []Visitor
-	visitorAt map[visitorKey]int32
-	agents    map[string]*agent
+	visitors  int32
+	byAgent   map[string]*agentVisitors
+	lastAgent *agentVisitors
 	site      site
 	details   []detail
 	detailAt  map[detail]int32
@@ -50,7 +50,11 @@ type Census struct {
 	answered, withAgent int // replayable lines
 }
 
-type visitorKey struct{ address, agent string }
+// agentVisitors numbers the visitors who have one User-Agent.
+type agentVisitors struct {
+	agent     *agent
+	byAddress map[string]int32
+}
 
 // line is one logged request.
 type line struct {
@@ -111,7 +115,7 @@ func NewCensus(spec scenario.Workload) *Census {
 	unlimited := spec
 	unlimited.Limit = 0 // it counts people's requests, so Sort applies it
 	return &Census{
-		spec: spec, filter: workload.NewFilter(unlimited), visitorAt: map[visitorKey]int32{}, agents: map[string]*agent{},
+		spec: spec, filter: workload.NewFilter(unlimited), byAgent: map[string]*agentVisitors{},
 		site: newSite(), details: []detail{{}}, detailAt: map[detail]int32{{}: 0},
 	}
 }
@@ -198,41 +202,45 @@ func (c *Census) detailOf(r *trace.Request, l *line) int32 {
 	return t.lastDetail
 }
 
+// visitor gives the number of r's visitor. They are numbered in order of their first request.
 func (c *Census) visitor(r *trace.Request) int32 {
-	key := visitorKey{r.Client, r.UserAgent}
-	if n := len(c.order); n > 0 { // a page's objects come in a run
-		if last := &c.visitors[c.order[n-1]]; last.Address == key.address && last.Agent == key.agent {
-			last.Requests++
-			return c.order[n-1]
+	with := c.lastAgent
+	if with == nil || with.agent.text != r.UserAgent { // a page's objects come in a run
+		if with = c.byAgent[r.UserAgent]; with == nil {
+			with = &agentVisitors{agent: newAgent(strings.Clone(r.UserAgent)), byAddress: map[string]int32{}}
+			c.byAgent[with.agent.text] = with
 		}
+		c.lastAgent = with
 	}
-	n, known := c.visitorAt[key]
+	n, known := with.byAddress[r.Client]
 	if !known {
-		a := c.agents[key.agent]
-		if a == nil {
-			a = newAgent(strings.Clone(key.agent))
-			c.agents[a.text] = a
-		}
-		n, key = int32(len(c.visitors)), visitorKey{strings.Clone(key.address), a.text}
-		c.visitorAt[key], c.visitors = n, append(c.visitors, Visitor{Address: key.address, Agent: a.text, agent: a})
+		n, c.visitors = c.visitors, c.visitors+1
+		with.byAddress[strings.Clone(r.Client)] = n
 	}
-	c.visitors[n].Requests++
 	return n
 }
 
-// deal hands each line to its visitor.
-func (c *Census) deal() {
-	all := make([]line, len(c.order))
-	for i := range c.visitors {
-		v := &c.visitors[i]
-		v.lines, all = all[:0:v.Requests], all[v.Requests:]
+// deal lists the visitors, and hands each its lines.
+func (c *Census) deal() []Visitor {
+	visitors := make([]Visitor, c.visitors)
+	for _, with := range c.byAgent {
+		for address, n := range with.byAddress {
+			visitors[n] = Visitor{Address: address, Agent: with.agent.text, agent: with.agent}
+		}
+	}
+	c.byAgent, c.lastAgent, c.detailAt = nil, nil, nil
+	for _, n := range c.order {
+		visitors[n].Requests++
 	}
 	for i, chunk := range c.chunks {
 		for j, l := range chunk {
-			v := &c.visitors[c.order[i*chunkLines+j]]
+			v := &visitors[c.order[i*chunkLines+j]]
+			if v.lines == nil { // only now, so that it can take the memory of chunks that have been dealt
+				v.lines = make([]line, 0, v.Requests)
+			}
 			v.lines = append(v.lines, l)
 		}
 		c.chunks[i] = nil
 	}
-	c.visitorAt, c.detailAt = nil, nil
+	return visitors
 }

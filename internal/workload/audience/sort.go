@@ -53,9 +53,8 @@ func (c *Census) Sort(account *trace.Account) (*Sorting, error) {
 	if err := cmp.Or(c.err, c.filter.Err()); err != nil {
 		return nil, err
 	}
-	c.deal()
 	// Robots that send neither field can be most of a log, so a small share of lines shows that it has one.
-	s := &Sorting{Visitors: c.visitors, Census: c, hasAgents: 20*c.withAgent > c.answered}
+	s := &Sorting{Visitors: c.deal(), Census: c, hasAgents: 20*c.withAgent > c.answered}
 	for i := range c.site.targets {
 		c.site.targets[i].class = classOf(&c.site.targets[i])
 	}
@@ -120,13 +119,16 @@ func (s *Sorting) sortVisitors() {
 // idleAgentsByAddress counts the visitors at each address where none loaded an object of a page.
 func idleAgentsByAddress(visitors []*Visitor) map[string]int {
 	counts := map[string]int{}
-	for _, v := range visitors {
-		counts[v.Address]++
-	}
+	var loaders []*Visitor
 	for _, v := range visitors {
 		if slices.ContainsFunc(v.lines, func(l line) bool { return l.isObjectOfPage() }) {
-			delete(counts, v.Address)
+			loaders = append(loaders, v)
+		} else {
+			counts[v.Address]++
 		}
+	}
+	for _, v := range loaders {
+		delete(counts, v.Address)
 	}
 	return counts
 }

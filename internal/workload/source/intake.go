@@ -10,6 +10,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/model/random"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/support/memory"
+	"github.com/prefetchlab/prefetchlab/internal/support/pipeline"
 	"github.com/prefetchlab/prefetchlab/internal/support/readable"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/trace"
@@ -69,7 +70,7 @@ func (in *intake) read(ctx context.Context, paths []string, opts trace.Options, 
 	unlimited.Limit = 0 // each says when it has enough
 	filter, first := workload.NewFilter(unlimited), true
 	var before unit.Bytes
-	account, err := trace.Read(ctx, paths, opts, func(r *trace.Request) bool {
+	account, err := readAhead(ctx, paths, opts, func(r *trace.Request) bool {
 		switch taken := in.samples(r); {
 		case first:
 			first, before = false, memory.Live() // the sorted log, which is freed as it is read
@@ -96,6 +97,18 @@ func (in *intake) read(ctx context.Context, paths []string, opts trace.Options, 
 	if err == nil && in.seen > 0 && in.sampled == 0 {
 		return nil, fmt.Errorf("nothing to replay: no client is in the sample of %v: raise workload.sample", in.spec.Sample)
 	}
+	return account, err
+}
+
+// readAhead is trace.Read, but the log is read on another core than the one that each works on.
+func readAhead(ctx context.Context, paths []string, opts trace.Options, each func(*trace.Request) bool) (account *trace.Account, err error) {
+	more := true
+	pipeline.Run(func(put func(*trace.Request)) {
+		account, err = trace.Read(ctx, paths, opts, func(r *trace.Request) bool {
+			put(r)
+			return true
+		})
+	}, func(r *trace.Request) { more = more && each(r) })
 	return account, err
 }
 
