@@ -28,12 +28,12 @@ type Collector struct {
 	server   byOutcome
 	origin   byOutcome
 
-	answers          stats.Array[answer] // by Seq
-	askers           stats.Array[int32]  // by Seq: an index into clients
-	repeats          []answer            // requests whose Seq was taken
-	asked            uint64              // a checksum of the URL at each Seq
-	pages            stats.Array[time.Duration]
-	landings, onward stats.Array[time.Duration]
+	answers          stats.Array[answer]        // by Seq
+	askers           stats.Array[int32]         // by Seq: an index into clients
+	repeats          []answer                   // requests whose Seq was taken
+	asked            uint64                     // a checksum of the URL at each Seq
+	landings, onward stats.Array[time.Duration] // the times of pages
+	otherPages       stats.Array[time.Duration] // of those that are marked as neither
 	paints           stats.Array[time.Duration]
 	lags             stats.Array[time.Duration]
 
@@ -154,12 +154,13 @@ func (c *Collector) request(e *event.Event, o outcome, took time.Duration) {
 }
 
 func (c *Collector) page(e *event.Event, took time.Duration) {
-	c.pages.Append(took)
 	switch e.View {
 	case event.Landing:
 		c.landings.Append(took)
 	case event.Onward:
 		c.onward.Append(took)
+	default:
+		c.otherPages.Append(took)
 	}
 	_, who := c.client(e)
 	if e.Painted {
@@ -236,6 +237,17 @@ func (c *Collector) responseTimes(yield func(time.Duration) bool) {
 	for _, a := range c.repeats {
 		if a.outcome().answered() && !yield(a.took()) {
 			return
+		}
+	}
+}
+
+// pageTimes yields the time of every scored page that was shown.
+func (c *Collector) pageTimes(yield func(time.Duration) bool) {
+	for _, times := range []*stats.Array[time.Duration]{&c.landings, &c.onward, &c.otherPages} {
+		for took := range times.Values() {
+			if !yield(took) {
+				return
+			}
 		}
 	}
 }

@@ -86,7 +86,7 @@ func (c *Collector) finish() Run {
 	c.once.Do(func() {
 		c.prepare()
 		c.clients.sort()
-		response, page := stats.Describe(c.responseTimes), stats.Describe(c.pages.Values())
+		response, page := stats.Describe(c.responseTimes), stats.Describe(c.pageTimes)
 		c.drawing.Response, c.drawing.Page = response.Steps, page.Steps
 		requests, server := &c.browsers.requests, c.server.all()
 		c.run = Run{
@@ -127,7 +127,7 @@ func (c *Collector) finish() Run {
 		}
 		c.paints = stats.Array[time.Duration]{}
 		c.landings, c.onward = stats.Array[time.Duration]{}, stats.Array[time.Duration]{}
-		c.pages, c.lags = stats.Array[time.Duration]{}, stats.Array[time.Duration]{}
+		c.otherPages, c.lags = stats.Array[time.Duration]{}, stats.Array[time.Duration]{}
 		c.run.Partial = len(c.unfinished)+len(c.missing) > 0 || c.run.Requests+c.warmups < c.header.Requests
 		c.run.Trusted = len(c.problems()) == 0
 	})

@@ -30,6 +30,9 @@ func (x *Experiment) runVirtual(ctx context.Context, dir string, o Options) (*an
 		} else {
 			collectors[i], err = jobs[i].collect(ctx, progress)
 		}
+		if err == nil { // a collector keeps its own figures, so they are worked out while other runs go on
+			analyze.Summarize(collectors[i])
+		}
 		return err
 	})
 	if err != nil {
