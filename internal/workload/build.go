@@ -133,14 +133,13 @@ func (b *Builder) nameObjects() {
 
 // dealRequests settles each request's mode and hands it to its client.
 func (b *Builder) dealRequests(t *adjustments) {
-	all := make([]Request, b.w.Requests)
-	for i, n := range b.perClient {
-		b.w.Clients[i].Requests, all = all[:0:n], all[n:]
-	}
 	var seq int32
 	for i, chunk := range b.chunks {
 		for _, r := range chunk {
 			c := &b.w.Clients[r.Seq]
+			if c.Requests == nil { // only now, so that it can take the memory of chunks that have been dealt
+				c.Requests = make([]Request, 0, b.perClient[r.Seq])
+			}
 			r.Seq = seq
 			seq++
 			b.settleMode(&r, t)

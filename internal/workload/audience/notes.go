@@ -54,15 +54,19 @@ func (s *Sorting) explain(log *trace.Account) {
 func (s *Sorting) warnOfSharedAddresses() {
 	const few, manyBrowsers, enough = 4, 10, 20
 	type tally struct{ browsers, requests int }
-	byAddress, total := map[string]tally{}, 0
+	byAddress, total := make(map[string]tally, s.Account.People), 0
 	for _, v := range s.Visitors {
 		if v.PageViews > 0 || s.Account.People == 0 {
 			t := byAddress[v.Address]
 			byAddress[v.Address], total = tally{t.browsers + 1, t.requests + v.Requests}, total+v.Requests
 		}
 	}
-	busiest := slices.SortedFunc(maps.Values(byAddress), func(a, b tally) int { return cmp.Or(b.requests-a.requests, b.browsers-a.browsers) })
-	busiest = busiest[:min(len(busiest), few)]
+	var busiest []tally
+	for _, t := range byAddress {
+		place, _ := slices.BinarySearchFunc(busiest, t, func(a, b tally) int { return cmp.Or(b.requests-a.requests, b.browsers-a.browsers) })
+		busiest = slices.Insert(busiest, place, t)
+		busiest = busiest[:min(len(busiest), few)]
+	}
 	var top tally
 	for _, t := range busiest {
 		top = tally{top.browsers + t.browsers, top.requests + t.requests}

@@ -50,7 +50,7 @@ func (s *Sorting) Replay(b *workload.Builder) error {
 // clientNames names each person with a page view by address, with #2, #3 and so
 // on for further browsers there. Other visitors get no name.
 func (s *Sorting) clientNames() []string {
-	names, browsers := make([]string, len(s.Visitors)), map[string]int{}
+	names, browsers := make([]string, len(s.Visitors)), make(map[string]int, s.Account.People)
 	for i, v := range s.Visitors {
 		if v.PageViews == 0 {
 			continue
