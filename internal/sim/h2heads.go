@@ -15,7 +15,6 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/model/intermediary"
 	"github.com/prefetchlab/prefetchlab/internal/model/request"
-	"github.com/prefetchlab/prefetchlab/internal/workload"
 	"github.com/prefetchlab/prefetchlab/unit"
 )
 
@@ -27,21 +26,19 @@ const day = 24 * time.Hour
 // h2Heads is what a run keeps in order to spell heads.
 type h2Heads struct {
 	fields request.Fields // memory for the head that is being measured
-	known  map[headKey]*originHead
+
+	byObject [][2]*originHead // its latest 200, and its latest of any other status
+	kept     int              // how many heads byObject has
 
 	date     time.Duration // the latest that was spelt
 	dateText string
 	midnight time.Duration // at which its day began
 }
 
-type headKey struct {
-	object workload.ObjectID
-	status int32
-}
-
 // originHead is the fields that the origin gives a response, and all that they depend on but the date.
 type originHead struct {
 	reply  content.Reply
+	status int
 	body   unit.Bytes
 	copied bool // as in trail
 
@@ -77,17 +74,28 @@ func (r *run) h2ResponseBytes(x *exchange) unit.Bytes {
 }
 
 func (r *run) originHead(x *exchange) *originHead {
-	key, copied := headKey{x.object, int32(x.status)}, x.trail != nil && x.trail.copied
-	if head := r.heads.known[key]; head != nil && head.reply == x.reply && head.body == x.body && head.copied == copied {
+	h, copied := &r.heads, x.trail != nil && x.trail.copied
+	for int(x.object) >= len(h.byObject) {
+		h.byObject = append(h.byObject, [2]*originHead{})
+	}
+	known := &h.byObject[x.object][0]
+	if x.status != http.StatusOK {
+		known = &h.byObject[x.object][1]
+	}
+	if head := *known; head != nil && head.reply == x.reply && head.status == x.status && head.body == x.body && head.copied == copied {
 		return head
 	}
-	if r.heads.known == nil || len(r.heads.known) == maxOriginHeads {
-		r.heads.known = map[headKey]*originHead{}
+	if *known == nil {
+		h.kept++
 	}
-	head := &originHead{reply: x.reply, body: x.body, copied: copied, fields: request.FieldsOf(r.originHeader(x, copied))}
-	head.date = slices.IndexFunc(head.fields, func(f request.Field) bool { return f.Name == "Date" })
-	r.heads.known[key] = head
-	return head
+	if h.kept > maxOriginHeads {
+		clear(h.byObject)
+		h.kept = 1
+	}
+	fields := request.FieldsOf(r.originHeader(x, copied))
+	date := slices.IndexFunc(fields, func(f request.Field) bool { return f.Name == "Date" })
+	*known = &originHead{reply: x.reply, status: x.status, body: x.body, copied: copied, fields: fields, date: date}
+	return *known
 }
 
 func (r *run) originHeader(x *exchange, copied bool) http.Header {
