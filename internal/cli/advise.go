@@ -70,12 +70,13 @@ func (f *adviseFlags) run(cmd *cobra.Command, logs []string) error {
 	if err := folder.Check(); err != nil {
 		return badInput(err)
 	}
-	setGCPercent(experimentGCPercent)
+	setGCPercent(readingGCPercent)
 	progress := startProgress(cmd, "reading", 0)
 	log, err := advise.Read(cmd.Context(), logs, f.settings(), source.Options{Stdin: cmd.InOrStdin(), Progress: progress.Update})
 	if progress.Close(); err != nil {
 		return cmp.Or(cmd.Context().Err(), badInput(err))
 	}
+	setGCPercent(simulationGCPercent())
 	budget := advise.Budget{Traffic: float64(f.traffic), Requests: float64(f.requests)}
 	if f.requests < 0 {
 		budget.Requests = advise.NoLimit

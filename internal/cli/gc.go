@@ -12,9 +12,8 @@ import (
 const (
 	// A live role collects rarely, because each collection makes requests late.
 	roleGCPercent = 250
-	// A simulation collects often, which saves memory and costs little: most of
-	// its heap is the workload, and it makes little garbage.
-	experimentGCPercent = 60
+	// Reading a log collects often, which saves memory and costs little.
+	readingGCPercent = 60
 )
 
 // gcHeadroom is added to the garbage that a server may build up. With a small
@@ -30,6 +29,13 @@ func reserveHeadroom() (release func()) {
 	}
 	reserved := make([]byte, gcHeadroom)
 	return func() { runtime.KeepAlive(reserved) }
+}
+
+// simulationGCPercent allows about the same garbage beside any workload that has
+// just been loaded. A small one then spends less time collecting, and a large one takes less memory.
+func simulationGCPercent() int {
+	const garbage, least, most = 128 << 20, 30, 150
+	return int(min(max(100*garbage/max(memory.Live(), 1), least), most))
 }
 
 // setGCPercent gives way to the user's own GOGC.

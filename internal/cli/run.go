@@ -185,13 +185,14 @@ func watcher(cmd *cobra.Command) experiment.Watcher {
 
 // loadExperiment reads the plan's workload, and says what it is before the wait begins.
 func loadExperiment(cmd *cobra.Command, plan *scenario.Plan) (*experiment.Experiment, error) {
-	setGCPercent(experimentGCPercent)
+	setGCPercent(readingGCPercent)
 	progress := startProgress(cmd, "reading", 0)
 	x, err := experiment.Load(cmd.Context(), plan, source.Options{Stdin: cmd.InOrStdin(), Progress: progress.Update})
 	progress.Close()
 	if err != nil {
 		return nil, badInput(err)
 	}
+	setGCPercent(simulationGCPercent())
 	log, w := logger(cmd), x.Jobs[0].Workload
 	logWorkloadSize(cmd, x)
 	for _, note := range w.Notes {
