@@ -10,12 +10,21 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/prefetchlab/prefetchlab/internal/testkit"
 )
+
+// rounds is how often each command is timed. The commands of a benchmark take turns,
+// so that a drift in the machine's speed touches them alike.
+const rounds = 3
+
+func medianSeconds(times []time.Duration) float64 {
+	return slices.Sorted(slices.Values(times))[len(times)/2].Seconds()
+}
 
 // repeatedDay writes the NASA day so many times in the Common Log Format, each
 // copy a day later and with clients of its own. Twenty make a million lines.

@@ -5,7 +5,6 @@ package bench
 import (
 	"encoding/json"
 	"os/exec"
-	"slices"
 	"testing"
 	"time"
 
@@ -13,10 +12,11 @@ import (
 )
 
 func TestInspectBesideGoAccess(t *testing.T) {
-	const days, target = 20, 8
+	const days, target = 20, 10
 	program, path := testkit.Binary(t), repeatedDay(t, days)
-	var times []time.Duration
-	for range 3 {
+	var times, peer []time.Duration
+	for range rounds {
+		peer = append(peer, goaccessTime(t, path))
 		cmd := exec.Command(program, "inspect", path, "--json")
 		began := time.Now()
 		out, err := cmd.Output()
@@ -28,6 +28,8 @@ func TestInspectBesideGoAccess(t *testing.T) {
 		t.Logf("inspect: %v, with %v of CPU", took.Round(time.Millisecond), cpuTime(cmd))
 		times = append(times, took)
 	}
-	slices.Sort(times)
-	t.Logf("on a million lines, inspect is %.1f times as fast as GoAccess (target: %d)", goaccessTime(t, path).Seconds()/times[1].Seconds(), target)
+	ratio := medianSeconds(peer) / medianSeconds(times)
+	if t.Logf("inspect reads a million lines in %.2f s, or %.1f times as fast as GoAccess (target: %d)", medianSeconds(times), ratio, target); ratio < target {
+		t.Fail()
+	}
 }

@@ -8,7 +8,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime/debug"
-	"slices"
 	"strconv"
 	"syscall"
 	"testing"
@@ -40,39 +39,73 @@ func timedRun(t *testing.T, scenario string, args ...string) (took time.Duration
 	return took, peakMiB, result
 }
 
-// medianRun replays a log with baseline and dg on slow-4g, three times.
-func medianRun(t *testing.T, log string, args ...string) (took time.Duration, peakMiB int64) {
+// speedScenario replays a log with the baseline and dg on slow-4g, and keeps no event logs.
+func speedScenario(t *testing.T, log string) (path string) {
 	t.Helper()
-	scenario := filepath.Join(t.TempDir(), "speed.yaml")
-	text := "clock: virtual\nworkload: {trace: [" + strconv.Quote(log) + "]}\nclients: {link: slow-4g}\nsurrogate: {predictor: {name: dg}}\n"
-	if err := os.WriteFile(scenario, []byte(text), 0o644); err != nil {
+	path = filepath.Join(t.TempDir(), "speed.yaml")
+	text := "clock: virtual\nevents: none\nbound: false\nworkload: {trace: [" + strconv.Quote(log) + "]}\n" +
+		"clients: {link: slow-4g}\nsurrogate: {predictor: {name: dg}}\n"
+	if err := os.WriteFile(path, []byte(text), 0o644); err != nil {
 		t.Fatal(err)
 	}
-	var times []time.Duration
-	for range 3 {
-		took, peak, _ := timedRun(t, scenario, args...)
-		times, peakMiB = append(times, took), max(peakMiB, peak)
-	}
-	slices.Sort(times)
-	return times[1], peakMiB
+	return path
+}
+
+// timings are the rounds of one command.
+type timings struct {
+	times   []time.Duration
+	peakMiB int64
+}
+
+func (m *timings) run(t *testing.T, scenario string, args ...string) {
+	t.Helper()
+	took, peakMiB, _ := timedRun(t, scenario, args...)
+	m.times, m.peakMiB = append(m.times, took), max(m.peakMiB, peakMiB)
 }
 
 func TestAMillionLinesBesideGoAccess(t *testing.T) {
 	log := repeatedDay(t, 20)
-	peer := goaccessTime(t, log)
-	took, peak := medianRun(t, log)
-	t.Logf("with the oracle's bound: %.2f of GoAccess's time (target: 0.75; aim: 0.3), in %d MiB (target: 512)", took.Seconds()/peer.Seconds(), peak)
-	took, peak = medianRun(t, log, "--set", "bound=false")
-	t.Logf("without it: %.2f of GoAccess's time, in %d MiB", took.Seconds()/peer.Seconds(), peak)
+	scenario := speedScenario(t, log)
+	cases := []struct {
+		set    string
+		target float64 // 0 if it has none
+		timings
+	}{{set: "version=1", target: 0.3}, {set: "version=2", target: 0.5}, {set: "events=plain"}}
+	var peer []time.Duration
+	for range rounds {
+		peer = append(peer, goaccessTime(t, log))
+		for i := range cases {
+			cases[i].run(t, scenario, "--set", cases[i].set)
+		}
+	}
+	for _, c := range cases {
+		ratio := medianSeconds(c.times) / medianSeconds(peer)
+		t.Logf("%s: %.1f s, or %.2f of GoAccess's %.1f s, in %d MiB", c.set, medianSeconds(c.times), ratio, medianSeconds(peer), c.peakMiB)
+		if c.target > 0 && ratio > c.target {
+			t.Errorf("%s misses its target of %g", c.set, c.target)
+		}
+	}
 }
 
 func TestTenMillionLinesBesideOneMillion(t *testing.T) {
-	one, _ := medianRun(t, repeatedDay(t, 20))
-	ten, peak := medianRun(t, repeatedDay(t, 200))
-	t.Logf("ten times the lines take %.1f times as long (target: 11), in %d MiB (target: 2048)", ten.Seconds()/one.Seconds(), peak)
+	const target, targetMiB = 11, 1536
+	small, large := speedScenario(t, repeatedDay(t, 20)), speedScenario(t, repeatedDay(t, 200))
+	var one, ten timings
+	for range rounds {
+		one.run(t, small)
+		ten.run(t, large)
+	}
+	ratio := medianSeconds(ten.times) / medianSeconds(one.times)
+	t.Logf("ten times the lines take %.0f s, or %.1f times as long (target: %d), in %d MiB (target: %d)", medianSeconds(ten.times), ratio, target, ten.peakMiB, targetMiB)
+	if ratio > target || ten.peakMiB > targetMiB {
+		t.Fail()
+	}
 }
 
 func TestTheFlashCrowdExample(t *testing.T) {
 	took, _, _ := timedRun(t, filepath.Join(testkit.Root(), "examples", "flash-crowd.yaml"))
-	t.Logf("%.1f s (target: 10)", took.Seconds())
+	const target = 10 * time.Second
+	if t.Logf("%.1f s (target: %v)", took.Seconds(), target); took > target {
+		t.Fail()
+	}
 }

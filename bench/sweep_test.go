@@ -31,5 +31,8 @@ func TestSweepOf60Settings(t *testing.T) {
 	one, _ := timed("run", "--set", "surrogate.predictor=dg", "--set", "bound=false")
 	t.Logf("%d settings of the NASA day on %d cores: %.1f s, with %.1f s of CPU; the target is %v",
 		settings, runtime.NumCPU(), wall.Seconds(), cpu.Seconds(), target)
+	if wall > target {
+		t.Fail()
+	}
 	t.Logf("one setting by run takes %.2f s, so the sweep takes %.2f of the time of %d runs", one.Seconds(), wall.Seconds()/(settings*one.Seconds()), settings)
 }
