@@ -63,11 +63,11 @@ func runWrk(t *testing.T, s server, load traffic, d time.Duration) pace {
 }
 
 // race warms the servers, loads them in turn for seven rounds, and gives the median
-// round of each. A round lasts $PREFETCHLAB_WRK, or 2 s: a machine's speed drifts, and
+// round of each. A round lasts $PREFETCHLAB_WRK, or 1 s: a machine's speed drifts, and
 // short rounds share that out among the servers.
 func race(t *testing.T, load traffic, servers ...server) []pace {
 	t.Helper()
-	length, rounds := durationFrom(t, "PREFETCHLAB_WRK", 2*time.Second), make([][]pace, len(servers))
+	length, rounds := durationFrom(t, "PREFETCHLAB_WRK", time.Second), make([][]pace, len(servers))
 	for range 1 + 7 {
 		for i, s := range servers {
 			rounds[i] = append(rounds[i], runWrk(t, s, load, length))
