@@ -43,7 +43,7 @@ type costs struct {
 	connections               float64 // the clients' peak
 }
 
-// TestScalingCosts gives the figures of docs/scaling.md: what each further
+// TestScalingCosts gives the figures of docs/deploy.md: what each further
 // client and request costs each role.
 func TestScalingCosts(t *testing.T) {
 	const few, many = 200, 1200

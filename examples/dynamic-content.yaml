@@ -1,6 +1,6 @@
 # How finely should a page be cut? A news site is far from a cache that is near
 # its readers. The baseline caches whole pages; each other run assembles the
-# same pages from fragments of at most some size. See docs/dynamic-content.md.
+# same pages from fragments of at most some size. See docs/beyond-prefetching.md.
 version: 1
 title: Dynamic content
 clock: virtual

@@ -1,6 +1,6 @@
 # Section IV of Kong and Ghosal, "Mitigating server-side congestion in the
 # Internet through pseudoserving" (1999): modem users crowd to one 100 kB file
-# behind a T1 line. See docs/flash-crowds.md.
+# behind a T1 line. See docs/beyond-prefetching.md.
 version: 1
 title: A flash crowd, with and without pseudoserving
 clock: virtual

@@ -1,6 +1,6 @@
 # The set-up of section 4 of Domènech et al., "An Experimental Framework for
 # Testing Web Prefetching Techniques". Their log is not public, so this replays
-# the generated one; give yours with --trace. See docs/paper-setup.md.
+# the generated one; give yours with --trace. See docs/validation.md.
 version: 1
 title: The testbed paper's set-up
 clock: live

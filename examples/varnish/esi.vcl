@@ -1,4 +1,4 @@
-# Varnish before `prefetchlab origin --dynamic news`. See docs/dynamic-content.md.
+# Varnish before `prefetchlab origin --dynamic news`. See docs/beyond-prefetching.md.
 vcl 4.1;
 
 backend origin { .host = "127.0.0.1:8000"; }

@@ -18,11 +18,12 @@ func TestAVersionChoosesOnlyTheDefaults(t *testing.T) {
 
 // The manual gives the settings that turn version 2 into version 1.
 func TestTheUpgradeNoteRestoresVersion1(t *testing.T) {
-	manual, err := os.ReadFile("../../docs/upgrading.md")
+	manual, err := os.ReadFile("../../docs/scenario.md")
 	if err != nil {
 		t.Fatal(err)
 	}
-	_, block, _ := strings.Cut(string(manual), "```sh")
+	_, section, _ := strings.Cut(string(manual), "## Upgrading")
+	_, block, _ := strings.Cut(section, "```sh")
 	block, _, _ = strings.Cut(block, "```")
 	var sets []string
 	for _, part := range strings.Split(block, "--set ")[1:] {

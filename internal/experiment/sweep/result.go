@@ -8,7 +8,7 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 )
 
-// Result is sweep.json. docs/sweeps.md defines each field.
+// Result is sweep.json. docs/running.md defines each field.
 type Result struct {
 	Version  int    `json:"version"`
 	Timing   string `json:"timing"` // always modelled, as on the virtual clock
