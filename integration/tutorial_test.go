@@ -35,7 +35,7 @@ func newReader(clone shell) reader {
 	r.composeLab = newComposeLab(clone.with("GOBIN="+bin, "PATH="+bin+":"+os.Getenv("PATH"), "no_proxy=127.0.0.1",
 		"CGO_ENABLED=0", "GOFLAGS=-trimpath -buildvcs=false", "GOCACHE="+releaseCache())) // which has most of it compiled
 	r.instead = strings.NewReplacer(
-		"--from https://www.example.com", "--rate 100 --from "+site, "python:3.13-slim", python,
+		"--from http://127.0.0.1:8000", "--from "+site, "python:3.13-slim", python,
 		"127.0.0.1:8000", r.standIn, "127.0.0.1:8080", r.surrogate, "http://127.0.0.1:9090", r.prometheus,
 		"--live-for 1m", "--live-for 10s", "LIVE=3m", "LIVE=12s", "--real", "--real --set clients.real_sample.visits=2",
 		"docker compose up", "docker-compose up --detach", "docker compose", "docker-compose")

@@ -47,7 +47,7 @@ func TestRunTimesPeoplesViewsWithABaselineThatIsTheLog(t *testing.T) {
 	if math.Abs(float64(c.RequestsAdded.Value)-added/float64(gets)) > 1e-9 || math.Abs(float64(*c.LogRequestsAdded)-added/float64(truth.Lines)) > 1e-9 {
 		t.Errorf("%v requests were added to %d, in a log of %d: got %v and %v", added, gets, truth.Lines, c.RequestsAdded.Value, *c.LogRequestsAdded)
 	}
-	for _, want := range []string{"site.log: ", "500 people", "from scanners and login floods", "Commonest next steps", "of all the requests in the log"} {
+	for _, want := range []string{"site.log: ", "500 people", "from scanners and login floods", "Commonest next steps", "requests are counted too"} {
 		if !strings.Contains(report, want) {
 			t.Errorf("the report lacks %q", want)
 		}

@@ -60,7 +60,7 @@ func accountMeasures(*experiment) []measure {
 		{label: "Hints given", of: of(func(a *analyze.HintAccount) int { return a.Given })},
 		{label: "withheld", indent: true, of: of(func(a *analyze.HintAccount) int { return dropped(a.Withheld) })},
 		// Not a part of those given: caches pass a page's hints on again.
-		{label: "Hints that browsers ignored", of: of(func(a *analyze.HintAccount) int { return dropped(a.Ignored) })},
+		{label: "Hints ignored, cached repeats too", of: of(func(a *analyze.HintAccount) int { return dropped(a.Ignored) })},
 	}
 }
 

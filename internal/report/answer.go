@@ -116,7 +116,7 @@ func (e *experiment) serverLoad() string {
 	if more := over(e.lead.ServerRequests-e.baseline.ServerRequests, e.baseline.ServerRequests); math.Abs(more) >= 0.01 {
 		text := fmt.Sprintf(" The server had %s requests to answer", moreOrLess(more, "fewer"))
 		if ofLog := e.lead.VsBaseline.LogRequestsAdded; ofLog != nil && e.Audience.Replayed() < e.Audience.Requests {
-			text += fmt.Sprintf(" for people, which is %s of all the requests in the log", percent(math.Abs(float64(*ofLog))))
+			text += fmt.Sprintf(" for people, or %s if robots' requests are counted too", percent(math.Abs(float64(*ofLog))))
 		}
 		return text + "."
 	}

@@ -200,7 +200,7 @@ func requestMeasures(e *experiment) []measure {
 			}
 			return withMargin(*r.VsBaseline.RequestsAdded)
 		}},
-		{label: "of the whole log", indent: true, of: func(r *analyze.Run) string {
+		{label: "counting robots' too", indent: true, of: func(r *analyze.Run) string {
 			if r.VsBaseline == nil || r.VsBaseline.LogRequestsAdded == nil {
 				return none
 			}

@@ -215,7 +215,7 @@ func TestTheAccountIsAsCountedOnPaper(t *testing.T) {
 		"32 requests in 32 lines", "27 from people (5 visitors)", "5 from crawlers (1 visitor)",
 		"27 requests from people", "23 for pages, with their redirects and objects", "1 in the background: calls, beacons, late images, downloads",
 		"1 POSTs, not replayed", "2 from those who opened no page, not replayed",
-		"10 page views by 4 people", "4 landings (40.0%), which no hint can help", "6 onward views",
+		"10 page views by 4 people", "4 landings (40.0%), which no prediction can help", "6 onward views",
 	}
 	if !slices.Equal(rows, want) {
 		t.Errorf("got %q", rows)

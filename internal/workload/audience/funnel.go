@@ -46,7 +46,7 @@ func Funnel(a *event.Audience) []Row {
 	part(a.NotReplayed, "others that cannot be replayed")
 	whole(a.PageViews, "page views by "+counted(a.People, "person", "people"))
 	if a.PageViews > 0 {
-		part(a.Landings, "landings ("+share(a.Landings, a.PageViews)+"), which no hint can help")
+		part(a.Landings, "landings ("+share(a.Landings, a.PageViews)+"), which no prediction can help")
 		part(a.PageViews-a.Landings, "onward views")
 	}
 	return rows
