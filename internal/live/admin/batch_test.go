@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/rs/zerolog"
@@ -19,11 +20,11 @@ func serveOnLoopback(t *testing.T, h http.HandlerFunc) (url string) {
 		t.Fatal(err)
 	}
 	ctx, stop := context.WithCancel(context.Background())
-	stopped := make(chan error)
-	go func() { stopped <- Serve(ctx, NewServer(h, zerolog.Nop()), l, 0) }()
+	var serving sync.WaitGroup
+	serving.Go(func() { _ = Serve(ctx, NewServer(h, zerolog.Nop()), l, 0) })
 	t.Cleanup(func() {
 		stop()
-		<-stopped
+		serving.Wait()
 	})
 	return "http://" + l.Addr().String()
 }
