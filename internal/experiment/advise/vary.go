@@ -90,21 +90,32 @@ func (a *advisor) vary(ctx context.Context, earlier *part, v *verdict) ([]analyz
 		return nil, err
 	}
 	sample.past = earlier.past
-	finalists := a.finalists(v)
-	return each(ctx, a.watch, "varying the assumptions", a.variations(), func(ctx context.Context, how variation) (analyze.Variation, error) {
-		p := sample.with(how.change)
-		baseline, err := a.try(ctx, p, strategy{}, nil)
-		trials := slices.Repeat([]*trial{baseline}, len(finalists))
-		for i := 0; i < len(finalists) && err == nil; i++ {
-			if finalists[i] != (strategy{}) {
-				trials[i], err = a.try(ctx, p, finalists[i], baseline)
-			}
-		}
-		if err != nil {
-			return analyze.Variation{}, err
-		}
-		return a.judge(how.name, trials[0], trials), nil
+	finalists, cases := a.finalists(v), a.variations()
+	// A sample on which another wins with nothing changed would blame its luck on every assumption.
+	if asAssumed, err := a.retry(ctx, sample, cases[0], finalists); err != nil {
+		return nil, err
+	} else if asAssumed.Best != v.winner.name() {
+		sample = earlier
+	}
+	return each(ctx, a.watch, "varying the assumptions", cases, func(ctx context.Context, how variation) (analyze.Variation, error) {
+		return a.retry(ctx, sample, how, finalists)
 	})
+}
+
+// retry makes the choice again in one case.
+func (a *advisor) retry(ctx context.Context, sample *part, how variation, finalists []strategy) (analyze.Variation, error) {
+	p := sample.with(how.change)
+	baseline, err := a.try(ctx, p, strategy{}, nil)
+	trials := slices.Repeat([]*trial{baseline}, len(finalists))
+	for i := 0; i < len(finalists) && err == nil; i++ {
+		if finalists[i] != (strategy{}) {
+			trials[i], err = a.try(ctx, p, finalists[i], baseline)
+		}
+	}
+	if err != nil {
+		return analyze.Variation{}, err
+	}
+	return a.judge(how.name, trials[0], trials), nil
 }
 
 // judge says how the winner fares among these trials.
