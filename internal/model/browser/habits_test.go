@@ -73,6 +73,7 @@ func TestARealClientIsKnownByItsUserAgent(t *testing.T) {
 		webKit + "Version/26.0 Safari/605.1.15":                    nothing,
 		webKit + "CriOS/156.0.0.0 Mobile/15E148 Safari/604.1":      nothing,
 		"Mozilla/5.0 (X11; rv:140.0) Gecko/20100101 Firefox/140.0": linksOnly,
+		"Mozilla/5.0 (Linux; Android 10; K) Chrome/156.0.0.0":      {OnPagesOnly: true, Rules: hint.RulesFollowed, Touch: true},
 		"curl/8.14.1": {},
 		"":            {},
 	} {
@@ -82,6 +83,14 @@ func TestARealClientIsKnownByItsUserAgent(t *testing.T) {
 		if got := ReaderOfRequest("", http.Header{"User-Agent": {agent}, "Via": {"1.1 cache"}}); got != (hint.Reader{Proxied: true}) {
 			t.Errorf("%s follows %+v through a proxy, which may prefetch anything", agent, got)
 		}
+	}
+}
+
+func TestUnderAStockRuleAPhonesReaderDoesNotHover(t *testing.T) {
+	w := &workload.Workload{Clients: []workload.Client{{Name: "phone", Agent: scenario.ChromiumMobile}, {Name: "desktop", Agent: scenario.ChromiumDesktop}}}
+	readerOf := ReadersIn(parseScenario(t, "surrogate.intent=moderate"), w)
+	if !readerOf("phone", nil).Touch || readerOf("desktop", nil).Touch {
+		t.Errorf("a phone is %+v, and a desktop %+v", readerOf("phone", nil), readerOf("desktop", nil))
 	}
 }
 

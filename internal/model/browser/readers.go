@@ -19,7 +19,7 @@ func ReadersIn(sc *scenario.Scenario, w *workload.Workload) func(client string, 
 	if proxyPrefetches(sc) {
 		return nil
 	}
-	if len(sc.Clients.Classes) == 0 {
+	if len(sc.Clients.Classes) == 0 && !sc.Surrogate.HasIntent() {
 		reader := HabitsOf(&sc.Clients.Browser).Reader
 		return func(string, http.Header) hint.Reader { return reader }
 	}
@@ -27,7 +27,9 @@ func ReadersIn(sc *scenario.Scenario, w *workload.Workload) func(client string, 
 	for i := range w.Clients {
 		c := &w.Clients[i]
 		_, settings := sc.Clients.For(sc.Seed, c.Name, c.Agent)
-		readers[c.Name] = HabitsOf(settings).Reader
+		reader := HabitsOf(settings).Reader
+		reader.Touch = pointingOf(&settings.Pointing, c.Agent).hoverShare < 0.5
+		readers[c.Name] = reader
 	}
 	return func(client string, _ http.Header) hint.Reader { return readers[client] }
 }
@@ -39,7 +41,9 @@ func ReaderOfRequest(_ string, request http.Header) hint.Reader {
 	case request["Via"] != nil:
 		return hint.Reader{Proxied: true}
 	case strings.Contains(agent, "Chrome/"):
-		return chromium.Reader
+		reader := chromium.Reader
+		reader.Touch = strings.Contains(agent, "Android")
+		return reader
 	case strings.Contains(agent, "Firefox/"):
 		return firefox.Reader
 	case strings.Contains(agent, "Safari/"): // so too every browser on iOS, which calls itself CriOS or FxiOS

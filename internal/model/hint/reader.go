@@ -14,6 +14,7 @@ type Reader struct {
 	NoLink      bool // none in a Link field
 	Rules       RulesUse
 	Proxied     bool // its requests come through a proxy
+	Touch       bool // its user seldom hovers over a link before following it
 }
 
 // RulesUse is what a client makes of Speculation Rules.

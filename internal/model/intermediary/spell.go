@@ -37,7 +37,7 @@ func SpellingOf(s *scenario.Surrogate, followed bool) Spelling {
 func (s *Spelling) abilities(r hint.Reader) predictor.Abilities {
 	a := r.Abilities(s.Way)
 	if s.intent != "" && r.Rules == hint.RulesFollowed {
-		a.OnPress, a.OnHover = true, s.onHover
+		a.OnPress, a.OnHover = true, s.onHover && !r.Touch
 	}
 	return a
 }
