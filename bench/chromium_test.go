@@ -37,7 +37,7 @@ clients:
   link: slow-4g
   protocol: %s
   real: true
-  real_sample: {visits: 16, at_once: 8, max_pages: 6, max_think: 3s}
+  real_sample: {visits: 16, at_once: %d, max_pages: 6, max_think: 3s}
 compare:
 %s`
 
@@ -49,11 +49,14 @@ compare:
 // PREFETCHLAB_SET may hold more key=value settings, between spaces, and
 // PREFETCHLAB_OUT a folder in which to keep the event logs.
 func TestEmulatedAgainstRealChromium(t *testing.T) {
-	for _, site := range []struct{ name, log string }{
-		{"generated", ""},
-		{"courses", "courses-2015.log.gz"},
-		{"blog", "blog-2012.log.gz"},
-		{"held-out-inn", "inn-2016.log.gz"}, // no figure of it has been used to shape the model
+	for _, site := range []struct {
+		name, log string
+		atOnce    int // browsers that two cores can keep up with
+	}{
+		{"generated", "", 8},
+		{"courses", "courses-2015.log.gz", 8},
+		{"blog", "blog-2012.log.gz", 8},
+		{"held-out-inn", "inn-2016.log.gz", 4}, // no figure of it has been used to shape the model
 	} {
 		t.Run(site.name, func(t *testing.T) {
 			workload := "{generate: {pages: 50, visitors: 1000, duration: 2h}}"
@@ -61,24 +64,24 @@ func TestEmulatedAgainstRealChromium(t *testing.T) {
 				path, _ := json.Marshal(testkit.Shared(t, site.log))
 				workload = fmt.Sprintf("{trace: [%s]}", path)
 			}
-			t.Run("h1", func(t *testing.T) { compareWithChromium(t, workload, "http/1.1", []string{"dg", "budget"}) })
-			t.Run("h2", func(t *testing.T) { compareWithChromium(t, workload, "h2", []string{"dg", "budget"}) })
+			t.Run("h1", func(t *testing.T) { compareWithChromium(t, workload, "http/1.1", site.atOnce, "dg", "budget") })
+			t.Run("h2", func(t *testing.T) { compareWithChromium(t, workload, "h2", site.atOnce, "dg", "budget") })
 		})
 	}
 }
 
 // Gaps grow with the saving, which is small on the sites above. Here a page has few links,
-// and ddg hints the next with its objects. Eight browsers that prerender so much overload two cores.
+// and ddg hints the next with its objects.
 func TestALargeSavingAgainstRealChromium(t *testing.T) {
 	const workload = "{generate: {pages: 50, links: 2, visitors: 1000, duration: 2h}}"
-	compareWithChromium(t, workload, "h2", []string{"ddg"}, "clients.real_sample.at_once=4")
+	compareWithChromium(t, workload, "h2", 4, "ddg")
 }
 
-func compareWithChromium(t *testing.T, workload, protocol string, predictors []string, sets ...string) {
+func compareWithChromium(t *testing.T, workload, protocol string, atOnce int, predictors ...string) {
 	var chosen strings.Builder
 	play := sync.OnceValues(func() (*analyze.Result, error) {
-		text := fmt.Sprintf(realScenario, workload, protocol, &chosen)
-		plan, err := experiment.ReadPlan(t.Name(), text, append(sets, strings.Fields(os.Getenv("PREFETCHLAB_SET"))...))
+		text := fmt.Sprintf(realScenario, workload, protocol, atOnce, &chosen)
+		plan, err := experiment.ReadPlan(t.Name(), text, strings.Fields(os.Getenv("PREFETCHLAB_SET")))
 		if err != nil {
 			return nil, err
 		}
