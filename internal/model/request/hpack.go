@@ -102,7 +102,7 @@ func (t *hpackTable) encode(name, value string) int {
 
 // encodeNew is encode for a field that t lacks.
 func (t *hpackTable) encodeNew(name, value string, key byte) int {
-	nameIndex := 0
+	var nameIndex int
 	if fixed := findFixed(name); fixed == nil {
 		nameIndex = t.newestNamed(name)
 	} else if nameIndex = fixed.index; slices.Contains(fixed.values, value) {
