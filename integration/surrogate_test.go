@@ -14,6 +14,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -33,9 +34,12 @@ type surrogateProcess struct {
 func startSurrogate(t *testing.T, upstream string, args ...string) surrogateProcess {
 	t.Helper()
 	s := surrogateProcess{t: t, addr: testkit.FreeAddr(t), admin: testkit.FreeAddr(t)}
+	if !slices.Contains(args, "--scenario") {
+		args = append([]string{"--predictor", "dg"}, args...)
+	}
 	s.Cmd = exec.Command(testkit.Binary(t), append([]string{
 		"surrogate", "--upstream", upstream, "--listen", s.addr, "--admin", s.admin,
-		"--predictor", "dg", "--trust", "127.0.0.1", "--log-level", "error",
+		"--trust", "127.0.0.1", "--log-level", "error",
 	}, args...)...)
 	s.Stderr = os.Stderr
 	testkit.Start(t, s.Cmd)
@@ -224,4 +228,25 @@ func TestSurrogateStreams2GBAndOutlivesResetsInConstantResources(t *testing.T) {
 	s.await("goroutines and descriptors to be freed", func() bool {
 		return s.metric("go_goroutines") <= goroutines && s.metric("process_open_fds") <= files
 	})
+}
+
+func TestTheSurrogateServesAScenariosHints(t *testing.T) {
+	origin := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Cache-Control", "max-age=600")
+		w.Header().Set("Content-Type", "text/html")
+		fmt.Fprint(w, strings.Repeat("<p>Words", 100))
+	}))
+	defer origin.Close()
+	file := filepath.Join(t.TempDir(), "scenario.yaml")
+	const text = `{workload: {trace: elsewhere.log}, surrogate: {predictor: {name: list, pages: {/a.html: [/b.html, /c.html, /d.html]}}, deny: [^/c]}}`
+	if err := os.WriteFile(file, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	s := startSurrogate(t, origin.URL, "--scenario", file, "--deny", "^/d", "--min-clients", "1")
+	for _, page := range []string{"/b.html", "/c.html", "/d.html"} {
+		s.get(1, page)
+	}
+	if link := s.get(2, "/a.html").Get("Link"); link != "</b.html>; rel=prefetch" {
+		t.Errorf("Link: %s", link)
+	}
 }

@@ -24,6 +24,7 @@ type surrogateFlags struct {
 	hints                choice
 	intent, intentAction choice
 	deny                 []string
+	scenario             string
 	cert                 certificate
 }
 
@@ -48,6 +49,7 @@ and withhold before any visitor does, add --watch. To try it alone, add
 	s, f := &cfg.Settings, cmd.Flags()
 	own := surrogateFlags{intermediaryFlags: addIntermediaryFlags(cmd, "`URL` of the origin", &s.Cache), hints: choice{"link", []string{"link", "rules", "prerender"}}}
 	f.StringVar(&cfg.Host, "host", "", "the site's `name`, sent to the origin as Host (default: that of --upstream)")
+	f.StringVar(&own.scenario, "scenario", "", "hint as the surrogate of this scenario `file` does, such as the one that advise writes")
 	f.StringVar(&s.Predictor.Name, "predictor", s.Predictor.Name, "`name` of the predictor, or none")
 	f.Var(&own.hints, "hints", "how pages are hinted: in Link, or as Speculation Rules that prefetch or prerender them")
 	f.BoolVar(&s.EarlyHints, "early-hints", false, "send a 103 with the styles, scripts and fonts that a page needs, over HTTP/2")
@@ -72,7 +74,7 @@ and withhold before any visitor does, add --watch. To try it alone, add
 	f.StringVar(&own.cert.keyFile, "tls-key", "", "PEM `file` of its key")
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		if err := own.apply(&cfg); err != nil {
+		if err := own.apply(cmd, &cfg); err != nil {
 			return badInput(err)
 		}
 		if err := own.cert.read(); err != nil {
@@ -99,13 +101,16 @@ and withhold before any visitor does, add --watch. To try it alone, add
 // maxMinClients keeps the search of a URL's clients short.
 const maxMinClients = 1000
 
-func (f *surrogateFlags) apply(cfg *surrogate.Config) (err error) {
+func (f *surrogateFlags) apply(cmd *cobra.Command, cfg *surrogate.Config) (err error) {
 	if cfg.Settings.Predictor.Name == "none" {
 		cfg.Settings.Predictor.Name = ""
 	}
 	cfg.Settings.Hints = scenario.HintWay(f.hints.value)
 	cfg.Settings.Intent, cfg.Settings.IntentAction = scenario.Intent(f.intent.value), scenario.IntentAction(f.intentAction.value)
-	switch cfg.Upstream, cfg.Trust, err = f.parse(&cfg.Settings.Predictor); {
+	if cfg.Upstream, cfg.Trust, err = f.parse(&cfg.Settings.Predictor); err == nil && f.scenario != "" {
+		err = followScenario(cmd, f.scenario, cfg)
+	}
+	switch {
 	case err != nil:
 		return err
 	case cfg.Upstream == nil:

@@ -15,6 +15,15 @@ import (
 // Load reads the scenario file at path, applies each key=value of sets to it,
 // and checks that the files it names exist.
 func Load(path string, sets []string) (*Plan, error) {
+	p, err := Read(path, sets)
+	if err != nil {
+		return nil, err
+	}
+	return p, p.CheckFiles()
+}
+
+// Read is Load without the check of the files.
+func Read(path string, sets []string) (*Plan, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -24,11 +33,7 @@ func Load(path string, sets []string) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	p, err := Parse(path, data, sets)
-	if err != nil {
-		return nil, err
-	}
-	return p, p.CheckFiles()
+	return Parse(path, data, sets)
 }
 
 // CheckFiles reports a run with no workload, or the first path that names

@@ -28,6 +28,7 @@ type Workload struct {
 	Structure Structure // read it with PartOf and PartsOf
 
 	Audience  *event.Audience // nil unless people were picked from a log
+	Forms     []string        // with an Audience: the paths for which most of the log's requests sent a form
 	AsLogged  bool            // each request is sent, unless a prefetch has answered it
 	Lifetimes []Lifetime      // by object; nil unless they are inferred from the log
 }

@@ -2,6 +2,7 @@ package advise
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -167,10 +168,11 @@ func TestTheSurrogatesFilesAndScenarioHoldItsModel(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, want := range []string{"--param extra=0.0500", "--model site.model", "--intent moderate --intent-action prefetch", "--early-hints", `--deny '^(/it'\''s-over(\?|$))'`} {
-		if script := string(advice.files["surrogate.sh"]); !strings.Contains(script, want) {
-			t.Errorf("the script lacks %s:\n%s", want, script)
-		}
+	if script := string(advice.files["surrogate.sh"]); !strings.Contains(script, "--scenario ../scenario.yaml --model site.model") || advice.files[modelFile] == nil {
+		t.Errorf("the script is:\n%s", script)
+	}
+	if served := advice.winner.Surrogate; fmt.Sprint(served.Preloads, served.Deny) != `[{* [/site.css]}] [^(/it's-over(\?|$))]` {
+		t.Errorf("the surrogate has the Early Hints %v, and denies %v", served.Preloads, served.Deny)
 	}
 	if again := rerun(t, advice).Runs[1]; again.VsBaseline.PageTimeSaved != scored[2].vs.PageTimeSaved {
 		t.Errorf("the folder's scenario saves %v, and the advice %v", again.VsBaseline.PageTimeSaved, scored[2].vs.PageTimeSaved)
@@ -193,5 +195,49 @@ func TestTheServersSendWhatTheScenarioSends(t *testing.T) {
 	}
 	if !reflect.DeepEqual(site.Pages, want) || site.Prerenders || !site.StockRule.Prerender || site.StockRule.Intent != scenario.Moderate {
 		t.Errorf("the site is %+v", site)
+	}
+}
+
+// appendToLog adds so many copies of a request from a program.
+func appendToLog(t *testing.T, path, request string, times int) {
+	t.Helper()
+	line := `10.9.9.9 - - [02/Jul/2025:00:00:00 +0000] "` + request + ` HTTP/1.1" 200 4000 "-" "curl/8"` + "\n"
+	log, _ := os.ReadFile(path)
+	if err := os.WriteFile(path, append(log, strings.Repeat(line, times)...), 0o600); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestNoListNamesASignInPage(t *testing.T) {
+	path := writeLog(t, slices.Repeat([]visit{{android, "/ /a /anmelden /b /administrator/"}}, 40), nil, "")
+	appendToLog(t, path, "POST /anmelden", 41)
+	appendToLog(t, path, "POST /a", 39) // fewer than its views, as with comments
+	a := newAdvisor(read(t, path), tenPercent, nil, "")
+	later, err := a.cut(scoringFrom, 0, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if hinted := later.past.lists.Prefetches(0.1, a.prices(later, listed)).URLs(); strings.TrimPrefix(strings.Join(hinted, " "), "/ ") != "/a /b" {
+		t.Errorf("the lists name %s", hinted)
+	}
+	if left := fmt.Sprint(a.leftOut(later, listed)); !strings.Contains(left, "/anmelden no list names it, since most requests for it send a form") {
+		t.Errorf("left out: %s", left)
+	}
+}
+
+func TestDownloadsDoNotHideTheCost(t *testing.T) {
+	// A visit loads a page of 9 kB and a style of 90 kB, and then downloads 27 kB, or 54.
+	for pages, want := range map[string]string{
+		"/ /1.zip /2.zip /3.zip":                      "",
+		"/ /1.zip /2.zip /3.zip /4.zip /5.zip /6.zip": " Downloads and other requests outside pages are 35% of their bytes; to the rest it adds about 17%.",
+	} {
+		a := newAdvisor(read(t, writeLog(t, slices.Repeat([]visit{{android, pages}}, 20), nil, "")), tenPercent, nil, "")
+		whole, err := a.slice(scenario.Slice{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := whole.besideDownloads(&analyze.Comparison{TrafficAdded: analyze.Change{Value: 0.11}}); got != want {
+			t.Errorf("%s: got %q, want %q", pages, got, want)
+		}
 	}
 }

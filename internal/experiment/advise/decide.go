@@ -13,7 +13,7 @@ const leastGain = 0.005
 type verdict struct {
 	earlier, scored []*trial // in one order, with the baseline first
 	winner          *trial
-	// dropped would have won, but overspent or saved nothing on the later part.
+	// dropped would have won, but overspent on the later part, or was no better there than a simpler one.
 	dropped []*trial
 }
 
@@ -37,13 +37,19 @@ func (a *advisor) choose(trials []*trial) *trial {
 	return chosen
 }
 
-// decide chooses on the earlier part. The later part can only strike a choice out.
+// decide chooses on the earlier part. The later part can only strike a choice out, if it
+// overspends there, or no longer beats both doing nothing and the choice among the simpler ones.
 func (a *advisor) decide(earlier, scored []*trial) *verdict {
 	v := &verdict{earlier: earlier, scored: scored}
 	for standing := slices.Clone(earlier); ; {
 		chosen := a.choose(standing)
-		v.winner = find(scored, chosen.strategy)
-		if v.winner == scored[0] || a.budget.allows(v.winner.vs) && v.winner.beats(scored[0]) {
+		if v.winner = find(scored, chosen.strategy); v.winner == scored[0] {
+			return v
+		}
+		simpler := slices.DeleteFunc(slices.Clone(standing), func(t *trial) bool {
+			return t.effort() >= chosen.effort() || !a.budget.allows(find(scored, t.strategy).vs)
+		})
+		if a.budget.allows(v.winner.vs) && v.winner.beats(scored[0]) && v.winner.beats(find(scored, a.choose(simpler).strategy)) {
 			return v
 		}
 		v.dropped = append(v.dropped, v.winner)

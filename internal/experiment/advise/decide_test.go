@@ -75,9 +75,10 @@ func TestTheLaterPartCanStrikeAChoiceOutButMakeNone(t *testing.T) {
 		list outcome
 		want string
 	}{
-		"it holds":      {outcome{strategy: listed, savedMs: 40}, "moderate+list"},
-		"it overspends": {outcome{strategy: listed, savedMs: 90, bytes: 120}, "moderate+predictor"},
-		"it was luck":   {outcome{strategy: listed, savedMs: 2}, "moderate+predictor"},
+		"it holds":                 {outcome{strategy: listed, savedMs: 70}, "moderate+list"},
+		"a simpler one is as good": {outcome{strategy: listed, savedMs: 63}, "moderate+predictor"},
+		"it overspends":            {outcome{strategy: listed, savedMs: 90, bytes: 120}, "moderate+predictor"},
+		"it was luck":              {outcome{strategy: listed, savedMs: 2}, "moderate+predictor"},
 	} {
 		later := trialsOf(outcome{strategy: hover, savedMs: 60}, c.list, outcome{strategy: predicted, savedMs: 200})
 		if v := a.decide(earlier, later); v.winner != find(later, v.winner.strategy) || v.winner.name() != c.want {

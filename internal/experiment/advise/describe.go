@@ -13,6 +13,8 @@ import (
 	"github.com/prefetchlab/prefetchlab/analyze"
 	"github.com/prefetchlab/prefetchlab/internal/scenario"
 	"github.com/prefetchlab/prefetchlab/internal/support/readable"
+	"github.com/prefetchlab/prefetchlab/internal/workload"
+	"github.com/prefetchlab/prefetchlab/unit"
 )
 
 // fewViews is the number of page views to choose on, below which the log is called short.
@@ -36,7 +38,7 @@ func (a *advisor) describe(v *verdict, earlier, later *part) *analyze.Result {
 	advice.Best, advice.Recommendation, advice.Reason = v.winner.name(), v.winner.does(), a.reason(v)
 	advice.ChosenOn, advice.ScoredOn = earlier.summary(), later.summary()
 	if v.winner != v.scored[0] {
-		advice.Effect = effect(v.winner.vs, advice.SavedMs, ms)
+		advice.Effect = effect(v.winner.vs, advice.SavedMs, ms) + later.besideDownloads(v.winner.vs)
 	}
 	if views := advice.ChosenOn.PageViews; views < fewViews {
 		result.Warnings = append(result.Warnings, fmt.Sprintf("The choice rests on only %d page views, so margins are wide and the simpler strategies are favoured. "+
@@ -115,6 +117,27 @@ func effect(vs *analyze.Comparison, savedMs analyze.Change, baselineMs analyze.R
 		ms(savedMs.Value), ms(baselineMs), readable.Percent(vs.PageTimeSaved.Value), ms(savedMs.Low), ms(savedMs.High), more(vs.TrafficAdded, "fewer"), more(*vs.RequestsAdded, "fewer"))
 }
 
+// besideDownloads gives the added bytes as a share of what pages load, where much else dilutes them.
+func (p *part) besideDownloads(vs *analyze.Comparison) string {
+	const much = 0.25
+	var all, background unit.Bytes
+	for _, c := range p.w.Clients {
+		for _, r := range c.Requests {
+			reply := p.site.Answer(r.Object, r.At)
+			_, body := reply.Serve(r.Mode, r.Length, "")
+			if all += body; r.Is(workload.Background) {
+				background += body
+			}
+		}
+	}
+	share, added := float64(background)/float64(max(all, 1)), float64(vs.TrafficAdded.Value)
+	if share < much || share == 1 || added <= 0 {
+		return ""
+	}
+	return fmt.Sprintf(" Downloads and other requests outside pages are %s of their bytes; to the rest it adds about %s.",
+		wholePercent(share), wholePercent(added/(1-share)))
+}
+
 // reason sets the winner against the stock rule, and against whatever saved more.
 func (a *advisor) reason(v *verdict) string {
 	var says []string
@@ -138,11 +161,15 @@ func (a *advisor) reason(v *verdict) string {
 		say("The better stock prefetch rule within the budget, %s, saves %s.", stock.name(), readable.Percent(stock.saved()))
 	}
 	if len(v.dropped) > 0 {
-		say("On earlier visits %s did best, but on later ones it overspent or saved nothing.", v.dropped[0].name())
+		first, fault := v.dropped[0], "was not clearly ahead of a simpler choice"
+		if !a.budget.allows(first.vs) {
+			fault = "went over the budget"
+		}
+		say("On earlier visits %s did best, but on later ones it %s.", first.name(), fault)
 	}
-	if best := a.fastest(v.scored, func(*trial) bool { return true }); best.beats(v.winner) {
+	if best := a.fastest(v.scored, func(*trial) bool { return true }); best.beats(v.winner) && !slices.Contains(v.dropped, best) {
 		say("On the later visits %s saved more, %s, but on the earlier ones, where the choice is made, it was not clearly ahead.", best.name(), readable.Percent(best.saved()))
-	} else if best != v.winner && v.winner != v.scored[0] {
+	} else if !best.beats(v.winner) && best != v.winner && v.winner != v.scored[0] {
 		say("The fastest, %s, saves %s, which is not clearly more.", best.name(), readable.Percent(best.saved()))
 	}
 	return strings.Join(says, " ")

@@ -47,7 +47,7 @@ func (a *advisor) prepare(later *part, v *verdict, result *analyze.Result) (_ *A
 		}
 		advice.files["left-out.txt"] = fmt.Appendf(advice.files["left-out.txt"], "%s\t%s\t%s\n", mark, terminal.Safe(one.URL), one.Reason)
 	}
-	result.Advice.LeftOut, result.Advice.Steps = left, steps(v.winner, advice.files, left)
+	result.Advice.LeftOut, result.Advice.Steps = left, steps(v.winner.strategy, advice.files, left)
 	return advice, nil
 }
 
@@ -62,7 +62,7 @@ func (a *advisor) leftOut(later *part, s strategy) []analyze.LeftOut {
 			covered = append(covered, one)
 		}
 	}
-	if s.hasList() || s.earlyHints && s.ahead != byPredictor {
+	if s.hasList() || s.earlyHints {
 		for _, w := range later.past.lists.Withheld() {
 			if url := withoutValues(w.URL); !slices.ContainsFunc(covered, func(known analyze.LeftOut) bool { return known.URL == url }) {
 				covered = append(covered, analyze.LeftOut{URL: url, Reason: "no list names it, since " + w.Reason})
@@ -103,13 +103,7 @@ func (a *advisor) siteOf(s *scenario.Surrogate) *deploy.Site {
 
 // surrogateFiles are the command that starts this surrogate, and its model.
 func surrogateFiles(s *scenario.Surrogate) (deploy.Files, error) {
-	files := deploy.Files{}
-	args := [][]string{{"--predictor", s.Predictor.Name}}
-	for _, key := range slices.Sorted(maps.Keys(s.Predictor.Params)) {
-		if key != "load" {
-			args = append(args, []string{"--param", key + "=" + s.Predictor.Params[key]})
-		}
-	}
+	files, flags := deploy.Files{}, "--scenario ../scenario.yaml"
 	if model := s.Predictor.Params["load"]; model != "" {
 		var errModel, errURLs error
 		files[modelFile], errModel = os.ReadFile(model)
@@ -117,19 +111,9 @@ func surrogateFiles(s *scenario.Surrogate) (deploy.Files, error) {
 		if err := errors.Join(errModel, errURLs); err != nil {
 			return nil, err
 		}
-		args = append(args, []string{"--model", modelFile})
+		flags += " --model " + modelFile
 	}
-	args = append(args, []string{"--hints", string(s.Hints)}, []string{"--max-hints", fmt.Sprint(s.MaxHints)})
-	if s.HasIntent() {
-		args = append(args, []string{"--intent", string(s.Intent), "--intent-action", string(s.IntentAction)})
-	}
-	for _, pattern := range s.Deny {
-		args = append(args, []string{"--deny", pattern.String()})
-	}
-	if s.EarlyHints {
-		args = append(args, []string{"--early-hints"})
-	}
-	files["surrogate.sh"] = deploy.Surrogate(args)
+	files["surrogate.sh"] = deploy.Surrogate(flags)
 	return files, nil
 }
 

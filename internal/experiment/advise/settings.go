@@ -34,12 +34,12 @@ func (a *advisor) settingsOf(ctx context.Context, p *part, s strategy) (sc *scen
 			out.IntentAction = scenario.IntentPrerender
 		}
 	}
-	out.EarlyHints = s.earlyHints
 	p.past.mu.Lock()
 	defer p.past.mu.Unlock()
 	if s.ahead == byPredictor {
-		out.Predictor, err = a.predictor(ctx, p, s.spend)
-		return sc, err
+		if out.Predictor, err = a.predictor(ctx, p, s.spend); err != nil {
+			return nil, err
+		}
 	}
 	if s.hasList() {
 		pages, _ := json.Marshal(p.past.lists.Prefetches(s.spend, a.prices(p, s))) // strings always marshal

@@ -11,27 +11,15 @@ const resultFolder = "<folder>"
 
 const filesFolder = resultFolder + "/" + experiment.DeployFolder
 
-const measureText = `Put <script async src="/.prefetchlab/timing.js"></script> in the head of every page, let visitors come, and ask:`
-
-func measureCommand(file string) string {
-	return "prefetchlab holdout " + file + " --predicted " + resultFolder
-}
-
-// steps says how to confirm and deploy the winner, whose files these are.
-func steps(winner *trial, files deploy.Files, left []analyze.LeftOut) (list []analyze.Step) {
+// steps says how to confirm and deploy s, whose files these are.
+func steps(s strategy, files deploy.Files, left []analyze.LeftOut) (list []analyze.Step) {
 	add := func(text, command string) { list = append(list, analyze.Step{Text: text, Command: command}) }
-	s := winner.strategy
 	switch confirm := "prefetchlab run " + resultFolder + "/scenario.yaml --real"; {
 	case s.intent == "":
 		add("Confirm the saving in real Chromium, on a sample of the same visits:", confirm)
 	case s != s.rule():
 		add("Confirm it in real Chromium, on a sample of the same visits. That leaves out the stock rule, since a script cannot move the pointer:",
 			confirm+" --set surrogate.intent=none")
-	default:
-		add("A script cannot move the pointer, so only your own visitors can confirm this rule. To measure it on them, before or instead of pasting it:",
-			"prefetchlab surrogate --upstream http://127.0.0.1:8000 --predictor none --intent "+string(s.intent)+
-				" --intent-action "+string(winner.settings.Surrogate.IntentAction)+" --holdout 50% --holdout-file site.holdout")
-		add(measureText, measureCommand("site.holdout"))
 	}
 	if s.intent != "" || s.ahead != "" {
 		add(actionsFound(left)+" To leave out more, run advise again with --deny '^/beginning/', or mark the links rel=nofollow.", "")
@@ -42,11 +30,14 @@ func steps(winner *trial, files deploy.Files, left []analyze.LeftOut) (list []an
 	if files["check.sh"] != nil {
 		add("Check the listed URLs against your site, since a log does not show cookies:", "sh "+filesFolder+"/check.sh https://www.example.com")
 	}
+	add("Only your own visitors can confirm it all. To measure it on them first, let the surrogate send the hints, and hold half of the visitors back:",
+		"prefetchlab surrogate --scenario "+resultFolder+"/scenario.yaml --upstream http://127.0.0.1:8000 --holdout 50% --holdout-file site.holdout")
+	add(`Put <script async src="/.prefetchlab/timing.js"></script> in the head of every page, let visitors come, and ask:`,
+		"prefetchlab holdout site.holdout --predicted "+resultFolder)
 	switch {
 	case s.ahead == byPredictor:
 		add("Start the surrogate in front of your server. It hints only pages that it sees to be public, so first add --watch, which shows what it would do and changes nothing:",
 			"sh "+filesFolder+"/surrogate.sh --upstream http://127.0.0.1:8000 --host www.example.com")
-		add("To measure the saving on your own visitors, add --holdout 10%. "+measureText, measureCommand(filesFolder+"/"+modelFile+".holdout"))
 		return list
 	case !s.hasList() && !s.earlyHints:
 		add("Paste "+filesFolder+"/rules.html into the head of every page. Or have your server send the rules, with the configuration beside it, "+

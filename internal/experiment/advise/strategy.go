@@ -14,7 +14,7 @@ type strategy struct {
 	ahead ahead   // what hints before the visitor has pointed at anything
 	spend float64 // the share of the site's bytes that it is told to waste
 
-	earlyHints bool // from a fixed table, or learnt by the surrogate if there is one
+	earlyHints bool // from a fixed table
 }
 
 type ahead string

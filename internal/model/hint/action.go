@@ -22,7 +22,7 @@ var (
 	actionWords = wordSet(`logout logoff signout signoff login logon signin oauth oauth2
 		delete remove destroy cancel revoke unsubscribe subscribe confirm activate deactivate approve verify
 		cart basket addtocart addtobasket checkout purchase vote upvote downvote unfollow resetpassword passwordreset
-		admin`)
+		admin administrator`)
 	// secretKeys are query keys that carry a command or a credential.
 	secretKeys = wordSet(`action do cmd token accesstoken authtoken idtoken auth apikey key code nonce wpnonce csrf csrftoken
 		password secret sig signature xamzsignature xgoogsignature sid session sessionid phpsessid jsessionid`)

@@ -81,11 +81,11 @@ func buildOfPeople(spec scenario.Workload, reading logReading, read logReader) (
 	if err := sorting.Replay(b); err != nil {
 		return nil, nil, err
 	}
-	found, notes, warnings := sorting.Account, sorting.Notes, sorting.Warnings // so that its lines can be freed
+	found, forms, notes, warnings := sorting.Account, sorting.FormTargets(), sorting.Notes, sorting.Warnings // so that its lines can be freed
 	w, err := b.Build()
 	if err != nil {
 		return nil, nil, err
 	}
-	w.Audience, w.Notes, w.Warnings = found, slices.Concat(notes, w.Notes), slices.Concat(warnings, w.Warnings)
+	w.Audience, w.Forms, w.Notes, w.Warnings = found, forms, slices.Concat(notes, w.Notes), slices.Concat(warnings, w.Warnings)
 	return w, account, nil
 }

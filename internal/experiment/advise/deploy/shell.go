@@ -16,19 +16,10 @@ func ShellWord(text string) string {
 }
 
 // Surrogate is a script that starts the surrogate in the script's own folder, with these flags and then the caller's.
-func Surrogate(flags [][]string) []byte {
-	var script strings.Builder
-	script.WriteString(`#!/bin/sh
+func Surrogate(flags string) []byte {
+	return []byte(`#!/bin/sh
 # Give it --upstream, and any other flag of prefetchlab surrogate. Write paths in full.
 cd "$(dirname "$0")" || exit
-exec prefetchlab surrogate \
+exec prefetchlab surrogate ` + flags + ` "$@"
 `)
-	for _, flag := range flags {
-		script.WriteString("   ")
-		for _, word := range flag {
-			script.WriteString(" " + ShellWord(word))
-		}
-		script.WriteString(" \\\n")
-	}
-	return []byte(script.String() + "    \"$@\"\n")
 }

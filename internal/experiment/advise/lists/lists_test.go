@@ -134,6 +134,13 @@ func TestPreloadsAreWhatColdViewsUsuallyLoad(t *testing.T) {
 	}
 }
 
+func TestABackOfficeDoesNotDecideThePreloadsOfOtherPages(t *testing.T) {
+	visits := map[string]int{"/a+/site.css": 1, "/b+/site.css": 1, "/c+/site.css": 1, "/admin/+/office.css": 15}
+	if got := logOf(t, visits).Preloads()[OtherPages]; !slices.Equal(got, []string{"/site.css"}) {
+		t.Errorf("the other pages preload %v", got)
+	}
+}
+
 func TestPreloadsFollowARenamedFile(t *testing.T) {
 	// Visits are made in the order of their text, so the newer name comes last.
 	if got := logOf(t, map[string]int{"/a+/v1.css": 50, "/a+/v2.css": 15}).Preloads().For("/a"); !slices.Equal(got, []string{"/v2.css"}) {

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/prefetchlab/prefetchlab/internal/model/hint"
 	"github.com/prefetchlab/prefetchlab/internal/workload"
 )
 
@@ -13,11 +14,12 @@ import (
 const latestViews = 20
 
 // findColdViews takes each client's first view, if it loaded a style, a script or a
-// font. A later view lacks whatever the browser has kept.
+// font. A later view lacks whatever the browser has kept. A page that is denied, as a
+// back office is, has styles of its own, and would give them to all the other pages.
 func (l *Log) findColdViews() {
 	for i := range l.w.Clients { // which are in order of their first request
 		for v := range l.w.Clients[i].Views() {
-			if slices.ContainsFunc(v.Rest, l.isPreloadable) {
+			if slices.ContainsFunc(v.Rest, l.isPreloadable) && l.screen.judge(l.w.Objects[v.Document.Object].Path) != hint.Denied {
 				s := l.sourceOf(v.Document.Object)
 				s.cold, l.all.cold = append(s.cold, v), append(l.all.cold, v)
 			}

@@ -2,7 +2,8 @@ package lists
 
 // A fixed list goes to every visitor, and nothing watches what it does. So each URL
 // must pass the surrogate's own guard, which is shown the log as if it were traffic,
-// and two rules of its own: it is Plain, and its answer seldom depends on who asks.
+// and three rules of its own: it is Plain, its answer seldom depends on who asks, and it
+// is not where a form is sent. Such a page mostly opens a session, which a log does not show.
 
 import (
 	"cmp"
@@ -99,6 +100,8 @@ func (s *screen) mayHint(id workload.ObjectID) bool {
 		reason = reasons[hint.Malformed]
 	case float64(s.refused[o.Path]) > mostRefused*float64(s.answers[o.Path]):
 		reason = "it redirects or refuses some visitors"
+	case slices.Contains(s.w.Forms, o.Path):
+		reason = "most requests for it send a form, as to a sign-in page"
 	default:
 		return true
 	}
