@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"runtime"
+	"slices"
 	"time"
 )
 
@@ -44,7 +46,7 @@ func (s *Supervisor) startProcess(role Role) (wait func() string, kill func(), e
 		return nil, nil, err
 	}
 	cmd := exec.Command(program, append([]string{string(role), "--join", s.listener.Addr().String(), "--join-wait", "0s"}, s.options.Args...)...)
-	cmd.Env = append(os.Environ(), TokenVariable+"="+s.token)
+	cmd.Env = slices.Concat(workerRuntime(), os.Environ(), []string{TokenVariable + "=" + s.token}) // the user's own settings come later, and win
 	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = s.options.Stderr, s.options.Stderr, time.Second
 	cmd.SysProcAttr = ownGroup() // Ctrl-C is for the supervisor, which stops the workers in order
 	wait = func() string {
@@ -54,6 +56,16 @@ func (s *Supervisor) startProcess(role Role) (wait func() string, kill func(), e
 	}
 	kill = func() { _ = cmd.Process.Kill() } // it may just have ended
 	return wait, kill, cmd.Start()
+}
+
+// workerRuntime sets Go's runtime for a process that must be punctual. Each setting cuts the lag of 2,000 clients.
+func workerRuntime() []string {
+	return []string{
+		// The clients and their first hop do most of the work. If each is told of all the cores, its idle threads spin on the other's.
+		fmt.Sprint("GOMAXPROCS=", (runtime.GOMAXPROCS(0)+1)/2),
+		// A collection would copy the stacks of thousands of idle connections, and their next requests would copy them back.
+		"GODEBUG=gcshrinkstackoff=1",
+	}
 }
 
 // startGoroutine is startProcess for a worker within this process, which runs when wait is called.

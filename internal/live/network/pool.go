@@ -1,7 +1,6 @@
 package network
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"io"
@@ -115,11 +114,11 @@ func (p *pool) receive(resp *http.Response, c *poolConn, end func(whole bool)) (
 	body := &pooledBody{resp.Body, end}
 	var arrived bool
 	if p.network.Loop.Do(func() { arrived = c.socket.ReceivedWhole() }); arrived {
-		whole, err := io.ReadAll(body)
+		whole, err := shaping.ReadAll(body)
 		if body.Close(); err != nil {
 			return nil, err
 		}
-		body.ReadCloser = io.NopCloser(bytes.NewReader(whole))
+		body.ReadCloser = io.NopCloser(whole)
 	}
 	resp.Body = body
 	return resp, nil

@@ -2,6 +2,7 @@ package shaping
 
 import (
 	"bytes"
+	"io"
 	"sync"
 )
 
@@ -19,4 +20,26 @@ func putBuffer(b *bytes.Buffer) {
 		b.Reset()
 		buffers.Put(b)
 	}
+}
+
+// ReadAll reads r to its end, and gives a reader of those bytes. They are held in
+// shared memory, which is given back once they have all been read.
+func ReadAll(r io.Reader) (io.Reader, error) {
+	b := getBuffer()
+	_, err := b.ReadFrom(r)
+	return &borrowed{b}, err
+}
+
+type borrowed struct{ buffer *bytes.Buffer } // nil once it has been read
+
+func (b *borrowed) Read(p []byte) (int, error) {
+	if b.buffer == nil {
+		return 0, io.EOF
+	}
+	n, err := b.buffer.Read(p)
+	if b.buffer.Len() == 0 {
+		putBuffer(b.buffer)
+		b.buffer = nil
+	}
+	return n, err
 }
