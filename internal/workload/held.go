@@ -56,38 +56,36 @@ func viewsOf(requests []Request) iter.Seq[view] {
 // usualObjects gives, for each page, the objects that load with it. They are
 // those asked for in over half of its cold views: the first of a client, with
 // some object loaded. A page with no cold view goes by its other views with objects.
+// They are in the order in which those views first asked for them.
 func usualObjects(w *Workload, kinds []kind) [][]ObjectID {
-	type sample struct {
-		page     ObjectID
-		warm     int8
-		requests []Request
-	}
-	var samples []sample
+	type samples struct{ cold, warm [][]Request } // what followed the document in each view
+	byPage := make([]samples, len(w.Objects))
 	for _, c := range w.Clients {
-		var warm int8
+		cold := true
 		for v := range viewsOf(c.Requests) {
 			if !c.Requests[v.first].BeginsPage() {
 				continue
 			}
-			rest := c.Requests[v.document+1 : v.end]
-			if slices.ContainsFunc(rest, func(r Request) bool { return r.Embedded }) {
-				samples = append(samples, sample{c.Requests[v.document].Object, warm, rest})
+			s, rest := &byPage[c.Requests[v.document].Object], c.Requests[v.document+1:v.end]
+			switch {
+			case !slices.ContainsFunc(rest, func(r Request) bool { return r.Embedded }):
+			case cold:
+				s.cold, s.warm = append(s.cold, rest), nil
+			case s.cold == nil:
+				s.warm = append(s.warm, rest)
 			}
-			warm = 1
+			cold = false
 		}
 	}
-	slices.SortFunc(samples, func(a, b sample) int { return cmp.Or(cmp.Compare(a.page, b.page), cmp.Compare(a.warm, b.warm)) })
-
 	usual, counts := make([][]ObjectID, len(w.Objects)), make([]int, len(w.Objects))
 	var seen []ObjectID
-	for len(samples) > 0 {
-		page, warm, views := samples[0].page, samples[0].warm, 0
-		for ; len(samples) > 0 && samples[0].page == page; samples = samples[1:] {
-			if samples[0].warm != warm {
-				continue
-			}
-			views++
-			for _, r := range samples[0].requests {
+	for page, s := range byPage {
+		views := s.cold
+		if views == nil {
+			views = s.warm
+		}
+		for _, view := range views {
+			for _, r := range view {
 				if r.Embedded && kinds[r.Object] != document && w.Objects[r.Object].Status == http.StatusOK {
 					if counts[r.Object]++; counts[r.Object] == 1 {
 						seen = append(seen, r.Object)
@@ -96,7 +94,7 @@ func usualObjects(w *Workload, kinds []kind) [][]ObjectID {
 			}
 		}
 		for _, id := range seen {
-			if 2*counts[id] > views && counts[id] > 1 {
+			if 2*counts[id] > len(views) && counts[id] > 1 {
 				usual[page] = append(usual[page], id)
 			}
 			counts[id] = 0
