@@ -118,6 +118,9 @@ func (a *advice) robustness() string {
 	if n := counts["ties"]; n > 0 {
 		text += fmt.Sprintf(" and ties in %d", n)
 	}
+	if n := counts["over budget"]; n > 0 {
+		text += fmt.Sprintf(". In %d it goes over the budget", n)
+	}
 	if a.winner.VsBaseline != nil {
 		text += fmt.Sprintf(". It saves from %s to %s", percent(least), percent(most))
 	}
