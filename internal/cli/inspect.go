@@ -35,6 +35,7 @@ folder, a pattern, or - for standard input; several are read as one.`,
 		if err != nil {
 			return err
 		}
+		setGCPercent(readingGCPercent)
 		survey, census := inspect.NewSurvey(), audience.NewCensus(sc.Workload)
 		var account *trace.Account
 		pipeline.Run(func(put func(*trace.Request)) {

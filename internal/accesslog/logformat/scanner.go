@@ -49,7 +49,10 @@ func (s *Scanner) Fresh() bool { return s.current == nil }
 
 // Scan reads a line into e, or says why it is not a request.
 func (s *Scanner) Scan(line string, e *Entry) Reason {
-	if line = strings.TrimRight(line, " \r"); skipSpace(line) == "" {
+	for line != "" && (line[len(line)-1] == ' ' || line[len(line)-1] == '\r') { // strings.TrimRight would build a set for each line
+		line = line[:len(line)-1]
+	}
+	if skipSpace(line) == "" {
 		return Blank
 	}
 	if s.current != nil && line[0] != '#' {

@@ -4,8 +4,8 @@ package pipeline
 
 // Values pass in batches, since a channel costs more than most of them take to make.
 const (
-	batchValues = 256
-	batches     = 8
+	batchValues = 2048
+	batches     = 4
 )
 
 // Run calls produce on another goroutine, and consume on this one with a copy of
