@@ -70,6 +70,28 @@ func TestVersion1OfResultJSON(t *testing.T) {
 	}
 }
 
+// The folder is as it was stored by a run of version 2, with compressed logs, rules and Early Hints.
+// It must never be made anew: a later build has to read it, and to find the same figures in it.
+func TestAStoredRunOfVersion2(t *testing.T) {
+	const folder = "testdata/run-v2"
+	text, err := os.ReadFile(folder + "/result.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	result, err := Dirs(folder)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var want, got any
+	if json.Unmarshal(text, &want) != nil || json.Unmarshal([]byte(asJSON(t, result)), &got) != nil || !holds(got, want) {
+		t.Errorf("got\n%s", asJSON(t, result))
+	}
+	var read Result
+	if err := json.Unmarshal(text, &read); err != nil || read.Runs[1].Hints == nil || read.Runs[1].FirstPaintMs == nil || read.Audience == nil {
+		t.Errorf("read back: %v, %+v", err, read)
+	}
+}
+
 func holds(got, want any) bool {
 	switch want := want.(type) {
 	case map[string]any:

@@ -3,6 +3,8 @@ package analyze
 import (
 	"fmt"
 	"strings"
+
+	"github.com/prefetchlab/prefetchlab/event"
 )
 
 // A live run's times are not trusted once the testbed's own lateness passes
@@ -51,7 +53,7 @@ func (c *Collector) problems() []string {
 	}
 	if why := c.lagged(); why != "" {
 		cure := "Lower speed, replay fewer clients, free or add cores, or use clock: virtual"
-		if c.header.Role == "chromium" { // it writes the one log of a run in real Chromium
+		if c.header.Role == event.ChromiumRole {
 			cure = "Free or add cores, or run fewer browsers together with --set clients.real_sample.at_once=1"
 		}
 		say("lagged, so its times are not to be trusted: %s. %s.", why, cure)

@@ -11,6 +11,9 @@ import (
 // Version is the log format that this build writes.
 const Version = 1
 
+// ChromiumRole writes the one log of a run in real Chromium.
+const ChromiumRole = "chromium"
+
 // Header is the first line of a log. Fields other than Role and Shard are the
 // same in every log of a run; one that a role does not know is left zero.
 type Header struct {

@@ -24,10 +24,8 @@ import (
 	"github.com/prefetchlab/prefetchlab/internal/workload/source"
 )
 
-const (
-	realRole       = "chromium" // writes the one log of a run in real Chromium
-	emulatedFolder = "emulated" // holds the event logs of the emulated browser
-)
+// emulatedFolder holds the event logs of the emulated browser.
+const emulatedFolder = "emulated"
 
 // checkReal finds what keeps a plan from being played in real Chromium.
 func checkReal(plan *scenario.Plan) error {
@@ -89,7 +87,7 @@ func (s *realSample) playReal(ctx context.Context, job Job, dir string, progress
 	}
 	defer past.Close()
 	h := job.Header
-	h.Role, h.Roles, h.Speed, h.Start, h.Began = realRole, []string{realRole}, 1, past.End, time.Now().UTC()
+	h.Role, h.Roles, h.Speed, h.Start, h.Began = event.ChromiumRole, []string{event.ChromiumRole}, 1, past.End, time.Now().UTC()
 	log, err := event.Create(h.Path(dir), h)
 	if err != nil {
 		return played, err

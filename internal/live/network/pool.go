@@ -167,7 +167,7 @@ func (p *pool) Close(id browser.ConnID) {
 }
 
 // CloseIdleConnections closes those that carry nothing.
-func (p *pool) CloseIdleConnections() { p.tell(p.network.Loop.Clock.Since(), p.model.CloseIdle) }
+func (p *pool) CloseIdleConnections() { p.tell(p.network.Loop.Clock.Since(), p.model.CloseAll) }
 
 // pooledBody frees its connection when it ends.
 type pooledBody struct {

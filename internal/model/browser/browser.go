@@ -143,7 +143,7 @@ func (b *Browser) settle(now time.Duration) {
 	b.startSpeculations(now)
 	b.startPrefetches(now)
 	if b.Finished() {
-		b.pool.CloseIdle()
+		b.pool.CloseAll()
 	}
 }
 

@@ -145,8 +145,8 @@ func (p *Pool) Cancel(now time.Duration, f *Fetch) unit.Bytes {
 	return sent
 }
 
-// CloseIdle closes every connection. None may carry a fetch, or be awaited by one.
-func (p *Pool) CloseIdle() {
+// CloseAll closes every connection. None may carry a fetch, or be awaited by one.
+func (p *Pool) CloseAll() {
 	for _, c := range p.opening {
 		p.close(c.host, c)
 	}
