@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/prefetchlab/prefetchlab/analyze"
 	"github.com/prefetchlab/prefetchlab/internal/support/terminal"
@@ -36,9 +35,10 @@ func (a *advice) subject() string {
 	if len(a.Strategies) == 0 {
 		return text + "."
 	}
+	const toTheMinute = "2006-01-02 15:04 MST"
 	return fmt.Sprintf("%s. The choice was made on %s from %s on. The figures are of %s by %s, from %s on.", text,
-		counted(a.ChosenOn.PageViews, "page view"), a.ChosenOn.Start.Format(time.DateOnly),
-		counted(a.ScoredOn.PageViews, "later one"), counted(a.ScoredOn.People, "visitor"), a.ScoredOn.Start.Format(time.DateOnly))
+		counted(a.ChosenOn.PageViews, "page view"), a.ChosenOn.Start.Format(toTheMinute),
+		counted(a.ScoredOn.PageViews, "later one"), counted(a.ScoredOn.People, "visitor"), a.ScoredOn.Start.Format(toTheMinute))
 }
 
 func (a *advice) budget() string {
