@@ -17,6 +17,7 @@ func init() { register(experimentGroup, newAdviseCommand) }
 type adviseFlags struct {
 	runFlags
 	host              string
+	mirror            string
 	deny              []string
 	traffic, requests budgetFlag
 }
@@ -41,6 +42,7 @@ scored on a later part, and the folder gets its files, ready to paste.`,
 	flags.StringArrayVar(&f.deny, "deny", nil, "never fetch ahead a path and query that match this `regexp`; repeat for more")
 	flags.StringVar(&f.host, "host", "", "the one `site` to advise on, in a log of many (default: that with the most page views)")
 	flags.StringVar(&f.layout, layoutFlag.name, "", layoutFlag.usage)
+	flags.StringVar(&f.mirror, "mirror", "", "`folder` or HAR with the site's real sizes and lifetimes")
 	addSetFlag(cmd, &f.sets)
 	flags.StringVar(&f.out, "out", "", "`folder` for the report and the files (default: results/DATE-TIME)")
 	flags.BoolVar(&f.force, "force", false, "delete earlier results in that folder")
@@ -57,6 +59,9 @@ func (f *adviseFlags) settings() (sets []string) {
 	}
 	if f.host != "" {
 		sets = append(sets, fmt.Sprintf("workload.host=%q", f.host))
+	}
+	if f.mirror != "" {
+		sets = append(sets, fmt.Sprintf("origin.mirror=%q", f.mirror))
 	}
 	if f.deny != nil {
 		list, _ := json.Marshal(f.deny) // any string can be marshalled

@@ -36,10 +36,10 @@ func newInitCommand(examples fs.FS) *cobra.Command {
 		switch language.value {
 		case "go":
 			files, err = starter.GoPredictor(examples, dir, *source)
-			next = []string{"cd " + dir, "go test .", "go run . run scenario.yaml", "go run . check scenario.yaml --trace access.log"}
+			next = []string{"cd " + dir, "go test .", "go run . run scenario.yaml", "go run . check scenario.yaml"}
 		case "python":
 			files, err = starter.PythonPredictor(examples)
-			next = []string{"cd " + dir, "python3 -m unittest", "prefetchlab run scenario.yaml", "prefetchlab check scenario.yaml --trace access.log"}
+			next = []string{"cd " + dir, "python3 -m unittest", "prefetchlab run scenario.yaml", "prefetchlab check scenario.yaml"}
 		default:
 			files, err = starter.Scenario(examples)
 			next = []string{"prefetchlab run " + filepath.Join(dir, "scenario.yaml")}

@@ -79,7 +79,11 @@ func (e *experiment) noHitsAnswer() (answer, detail string) {
 func (e *experiment) finding() string {
 	who := "“" + e.lead.Name + "”"
 	if len(e.compared) > 1 {
-		who = fmt.Sprintf("The fastest of %d runs, %s,", len(e.compared), who)
+		best := "fastest"
+		if e.goal.Saved(e.lead.VsBaseline).Value < 0 {
+			best = "least slow"
+		}
+		who = fmt.Sprintf("The %s of %d runs, %s,", best, len(e.compared), who)
 	} else if e.lead.Name == "prefetch" {
 		who = "Prefetching"
 	}
@@ -170,7 +174,7 @@ func againstOracle(goal tradeoff.Goal, oracle *analyze.Comparison) string {
 
 // doubt is a sentence if the interval of a change includes no change.
 func doubt(saved analyze.Change) string {
-	if saved.Low < 0 && saved.High > 0 {
+	if saved.Low < 0 && saved.High > 0 && percent(saved.Low) != percent(saved.High) { // or else both ends read 0.0%
 		return fmt.Sprintf("That may be chance: the 95%% interval of the time saved runs from %s to %s.", percent(saved.Low), percent(saved.High))
 	}
 	return ""

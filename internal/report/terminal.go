@@ -31,7 +31,7 @@ func Table(w io.Writer, r *analyze.Result) error {
 		out.table(t)
 	}
 	answer, detail := e.answer()
-	out.verdict(answer, detail, r.Problems, r.Warnings)
+	out.verdict(answer, strings.TrimSpace(detail+" "+e.agreement()), r.Problems, r.Warnings)
 	_, err := io.WriteString(w, out.String())
 	return err
 }

@@ -210,6 +210,9 @@ func (w *Workload) explainLifetimes(verdicts [groups]groupVerdict) {
 
 const staleAdvice = "so a page prefetched by a Link hint is asked for again at the click. To see what a lifetime of ten minutes would allow, add --set origin.lifetime=10m."
 
+// AboutLifetimes reports whether a note says which lifetimes were inferred or assumed.
+func AboutLifetimes(note string) bool { return strings.HasPrefix(note, "Lifetimes ") }
+
 // AboutStalePages reports whether a warning says only that a Link hint cannot reuse the log's pages.
 func AboutStalePages(warning string) bool { return strings.HasSuffix(warning, staleAdvice) }
 

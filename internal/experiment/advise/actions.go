@@ -62,6 +62,9 @@ func (l *Log) findActions() {
 			listed[entry], l.actions.found = true, append(l.actions.found, entry)
 		}
 	}
+	for _, extension := range links.downloads {
+		l.actions.found = append(l.actions.found, analyze.LeftOut{URL: "/*" + extension, Reason: "no stock rule fetches a link to it, since it is a file and not a page"})
+	}
 	if named != nil {
 		all := regexp.MustCompile(`^(` + strings.Join(named, "|") + `)`)
 		surrogate.Deny = append(slices.Clip(surrogate.Deny), scenario.Pattern{Regexp: all})

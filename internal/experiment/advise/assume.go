@@ -84,7 +84,7 @@ func (l *Log) shareOfBrowser(kind scenario.BrowserKind) float64 {
 
 // assumptions states them all.
 func (l *Log) assumptions() []string {
-	return []string{l.browsersAssumed(), l.linksAssumed(), l.serverTimeAssumed(), l.intentAssumed()}
+	return []string{l.browsersAssumed(), l.linksAssumed(), l.serverTimeAssumed(), l.lifetimesAssumed(), l.intentAssumed()}
 }
 
 func (l *Log) browsersAssumed() string {
@@ -120,12 +120,23 @@ func (l *Log) linksAssumed() string {
 func (l *Log) serverTimeAssumed() string {
 	switch {
 	case l.assumed.serverTime:
-		return fmt.Sprintf("The log does not say how long the server takes, so it is assumed to take %d ms for a page and none for a file. "+
-			"If you know better, add --set origin.page_delay=50ms.", pageDelay.Milliseconds())
+		return fmt.Sprintf("The log has no time to the first byte, so the server is assumed to take %d ms for a page and none for a file. "+
+			"A request's total time is not used, since it includes the visitor's link. If you know better, add --set origin.page_delay=50ms.", pageDelay.Milliseconds())
 	case l.settings.Origin.LoggedDelay:
 		return "The server's time for each URL is the mean of what the log gives."
 	}
 	return "The server's time is as you set it."
+}
+
+func (l *Log) lifetimesAssumed() string {
+	switch {
+	case l.settings.Origin.Mirror != "":
+		return "Sizes and lifetimes are those of the mirror."
+	case l.w.Lifetimes == nil:
+		return "Lifetimes are as you set them."
+	}
+	notes := slices.DeleteFunc(slices.Clone(l.w.Notes), func(note string) bool { return !workload.AboutLifetimes(note) })
+	return strings.Join(append(notes, "Yours may be longer: give --set origin.lifetime=10m, or --mirror with a copy of the site."), " ")
 }
 
 // browsersOf lists the settings that clients can get.

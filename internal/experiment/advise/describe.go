@@ -170,7 +170,10 @@ func (a *advisor) reason(v *verdict) string {
 	if best := a.fastest(v.scored, func(*trial) bool { return true }); best.beats(v.winner) && !slices.Contains(v.dropped, best) {
 		say("On the later visits %s saved more, %s, but on the earlier ones, where the choice is made, it was not clearly ahead.", best.name(), readable.Percent(best.saved()))
 	} else if !best.beats(v.winner) && best != v.winner && v.winner != v.scored[0] {
-		say("The fastest, %s, saves %s, which is not clearly more.", best.name(), readable.Percent(best.saved()))
+		say("The fastest, %s, saves %s, which is not clearly more, and it needs %s.", best.name(), readable.Percent(best.saved()), best.needs())
+	}
+	if simpler := a.fastest(v.scored, func(t *trial) bool { return t.effort() < v.winner.effort() }); simpler != nil && !v.winner.beats(simpler) {
+		say("%s is simpler, and did about as well on the later visits, but not on the earlier ones.", simpler.name())
 	}
 	return strings.Join(says, " ")
 }

@@ -123,7 +123,7 @@ func TestActionsAreLeftOutOfTheRulesAndOfTheSimulation(t *testing.T) {
 	for _, one := range l.actions.found {
 		found = append(found, fmt.Sprint(one.URL, " ", one.ToCheck))
 	}
-	want := []string{"/LogOff false", "/cart false", "/i.php?p=… false", "/intern/x false", "/konto/ende?t=… false", "/?password=… false", "/reset/s3cret true"}
+	want := []string{"/LogOff false", "/cart false", "/i.php?p=… false", "/intern/x false", "/konto/ende?t=… false", "/?password=… false", "/reset/s3cret true", "/*.pdf false"}
 	if !slices.Equal(found, want) {
 		t.Errorf("found %q, want %q", found, want)
 	}
@@ -135,5 +135,15 @@ func TestActionsAreLeftOutOfTheRulesAndOfTheSimulation(t *testing.T) {
 		if covered := hint.IntentCovers(url, l.settings.Surrogate.Denied()); covered == strings.Contains(url, "ende") {
 			t.Errorf("the simulated rule covers %s: %v", url, covered)
 		}
+	}
+}
+
+func TestLifetimesAreAmongTheAssumptions(t *testing.T) {
+	path := writeLog(t, slices.Repeat([]visit{{android, "/ /a /"}}, 20), nil, "")
+	if got := read(t, path).lifetimesAssumed(); !strings.Contains(got, "pages stale at once") || !strings.Contains(got, "--set origin.lifetime=") {
+		t.Error(got)
+	}
+	if got := read(t, path, "origin.lifetime=1h").lifetimesAssumed(); got != "Lifetimes are as you set them." {
+		t.Error(got)
 	}
 }

@@ -51,11 +51,15 @@ func steps(s strategy, files deploy.Files, left []analyze.LeftOut) (list []analy
 	if s.earlyHints {
 		text = "Include apache.conf or Caddyfile from " + filesFolder + "."
 		if files["nginx-http.conf"] != nil {
-			text += " The two files for nginx do all but the Early Hints."
+			text += " For nginx, nginx-http.conf and nginx-server.conf do all but the Early Hints."
 		}
 	}
 	add(text, "")
-	add("The lists are fixed. Run advise again when pages or the names of files change.", "")
+	text = "The lists are fixed. Run advise again when pages or the names of files change."
+	if s.hasList() {
+		text += " They name what saves most for its bytes, which is not always the commonest next page."
+	}
+	add(text, "")
 	return list
 }
 

@@ -24,6 +24,8 @@ func (r *Result) doubts(e *holdout.Estimate) []string {
 	switch {
 	case views == 0 && r.Hinted.Silent.Requests+r.Holdout.Silent.Requests > 0:
 		warn(`Requests came, but no browser has reported a view. Put <script async src="%s"></script> in every page.`, rum.ScriptPath)
+	case views == 0:
+		warn("The file has no visitor yet. A surrogate that is running saves it only every five minutes, unless it is given --save-every.")
 	case views > crowded*int64(visitors):
 		warn("There are %s views for each visitor. If a load balancer or CDN is in front, name it in the surrogate's --trust.", readable.Count(views/int64(visitors)))
 	}

@@ -56,6 +56,11 @@ func (b *Browser) needless(now time.Duration, p *page, id workload.ObjectID) boo
 	if x := p.partOf(id); x != nil {
 		return x.asked || b.inFlight[id] != nil || b.holdsFor(now, userRequest{Request: x.request, page: p})
 	}
+	// An inferred lifetime is only the least that the log shows. If the visitor has had
+	// the object and clicks on without asking for it again, it has lasted longer.
+	if entry, had := b.cache.Peek(id); had && entry.unused == nil && b.followsLog() && p.first.Is(workload.Onward) {
+		return true
+	}
 	return b.freshOrInFlight(now, id)
 }
 

@@ -200,7 +200,7 @@ func (p *player) oldestFetch(url string) *Fetch {
 }
 
 // logRequest takes the options embedded, warmup, redirected, background,
-// unforeseen, posted, referer=URL, head, revalidate, range=BYTES and abort=BYTES.
+// onward, unforeseen, posted, referer=URL, head, revalidate, range=BYTES and abort=BYTES.
 func (p *player) logRequest(at time.Duration, url string, options []string) {
 	client := &p.workload.Clients[0]
 	r := workload.Request{At: at, Seq: int32(len(client.Requests)), Object: p.logged(url), Referer: workload.NoObject}
@@ -214,6 +214,8 @@ func (p *player) logRequest(at time.Duration, url string, options []string) {
 			r.Traits |= workload.Redirected
 		case "background":
 			r.Traits |= workload.Background
+		case "onward":
+			r.Traits |= workload.Onward
 		case "unforeseen":
 			r.Traits |= workload.Unforeseen
 		case "posted":

@@ -57,8 +57,9 @@ func (m *mirrored) explain(path string) error {
 	w := m.w
 	asked := w.RequestsByObject()
 	var lacking, gone []int
-	held := 0
+	held, replayed := 0, 0
 	for i, c := range m.copies {
+		replayed += min(asked[i], 1)
 		if asked[i] > 0 && c.Status != 0 {
 			held++
 		}
@@ -78,7 +79,7 @@ func (m *mirrored) explain(path string) error {
 	}
 	w.Warnings = slices.DeleteFunc(w.Warnings, workload.AboutContent)
 	w.Notes = append(slices.DeleteFunc(w.Notes, workload.AboutContent),
-		fmt.Sprintf("Sizes, statuses and lifetimes are those of the mirror, which has %d of the URLs asked for.", held))
+		fmt.Sprintf("Sizes, statuses and lifetimes are those of the mirror, which has %d of the %d URLs that are replayed.", held, replayed))
 	w.Notes = append(w.Notes, m.store.Notes()...)
 	m.tell("URLs that the mirror lacks, replayed as empty 404s", lacking, asked)
 	m.tell("URLs that the log has as successes and the mirror as redirects or errors", gone, asked)

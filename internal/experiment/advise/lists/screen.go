@@ -114,7 +114,7 @@ var reasons = map[hint.Reason]string{
 	hint.Malformed: "it cannot safely stand in a server's configuration",
 	hint.Denied:    "it looks like an action, or is denied",
 	hint.NotPublic: "it is private, or has gone",
-	hint.Beacon:    "it answers like a beacon, which would count a hint as a visit",
+	hint.Beacon:    "it is small enough to be a beacon, which would count a hint as a visit",
 	hint.Download:  "it is larger than 2 MB",
 	hint.Retyped:   "it is named like a file, but answers with a page",
 }
