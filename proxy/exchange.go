@@ -71,21 +71,8 @@ func (x *exchange) respond(r *http.Request) *http.Response {
 		resp = x.Fail(err)
 	}
 	x.p.role.AddVia(resp.Header, resp.ProtoMajor, resp.ProtoMinor)
-	if x.Deliver(resp); resp.StatusCode != http.StatusSwitchingProtocols { // goproxy reads the head of an upgrade
-		moveHeader(x.Responder().Header(), resp)
-	}
+	x.Deliver(resp)
 	return resp
-}
-
-// moveHeader hands resp's fields to the client's header. goproxy would allocate a copy of each.
-func moveHeader(to http.Header, resp *http.Response) {
-	for name, values := range resp.Header {
-		if earlier := to[name]; earlier != nil {
-			values = slices.Concat(earlier, values)
-		}
-		to[name] = slices.Clip(values) // a stored copy may share them
-	}
-	resp.Header = nil
 }
 
 // hint rewrites resp's hints for the client, and offers them to the prefetcher.
