@@ -155,7 +155,9 @@ func (in *intake) finish(w *workload.Workload) error {
 
 // refusal tells of so many requests, which would keep so much data in use.
 func (in *intake) refusal(requests int, live unit.Bytes) error {
-	const caution = 0.7 // a part needs more than its share, as it still asks for most of the objects
+	// A part needs more than its share, as it still asks for most of the objects. And live
+	// can be a quarter too low, by when the collector last ran while the log was gathered.
+	const caution = 0.5
 	need := memory.Needed(live)
 	fits := caution * float64(in.limit.Bytes) / float64(need)
 	sample := scenario.Share(roundDown(fits * float64(cmp.Or(in.spec.Sample, 1))))
