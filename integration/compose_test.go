@@ -119,13 +119,22 @@ func newComposeLab(s shell) composeLab {
 	_, port, _ := net.SplitHostPort(addr)
 	lab := composeLab{s.with("COMPOSE_PROJECT_NAME="+uniqueName(), "PROMETHEUS_PORT="+port,
 		"COMPOSE_FILE=docker-compose.yml:integration/testdata/no-outside-dns.yml"), "http://" + addr}
-	lab.afterwards("docker-compose", "down", "--volumes", "--timeout", "3")
+	lab.Cleanup(func() { lab.down("docker-compose down --volumes --timeout 3") })
 	lab.Cleanup(func() {
 		if lab.Failed() {
 			lab.Log(lab.compose("logs", "--no-color", "--tail", "15"))
 		}
 	})
 	return lab
+}
+
+// down runs a command that removes the project. Docker's engine now and then miscounts the
+// endpoints of a network that has none left, and will not remove it. That is no fault of ours.
+func (l composeLab) down(command string) {
+	out, err := l.command("bash", "-c", command).CombinedOutput()
+	if err != nil && (!strings.Contains(string(out), "has active endpoints") || l.compose("ps", "-q") != "") {
+		l.Errorf("%s: %v\n%s", command, err, out)
+	}
 }
 
 func (l composeLab) up(variables ...string) {

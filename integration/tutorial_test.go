@@ -84,6 +84,8 @@ func (r reader) followFirstTutorial() {
 			r.do(command)
 			last = r.checkWholeThenSample()
 			experiments = append(experiments, runNames(last))
+		case strings.HasPrefix(command, "docker-compose down"):
+			r.down(command)
 		case strings.HasPrefix(command, "curl"):
 			want := fmt.Sprintf(`"%d"]`, last.Runs[0].Requests)
 			eventually(r.T, command+" to give "+want, func() bool { return strings.Count(r.do(command), want) == len(last.Runs) })
