@@ -3,6 +3,8 @@
 package live_test
 
 import (
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"strings"
@@ -10,7 +12,6 @@ import (
 	"testing"
 
 	"github.com/prefetchlab/prefetchlab/analyze"
-	"github.com/prefetchlab/prefetchlab/internal/testkit"
 )
 
 func (p *process) signal(pid int, sig syscall.Signal) *process {
@@ -108,7 +109,10 @@ func TestARoleThatIsToldToStopInterruptsTheExperiment(t *testing.T) {
 func TestOriginThatFailsIsCounted(t *testing.T) {
 	l := newLab(t, "{speed: 100, workload: {trace: story.log}}")
 	l.write("story.log", story)
-	r := l.start("run s.yaml --json --set origin.url=http://"+testkit.FreeAddr(t)).exits(1, "every request").result()
+	// A port that is merely free could be taken by another test's server, which would answer.
+	origin := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) }))
+	defer origin.Close()
+	r := l.start("run s.yaml --json --set origin.url="+origin.URL).exits(1, "every request").result()
 	if run := r.Runs[0]; r.Trusted || run.Errors != 4 || run.ResponseMs.Count != 0 {
 		t.Errorf("trusted %v: %+v", r.Trusted, run)
 	}
