@@ -174,6 +174,10 @@ func TestTheSurrogatesFilesAndScenarioHoldItsModel(t *testing.T) {
 	if served := advice.winner.Surrogate; fmt.Sprint(served.Preloads, served.Deny) != `[{* [/site.css]}] [^(/it's-over(\?|$))]` {
 		t.Errorf("the surrogate has the Early Hints %v, and denies %v", served.Preloads, served.Deny)
 	}
+	if served := advice.winner.Surrogate; served.Predictor.Params["extra"] != "0.0500" || !served.EarlyHints ||
+		served.Intent != scenario.Moderate || served.IntentAction != scenario.IntentPrefetch {
+		t.Errorf("the surrogate is %+v", served)
+	}
 	if again := rerun(t, advice).Runs[1]; again.VsBaseline.PageTimeSaved != scored[2].vs.PageTimeSaved {
 		t.Errorf("the folder's scenario saves %v, and the advice %v", again.VsBaseline.PageTimeSaved, scored[2].vs.PageTimeSaved)
 	}

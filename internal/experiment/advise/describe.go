@@ -167,9 +167,11 @@ func (a *advisor) reason(v *verdict) string {
 		}
 		say("On earlier visits %s did best, but on later ones it %s.", first.name(), fault)
 	}
-	if best := a.fastest(v.scored, func(*trial) bool { return true }); best.beats(v.winner) && !slices.Contains(v.dropped, best) {
+	best := a.fastest(v.scored, func(*trial) bool { return true })
+	switch ahead := best.beats(v.winner); {
+	case ahead && !slices.Contains(v.dropped, best):
 		say("On the later visits %s saved more, %s, but on the earlier ones, where the choice is made, it was not clearly ahead.", best.name(), readable.Percent(best.saved()))
-	} else if !best.beats(v.winner) && best != v.winner && v.winner != v.scored[0] {
+	case !ahead && best != v.winner && v.winner != v.scored[0]:
 		say("The fastest, %s, saves %s, which is not clearly more, and it needs %s.", best.name(), readable.Percent(best.saved()), best.needs())
 	}
 	if simpler := a.fastest(v.scored, func(t *trial) bool { return t.effort() < v.winner.effort() }); simpler != nil && !v.winner.beats(simpler) {
